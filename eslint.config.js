@@ -2,19 +2,27 @@ import js from "@eslint/js";
 import { defineConfig } from "eslint/config";
 import globals from "globals";
 import tseslint from "typescript-eslint";
+import { importOrder } from "./.ci/import-order.js";
 
-/** Imports run downward: cli, run, the kinds of job, then the rest. */
-const KINDS = ["export", "load", "ingest"];
-const mayNotImport = (files, folders, ignores = []) => ({
-  files,
-  ignores,
-  rules: {
-    "no-restricted-imports": [
-      "error",
-      { patterns: [{ regex: `^(\\.\\./)+(${folders.join("|")})/`, message: "Imports run downward." }] },
-    ],
-  },
-});
+/** The design, top to bottom. Each of these imports only from itself and from the rows below its own. */
+const LAYERS = [
+  ["jobs/main.ts", "jobs/index.ts"],
+  ["jobs/cli/"],
+  ["jobs/web/", "jobs/project/"],
+  ["jobs/run/"],
+  ["jobs/export/", "jobs/load/", "jobs/ingest/"],
+  ["jobs/table-writer/"],
+  ["jobs/job-kind/"],
+  ["jobs/engine/"],
+  ["jobs/sources/"],
+  ["jobs/job-db/"],
+  ["jobs/object-store/"],
+  ["jobs/spark-sql/", "jobs/template/"],
+  ["jobs/sql/"],
+  ["jobs/calendar/"],
+  ["jobs/support/"],
+  ["config/"],
+];
 
 export default defineConfig(
   { ignores: ["dist", ".daybook"] },
@@ -25,6 +33,8 @@ export default defineConfig(
     files: ["config/**/*.ts", "jobs/**/*.ts"],
     extends: [tseslint.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
+    plugins: { daybook: { rules: { "import-order": importOrder(LAYERS) } } },
+    rules: { "daybook/import-order": "error" },
   },
   {
     files: ["jobs/**/*.ts"],
@@ -36,7 +46,4 @@ export default defineConfig(
       ],
     },
   },
-  mayNotImport(["config/**"], ["jobs"]),
-  mayNotImport(["jobs/*/**"], ["cli", "run", ...KINDS], ["jobs/cli/**", "jobs/run/**"]),
-  mayNotImport(["jobs/run/**"], ["cli"]),
 );

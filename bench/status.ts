@@ -9,9 +9,9 @@ import { parseArgs } from "node:util";
 import { createLogger } from "../config/logger.ts";
 import { PACKAGE_ROOT } from "../config/package-root.ts";
 import { loadSettings } from "../config/settings.ts";
-import { keepClock } from "../jobs/metadata/clock.ts";
-import { openDatabase } from "../jobs/metadata/open-database.ts";
-import { withResources } from "../jobs/system/resources.ts";
+import { keepClock } from "../jobs/job-db/clock.ts";
+import { openDatabase } from "../jobs/job-db/open-database.ts";
+import { withResources } from "../jobs/support/resources.ts";
 import { createDatabase, startPostgres } from "../test/support/postgres.ts";
 
 const MAIN = join(PACKAGE_ROOT, "dist/jobs/main.js");

@@ -5,11 +5,12 @@ import { DEFAULT_ZONE, loadSettings, parseZone } from "../config/settings.ts";
 import { parseDate } from "./calendar/dates.ts";
 import { parseJobType } from "./calendar/job-type.ts";
 import { periodOf } from "./calendar/period.ts";
-import { parseInstant } from "./lake/time-range.ts";
-import type { LogEntry } from "./metadata/log-entry.ts";
+import { parseInstant } from "./calendar/time-range.ts";
+import type { LogEntry } from "./job-db/log-entry.ts";
+import { newInvocation } from "./project/open-project.ts";
 import { backfillRun } from "./run/backfill.ts";
-import { execute, type Request } from "./run/execute.ts";
-import { inputDate, type Invocation, newInvocation } from "./run/invocation.ts";
+import { executeRun, type RunRequest } from "./run/execute-run.ts";
+import { inputDate, type Invocation } from "./run/invocation.ts";
 import { loadRun } from "./run/load-run.ts";
 import { scheduledRun } from "./run/scheduled-run.ts";
 
@@ -106,8 +107,8 @@ function invocationOf({ env, signal, logTo }: Options): Invocation {
   return newInvocation(settings, createLogger(settings, logTo), signal);
 }
 
-async function resultOf(request: Request, invocation: Invocation, parallel?: number): Promise<Result> {
-  const { runId, entries, stoppedBy } = await execute(request, invocation, {
+async function resultOf(request: RunRequest, invocation: Invocation, parallel?: number): Promise<Result> {
+  const { runId, entries, stoppedBy } = await executeRun(request, invocation, {
     parallel: positive("parallel", parallel),
   });
   if (stoppedBy) throw stoppedBy;

@@ -1,13 +1,13 @@
 import { join } from "node:path";
 import { loadSettings } from "../../config/settings.ts";
-import { periodOf } from "../../jobs/calendar/period.ts";
 import { parseJobType } from "../../jobs/calendar/job-type.ts";
+import { periodOf } from "../../jobs/calendar/period.ts";
 import { periodVariables } from "../../jobs/calendar/variables.ts";
 import { DuckdbEngine } from "../../jobs/engine/duckdb/duckdb-engine.ts";
+import { translateSpark } from "../../jobs/spark-sql/translate.ts";
 import { splitScript } from "../../jobs/sql/script.ts";
-import { translateSpark } from "../../jobs/sql/spark/translate.ts";
 import { renderTemplate } from "../../jobs/template/render-template.ts";
-import { REPORT_DATE, REPORTS, writeLake } from "../../test/sql/spark/reports.ts";
+import { REPORT_DATE, REPORTS, writeLake } from "../../test/spark-sql/reports.ts";
 
 /** What translating each of the tests' Spark reports takes, its look-ups in DuckDB included, once the parser is loaded. */
 export async function translate({ root }) {

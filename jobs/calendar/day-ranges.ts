@@ -31,3 +31,51 @@ export function dayRanges(period: Pick<Period, "startUtc" | "endUtc" | "zone">):
   }
   return ranges;
 }
+
+const LEVELS = [
+  { column: "year", least: "", most: "" },
+  { column: "month", least: "01", most: "12" },
+  { column: "day", least: "01", most: "31" },
+  { column: "hour", least: "00", most: "23" },
+] as const;
+
+/**
+ * An exact predicate on the zero-padded text columns `year, month, day, hour`, valid in DuckDB and Spark.
+ * A day is its two `day_ranges` terms, which the engines prune to the hour. For a longer period, readers prune on
+ * IN but not on OR, so the values that each column can take stand beside the two bounds.
+ */
+export function periodFilter(ranges: DayRange[], alias = ""): string {
+  const [first, last] = [ranges[0], ranges.at(-1)];
+  if (!first || !last) return "(1 = 0)";
+  const columns = LEVELS.map(({ column }) => (alias ? `${alias}.${column}` : column));
+  if (ranges.length <= 2) return `(${ranges.map((range) => dayTerm(range, columns)).join(" OR ")})`;
+  const from = [first.year, first.month, first.day, first.hour_start];
+  const to = [last.year, last.month, last.day, last.hour_end];
+
+  const lists = (["year", "month", "day"] as const).flatMap((key, level) => {
+    const values = [...new Set(ranges.map((range) => `'${range[key]}'`))].sort();
+    if (values.length === Number(LEVELS[level]?.most)) return [];
+    return values.length === 1
+      ? `${columns[level]} = ${values[0]}`
+      : `${columns[level]} IN (${values.join(", ")})`;
+  });
+
+  /** "At or after" or "at or before" a position, comparing from one level down. */
+  const bound = (position: string[], sign: ">" | "<", level: number): string | undefined => {
+    const isOpen = (at: number) => position[at] === LEVELS[at]?.[sign === ">" ? "least" : "most"];
+    if (level === LEVELS.length) return undefined;
+    const [column, value] = [columns[level], `'${position[level]}'`];
+    const rest = bound(position, sign, level + 1);
+    if (!rest) return isOpen(level) ? undefined : `${column} ${sign}= ${value}`;
+    return `(${column} ${sign} ${value} OR ${column} = ${value} AND ${rest})`;
+  };
+  // The lists already fix the levels on which both ends agree.
+  const firstVarying = [0, 1, 2].find((level) => from[level] !== to[level]) ?? 3;
+  const bounds = [bound(from, ">", firstVarying), bound(to, "<", firstVarying)];
+  return `(${[...lists, ...bounds].filter(Boolean).join(" AND ")})`;
+}
+
+function dayTerm(range: DayRange, [year, month, day, hour]: string[]): string {
+  const date = `${year} = '${range.year}' AND ${month} = '${range.month}' AND ${day} = '${range.day}'`;
+  return `(${date} AND ${hour} BETWEEN '${range.hour_start}' AND '${range.hour_end}')`;
+}

@@ -1,7 +1,6 @@
 import type { CompatDefaults } from "../../config/compat.ts";
 import { calendarDay } from "./dates.ts";
-import { type DayRange, dayRanges } from "./day-ranges.ts";
-import { periodFilter } from "./period-filter.ts";
+import { type DayRange, dayRanges, periodFilter } from "./day-ranges.ts";
 import { type Period, utcInstant } from "./period.ts";
 
 /** The template variables that a period gives. Copy it by its descriptors: reading `day_ranges` can throw. */

@@ -6,13 +6,13 @@ let bars: MultiBar | undefined;
 /** Standard error; while a bar is showing, the lines above it. */
 export const logSink = { write: (line: string) => (bars ? bars.log(line) : process.stderr.write(line)) };
 
-export interface Progress {
+export interface ProgressDisplay {
   update: (done: number, total: number) => void;
   close: () => void;
 }
 
 /** A bar on a terminal, and plain lines otherwise. */
-export async function showProgress(logger: Logger): Promise<Progress> {
+export async function showProgress(logger: Logger): Promise<ProgressDisplay> {
   if (!process.stderr.isTTY) {
     return {
       update: (done, total) => done > 0 && logger.info(`progress: ${done} of ${total}`),

@@ -1,7 +1,7 @@
 import { messageOf } from "../../config/errors.ts";
-import { jobName } from "../metadata/jobs.ts";
-import type { LogEntry } from "../metadata/log-entry.ts";
-import { execute, type Request } from "../run/execute.ts";
+import { jobName } from "../job-db/jobs.ts";
+import type { LogEntry } from "../job-db/log-entry.ts";
+import { executeRun, type RunRequest } from "../run/execute-run.ts";
 import type { Invocation } from "../run/invocation.ts";
 import { withRun } from "../run/open-run.ts";
 import { EXIT, type ExitCode } from "./command.ts";
@@ -16,7 +16,7 @@ export interface RequestFlags {
 
 /** Carries out a request, or with `--dry-run` only plans it, and prints what came of it. */
 export async function runRequest(
-  request: Request,
+  request: RunRequest,
   flags: RequestFlags,
   invocation: Invocation,
 ): Promise<ExitCode> {
@@ -24,8 +24,10 @@ export async function runRequest(
   const { id, logger, settings } = invocation;
   print(`RUN_ID=${id}`);
   const progress = flags.withProgress ? await showProgress(logger) : undefined;
-  const pace = { parallel: flags.parallel, onProgress: progress?.update };
-  const { plan, entries, stoppedBy } = await execute(request, invocation, pace).finally(progress?.close);
+  const options = { parallel: flags.parallel, onProgress: progress?.update };
+  const { plan, entries, stoppedBy } = await executeRun(request, invocation, options).finally(
+    progress?.close,
+  );
 
   const resultOf = (entry: LogEntry) =>
     shortPath(entry.output_location) ?? settings.redact(firstLine(entry.message));
@@ -51,7 +53,7 @@ export async function runRequest(
   return EXIT.fatal;
 }
 
-async function printPlan(request: Request, invocation: Invocation): Promise<ExitCode> {
+async function printPlan(request: RunRequest, invocation: Invocation): Promise<ExitCode> {
   const { tasks, remarks, noJobs } = await withRun(invocation, (run) => request.plan(run));
   const rows = tasks.map(({ job, period, output, problem }) => [
     jobName(job),

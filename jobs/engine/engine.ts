@@ -1,6 +1,7 @@
 import type { Dialect } from "../../config/compat.ts";
-import type { TableName } from "../catalog/catalog.ts";
+import type { TableName } from "../sources/catalog.ts";
 import type { Column, SqlProbe } from "../sql/probe.ts";
+import type { Script } from "../sql/script.ts";
 import type { FileFormat } from "./file-format.ts";
 
 /** Runs SQL. One engine serves a whole run; it throws `FatalError` once it is lost. */
@@ -19,7 +20,7 @@ export interface Engine {
 /** One job's use of an engine. Its temporary tables and settings end with it. */
 export interface Session extends SqlProbe {
   /** Runs a rendered template's set-up statements and binds its final query, which does not run yet. */
-  prepare(script: Script): Promise<Query>;
+  prepare(script: Script): Promise<BoundQuery>;
   /** The Iceberg snapshot id of each `catalog.namespace.table` that the session has named. */
   snapshots(): Record<string, string>;
   /**
@@ -30,12 +31,7 @@ export interface Session extends SqlProbe {
   close(): Promise<void>;
 }
 
-export interface Script {
-  sql: string;
-  dialect: Dialect;
-}
-
-export interface Query {
+export interface BoundQuery {
   /** The final query as the engine gets it, after translation and rewriting. */
   readonly sql: string;
   readonly columns: Column[];
@@ -44,18 +40,4 @@ export interface Query {
   keepAs(name: string): Promise<void>;
   /** Writes all rows to one local file, in the query's order. The file only ever grows, so it can be read meanwhile. */
   writeFile(path: string, format: FileFormat): Promise<{ rows: number }>;
-}
-
-/** The engine refused or failed a statement, and can run the next one. */
-export class SqlError extends Error {
-  override name = "SqlError";
-
-  constructor(
-    message: string,
-    /** The engine's class of error, such as `Binder`. */
-    readonly code: string,
-    options?: ErrorOptions,
-  ) {
-    super(message, options);
-  }
 }

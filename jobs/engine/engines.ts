@@ -1,6 +1,6 @@
 import type { Logger } from "../../config/logger.ts";
 import type { Settings } from "../../config/settings.ts";
-import type { ObjectStore } from "../store/object-store.ts";
+import type { ObjectStore } from "../object-store/object-store.ts";
 import { DuckdbEngine } from "./duckdb/duckdb-engine.ts";
 import type { Engine } from "./engine.ts";
 import { parseSparkUri } from "./spark/address.ts";

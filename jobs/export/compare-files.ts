@@ -1,10 +1,9 @@
 import { createReadStream, createWriteStream } from "node:fs";
 import { pipeline } from "node:stream/promises";
 import type { CsvFormat } from "../engine/file-format.ts";
+import { digestOf } from "../object-store/growing-file.ts";
 import type { SqlProbe } from "../sql/probe.ts";
 import { quoteText } from "../sql/quote.ts";
-import { digestOf } from "../store/growing-file.ts";
-import { recordsAsLines } from "./records.ts";
 
 const SHOWN = 5;
 
@@ -14,7 +13,7 @@ export interface Surplus {
   first: { row: number; text: string }[];
 }
 
-export type Comparison =
+export type FileComparison =
   { verdict: "identical" | "reordered" } | { verdict: "different"; ours: Surplus; theirs: Surplus };
 
 /** Compares our file with theirs, which may be in parts. DuckDB does the sorting, so size does not matter. */
@@ -23,7 +22,7 @@ export async function compareFiles(
   theirs: string[],
   format: CsvFormat,
   duckdb: SqlProbe,
-): Promise<Comparison> {
+): Promise<FileComparison> {
   const [our, their] = await Promise.all([[ours], theirs].map((paths) => digestOf(concatenated(paths))));
   if (our?.sha256 === their?.sha256) return { verdict: "identical" };
 
@@ -56,4 +55,34 @@ export async function compareFiles(
 
 async function* concatenated(paths: string[]): AsyncGenerator<Buffer> {
   for (const path of paths) yield* createReadStream(path);
+}
+
+const [QUOTE, BACKSLASH, LINE_FEED] = [0x22, 0x5c, 0x0a];
+
+/**
+ * The records of CSV files, byte for byte, each as one line of base64.
+ * A record can span lines, and a CSV parser would hide differences in quoting.
+ */
+export async function* recordsAsLines(paths: string[], { preset }: CsvFormat): AsyncGenerator<string> {
+  let unfinished: Buffer = Buffer.alloc(0);
+  let inQuotes = false;
+  let escaped = false;
+  for (const path of paths) {
+    for await (const chunk of createReadStream(path, { highWaterMark: 2 ** 20 })) {
+      const bytes = Buffer.concat([unfinished, chunk as Buffer]);
+      let lines = "";
+      let start = 0;
+      for (let at = unfinished.length; at < bytes.length; at++) {
+        const byte = bytes[at];
+        if (escaped) escaped = false;
+        else if (byte === QUOTE) inQuotes = !inQuotes;
+        else if (byte === BACKSLASH) escaped = inQuotes && preset === "spark";
+        else if (byte === LINE_FEED && !inQuotes)
+          lines += `${bytes.toString("base64", start, (start = at + 1))}\n`;
+      }
+      unfinished = bytes.subarray(start);
+      yield lines;
+    }
+  }
+  if (unfinished.length > 0) yield `${unfinished.toString("base64")}\n`;
 }

@@ -4,18 +4,18 @@ import { COMPAT } from "../../config/compat.ts";
 import { ignoring } from "../../config/errors.ts";
 import { calendarDay } from "../calendar/dates.ts";
 import type { EngineName } from "../engine/engines.ts";
-import type { Attempt } from "../job/job-kind.ts";
-import { jobSignal } from "../job/job-signal.ts";
-import { renderJob } from "../job/render-job.ts";
-import { type Comparison, compareFiles } from "./compare-files.ts";
+import type { Attempt } from "../job-kind/job-kind.ts";
+import { jobSignal } from "../job-kind/job-signal.ts";
+import { renderJob } from "../job-kind/render-job.ts";
+import { compareFiles, type FileComparison } from "./compare-files.ts";
 import { csvFormat, exportOptions } from "./export-options.ts";
-import { prepareReport } from "./prepare-report.ts";
+import { prepareReport } from "./write-report.ts";
 
 /** Runs an export on DuckDB, publishing nothing, and compares it with Spark's result or with the files in `against`. */
 export async function compareJob(
   attempt: Attempt,
   against: string | undefined,
-): Promise<Comparison & { rows: number }> {
+): Promise<FileComparison & { rows: number }> {
   const { id, job, run, resources } = attempt;
   const options = exportOptions(job.options, run.settings);
   // Rows are compared as CSV, whatever the job publishes.

@@ -2,9 +2,9 @@ import * as v from "valibot";
 import { CSV_PRESETS } from "../../config/compat.ts";
 import { DELIMITER_RULE, parseDelimiter } from "../../config/delimiter.ts";
 import type { Settings } from "../../config/settings.ts";
-import { checksOption } from "../checks/check-options.ts";
 import type { CsvFormat, FileFormat } from "../engine/file-format.ts";
-import { oneOf, optionGroup, parseOptions, TEMPLATE_OPTIONS, wholeNumber } from "../job/options.ts";
+import { checksOption } from "../job-kind/checks/check-options.ts";
+import { oneOf, optionGroup, parseOptions, TEMPLATE_OPTIONS, wholeNumber } from "../job-kind/options.ts";
 
 const strftime = v.optional(
   v.pipe(v.string(), v.includes("%", "must be a strftime pattern, such as %d/%m/%Y")),
@@ -31,7 +31,7 @@ const OPTIONS = optionGroup({
   checks: checksOption,
 });
 
-export type ExportOptions = ReturnType<typeof exportOptions>;
+export type ExportJobOptions = ReturnType<typeof exportOptions>;
 
 /** An export job's options, with the settings filled in where it has none. */
 export function exportOptions(given: unknown, settings: Settings) {

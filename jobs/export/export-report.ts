@@ -1,29 +1,28 @@
 import { basename } from "node:path";
 import { todayIn } from "../calendar/dates.ts";
-import { enforceChecks } from "../checks/enforce-checks.ts";
-import { RESULT } from "../checks/offending-rows.ts";
-import { atStep, JobError } from "../job/job-error.ts";
-import type { Attempt, Outcome } from "../job/job-kind.ts";
-import { jobSignal } from "../job/job-signal.ts";
-import type { Prepared } from "../job/prepare-job.ts";
-import { renderJob } from "../job/render-job.ts";
-import { type Lock, waitForLock } from "../metadata/locks.ts";
-import { type Destination, destinationOf, lockName, placesOf } from "./destination.ts";
-import { type ExportOptions, exportOptions } from "./export-options.ts";
+import { type Lock, waitForLock } from "../job-db/locks.ts";
+import { enforceChecks } from "../job-kind/checks/enforce-checks.ts";
+import { RESULT } from "../job-kind/checks/offending-rows.ts";
+import { atStep, JobError } from "../job-kind/job-error.ts";
+import type { Attempt, Outcome } from "../job-kind/job-kind.ts";
+import { jobSignal } from "../job-kind/job-signal.ts";
+import type { Prepared } from "../job-kind/prepare-job.ts";
+import { renderJob } from "../job-kind/render-job.ts";
+import { type ExportJobOptions, exportOptions } from "./export-options.ts";
 import { markerText } from "./marker.ts";
-import { prepareReport } from "./prepare-report.ts";
+import { lockName, type OutputPath, outputPathOf, placesOf } from "./output-path.ts";
 import { cutoffOf, daysKept, prune } from "./prune.ts";
 import { Publication } from "./publish.ts";
-import { type Report, writeReport } from "./write-report.ts";
+import { prepareReport, type Report, writeReport } from "./write-report.ts";
 
 export async function exportReport(attempt: Attempt): Promise<Outcome> {
   const { job, period, run, resources } = attempt;
   const options = exportOptions(job.options, run.settings);
-  const destination = destinationOf(job.tableName, period.date, options.extension, run.settings);
+  const output = outputPathOf(job.tableName, period.date, options.extension, run.settings);
   const script = await renderJob(attempt, options);
 
-  const lock = resources.add(await takeTurn(destination, attempt));
-  const publications = placesOf(run).map((place) => resources.add(new Publication(place, destination)));
+  const lock = resources.add(await takeTurn(output, attempt));
+  const publications = placesOf(run).map((place) => resources.add(new Publication(place, output)));
   for (const publication of publications) await publication.claim(period.jobType);
 
   const stop = jobSignal(attempt, options.timeout_seconds);
@@ -34,17 +33,17 @@ export async function exportReport(attempt: Attempt): Promise<Outcome> {
 
   // From here the job finishes even if the run is told to stop, so that store and mirror agree.
   await atStep("EXPORT_CSV", () => run.signal.throwIfAborted());
-  const marker = markerOf(report, prepared, destination, attempt);
+  const marker = markerOf(report, prepared, output, attempt);
   for (const publication of publications) await publication.commit(marker, lock);
-  run.published.add(destination.folder);
+  run.published.add(output.folder);
   if (run.prunes) await atStep("DELETE_OLD", () => pruneOldDates(options, attempt));
 
-  const location = run.store.locate(run.settings.outputPrefix + destination.file);
+  const location = run.store.locate(run.settings.outputPrefix + output.file);
   const message = `exported ${report.rows} row(s) to ${location}`;
   return { status: "success", operation: run.settings.compat.exportOperation, message, location, ...report };
 }
 
-function takeTurn({ table, date }: Destination, { run }: Attempt): Promise<Lock> {
+function takeTurn({ table, date }: OutputPath, { run }: Attempt): Promise<Lock> {
   const onWait = () => run.logger.info(`${table}: waiting for another run of ${date} to finish`);
   return waitForLock(run.database, lockName(table, date), {
     waitMs: run.settings.lockWaitMs,
@@ -54,13 +53,13 @@ function takeTurn({ table, date }: Destination, { run }: Attempt): Promise<Lock>
 }
 
 /** The rows are kept in the engine, so the query runs once and the file holds exactly what was checked. */
-async function check({ session, dialect, query }: Prepared, { checks }: ExportOptions, attempt: Attempt) {
+async function check({ session, dialect, query }: Prepared, { checks }: ExportJobOptions, attempt: Attempt) {
   if (checks.length === 0) return;
   await atStep("EXECUTE_SQL", () => query.keepAs(RESULT));
   await enforceChecks(checks, { session, dialect, columns: query.columns }, attempt);
 }
 
-function empty({ on_empty }: ExportOptions): Outcome {
+function empty({ on_empty }: ExportJobOptions): Outcome {
   if (on_empty === "fail") {
     const finding =
       'the query gave no rows and options.on_empty is "fail"; check that the period\'s data has arrived';
@@ -77,7 +76,7 @@ function empty({ on_empty }: ExportOptions): Outcome {
 function markerOf(
   report: Report,
   { session, query }: Prepared,
-  { file }: Destination,
+  { file }: OutputPath,
   { run, period }: Attempt,
 ) {
   return markerText({
@@ -92,7 +91,7 @@ function markerOf(
   });
 }
 
-async function pruneOldDates(options: ExportOptions, { job, period, run, notes }: Attempt): Promise<void> {
+async function pruneOldDates(options: ExportJobOptions, { job, period, run, notes }: Attempt): Promise<void> {
   const { settings } = run;
   for (const place of placesOf(run)) {
     const cutoff = cutoffOf(period.date, todayIn(settings.zone, run.now), daysKept(place, options, settings));

@@ -1,6 +1,6 @@
 import { findJobType, type JobType, UNITS } from "../calendar/job-type.ts";
-import { isRecord } from "../job/options.ts";
-import { MARKER, type Place } from "./destination.ts";
+import { isRecord } from "../job-kind/options.ts";
+import { MARKER, type Place } from "./output-path.ts";
 
 /** The content of `_SUCCESS`. */
 export interface Marker {

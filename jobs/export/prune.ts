@@ -1,11 +1,11 @@
 import type { Settings } from "../../config/settings.ts";
 import { addDays, dateOfFolder, type IsoDate } from "../calendar/dates.ts";
 import type { JobType } from "../calendar/job-type.ts";
-import type { Database } from "../metadata/database.ts";
-import { tryLock } from "../metadata/locks.ts";
-import { lockName, MARKER, type Place } from "./destination.ts";
-import type { ExportOptions } from "./export-options.ts";
+import type { Database } from "../job-db/database.ts";
+import { tryLock } from "../job-db/locks.ts";
+import type { ExportJobOptions } from "./export-options.ts";
 import { otherOwner, readMarkerText } from "./marker.ts";
+import { lockName, MARKER, type Place } from "./output-path.ts";
 
 export interface Retention {
   table: string;
@@ -17,7 +17,7 @@ export interface Retention {
 }
 
 /** How many days a place keeps of a job's files. */
-export function daysKept({ name }: Place, options: ExportOptions, settings: Settings): number {
+export function daysKept({ name }: Place, options: ExportJobOptions, settings: Settings): number {
   return name === "store" ? options.retention_days : settings.localRetentionDays;
 }
 

@@ -1,9 +1,9 @@
 import type { JobType } from "../calendar/job-type.ts";
-import { atStep } from "../job/job-error.ts";
-import type { Lock } from "../metadata/locks.ts";
-import type { Source, StagedObject } from "../store/object-store.ts";
-import { type Destination, MARKER, type Place } from "./destination.ts";
+import type { Lock } from "../job-db/locks.ts";
+import { atStep } from "../job-kind/job-error.ts";
+import type { ByteSource, StagedObject } from "../object-store/object-store.ts";
 import { otherOwner, readMarkerText } from "./marker.ts";
+import { MARKER, type OutputPath, type Place } from "./output-path.ts";
 
 /**
  * Replaces one date folder in one place. The order keeps both promises at every moment, even under `kill -9`:
@@ -17,29 +17,29 @@ export class Publication {
 
   constructor(
     private readonly place: Place,
-    private readonly destination: Destination,
+    private readonly output: OutputPath,
   ) {
-    this.fileKey = place.prefix + destination.file;
-    this.markerKey = place.prefix + destination.folder + MARKER;
+    this.fileKey = place.prefix + output.file;
+    this.markerKey = place.prefix + output.folder + MARKER;
   }
 
   /** Makes sure that the folder is this job's to replace, and clears what a killed run left. */
   claim(jobType: JobType): Promise<void> {
-    const { place, destination } = this;
+    const { place, output } = this;
     return atStep(place.steps.stage, async () => {
       [this.earlierMarker] = await Promise.all([
-        readMarkerText(place, destination.folder),
+        readMarkerText(place, output.folder),
         place.store.discardUnfinished(this.fileKey),
       ]);
       const owner = otherOwner(this.earlierMarker, jobType);
       if (!owner) return;
-      const folder = place.store.locate(place.prefix + destination.folder);
+      const folder = place.store.locate(place.prefix + output.folder);
       throw new Error(`${folder} holds a ${owner} report; give one of the two jobs another table_name`);
     });
   }
 
   /** Sends the bytes, where no reader sees them yet. */
-  async stage(source: Source, signal: AbortSignal): Promise<void> {
+  async stage(source: ByteSource, signal: AbortSignal): Promise<void> {
     this.staged = await atStep(this.place.steps.stage, () =>
       this.place.store.stage(this.fileKey, source, signal),
     );
@@ -48,7 +48,7 @@ export class Publication {
   commit(marker: string, lock: Lock): Promise<void> {
     const { store, prefix, steps } = this.place;
     return atStep(steps.commit, async () => {
-      const present = await store.listKeys(prefix + this.destination.folder);
+      const present = await store.listKeys(prefix + this.output.folder);
       const version = await this.swapFile(present.includes(this.markerKey), lock);
       await store.remove(present.filter((key) => key !== this.fileKey && key !== this.markerKey));
       await store.putText(this.markerKey, marker);

@@ -1,22 +1,22 @@
 import { dateOfFolder, type IsoDate, todayIn } from "../calendar/dates.ts";
-import type { RunContext } from "../job/job-kind.ts";
-import type { Job } from "../metadata/jobs.ts";
-import { waitForLock } from "../metadata/locks.ts";
-import { loggedChecksums } from "../metadata/published-files.ts";
-import { digestOf } from "../store/growing-file.ts";
-import { lockName, MARKER, type Place, placesOf } from "./destination.ts";
+import type { Job } from "../job-db/jobs.ts";
+import { waitForLock } from "../job-db/locks.ts";
+import { loggedChecksums } from "../job-db/log-history.ts";
+import type { RunContext } from "../job-kind/job-kind.ts";
+import { digestOf } from "../object-store/growing-file.ts";
 import { exportOptions } from "./export-options.ts";
 import { parseMarker, readMarkerText } from "./marker.ts";
+import { lockName, MARKER, type Place, placesOf } from "./output-path.ts";
 import { cutoffOf, daysKept } from "./prune.ts";
 
-export interface Verdict {
+export interface VerifiedDate {
   table: string;
   date: IsoDate;
   problems: string[];
 }
 
 /** What one place has for one date. */
-interface Holding {
+interface FolderContents {
   sha256?: string;
   /** Whether the marker is Daybook's, and so should have a log row. */
   isOurs: boolean;
@@ -28,7 +28,7 @@ export async function verifyTable(
   job: Job,
   isWanted: (date: IsoDate) => boolean,
   run: RunContext,
-): Promise<Verdict[]> {
+): Promise<VerifiedDate[]> {
   const { database, settings } = run;
   const table = job.tableName;
   const logged = await loggedChecksums(database, table);
@@ -45,7 +45,7 @@ export async function verifyTable(
   const present = places.flatMap(({ folders }) => folders.flatMap((name) => dateOfFolder(name) ?? []));
   const expected = [...logged.keys()].filter((date) => places.some(({ prunedUpTo }) => date > prunedUpTo));
 
-  const verdicts: Verdict[] = [];
+  const verdicts: VerifiedDate[] = [];
   for (const date of [...new Set([...present, ...expected])].filter(isWanted).sort()) {
     // A folder that is being published would look broken.
     const lock = await waitForLock(database, lockName(table, date), {
@@ -76,7 +76,7 @@ export async function verifyTable(
   return verdicts;
 }
 
-async function inspect(place: Place, folder: string): Promise<Holding> {
+async function inspect(place: Place, folder: string): Promise<FolderContents> {
   const text = await readMarkerText(place, folder);
   const marker = parseMarker(text);
   const files = (await place.store.listKeys(place.prefix + folder)).filter(
@@ -96,7 +96,7 @@ async function inspect(place: Place, folder: string): Promise<Holding> {
   };
 }
 
-function disagreementWithLog({ sha256, isOurs }: Holding, logged: string | undefined): string[] {
+function disagreementWithLog({ sha256, isOurs }: FolderContents, logged: string | undefined): string[] {
   if (logged === undefined) return isOurs ? ["the log has no success for it"] : [];
   return sha256 && sha256 !== logged ? ["the file does not match the log"] : [];
 }

@@ -1,11 +1,13 @@
 import { rm } from "node:fs/promises";
 import { join } from "node:path";
-import type { Query } from "../engine/engine.ts";
-import { atStep } from "../job/job-error.ts";
-import type { Attempt } from "../job/job-kind.ts";
-import type { JobSignal } from "../job/job-signal.ts";
-import { type Digest, digestOf, growingFile } from "../store/growing-file.ts";
-import type { ExportOptions } from "./export-options.ts";
+import type { BoundQuery } from "../engine/engine.ts";
+import { atStep, JobError } from "../job-kind/job-error.ts";
+import type { Attempt } from "../job-kind/job-kind.ts";
+import type { JobSignal } from "../job-kind/job-signal.ts";
+import { type Prepared, prepareJob } from "../job-kind/prepare-job.ts";
+import { type Digest, digestOf, growingFile } from "../object-store/growing-file.ts";
+import type { Script } from "../sql/script.ts";
+import type { ExportJobOptions } from "./export-options.ts";
 import type { Publication } from "./publish.ts";
 
 const HASH_CHUNK_BYTES = 2 ** 20;
@@ -17,8 +19,8 @@ export type Report = Digest & { rows: number };
  * `undefined` when there are no rows and the job does not want an empty file.
  */
 export async function writeReport(
-  query: Query,
-  options: ExportOptions,
+  query: BoundQuery,
+  options: ExportJobOptions,
   publications: Publication[],
   { id, run, resources }: Attempt,
   job: JobSignal,
@@ -50,4 +52,25 @@ export async function writeReport(
   if (failures[0] === nothingToPublish) return undefined;
   if (failures.length > 0) throw failures[0];
   return { rows: await publishable, ...(await digest) };
+}
+
+/** Binds a report's query. DuckDB would rename the second of two equal columns without a word, so they are refused. */
+export async function prepareReport(
+  attempt: Attempt,
+  options: ExportJobOptions,
+  script: Script,
+  signal: AbortSignal,
+) {
+  const prepared: Prepared = await prepareJob(attempt, options, script, signal);
+  const seen = new Set<string>();
+  for (const { name } of prepared.query.columns) {
+    if (seen.has(name.toLowerCase())) {
+      throw new JobError(
+        "EXECUTE_SQL",
+        new Error(`the query gives two columns named "${name}"; rename one with AS`),
+      );
+    }
+    seen.add(name.toLowerCase());
+  }
+  return prepared;
 }

@@ -1,28 +1,34 @@
 import { createHash } from "node:crypto";
 import { resolve } from "node:path";
-import type { Attempt, Outcome } from "../job/job-kind.ts";
-import { loadFlagsOf } from "../job/load-flags.ts";
-import { fileStamp } from "../lake/file-stamp.ts";
-import { LakeTable } from "../lake/lake-table.ts";
-import { versionOf } from "../lake/read-table.ts";
-import { ALL_TIME } from "../lake/time-range.ts";
-import type { WriteRequest } from "../lake/write-request.ts";
-import { readLoadState, writeLoadState } from "../metadata/load-state.ts";
-import { LINEAGE, LINEAGE_NAMES, withLineage } from "./lineage.ts";
-import { outcomeOf } from "./outcome.ts";
-import type { Field, Row, Source } from "./source.ts";
+import { ALL_TIME } from "../calendar/time-range.ts";
+import { readLoadState, writeLoadState } from "../job-db/load-state.ts";
+import type { Attempt, Outcome } from "../job-kind/job-kind.ts";
+import { loadFlagsOf } from "../job-kind/load-flags.ts";
+import { fileStamp } from "../support/file-stamp.ts";
+import { LakeTable } from "../table-writer/lake-table.ts";
+import { versionOf } from "../table-writer/read-table.ts";
+import type { WriteRequest } from "../table-writer/write-request.ts";
+import {
+  chooseStrategy,
+  type IngestColumn,
+  type IngestSource,
+  LINEAGE,
+  LINEAGE_NAMES,
+  outcomeOf,
+  type Row,
+  withLineage,
+} from "./source.ts";
 import { writeRows } from "./staged-rows.ts";
-import { chooseStrategy } from "./strategy.ts";
 
 /** Local files that together hold a table's rows. Their paths may be relative to `home`. */
 export interface Files {
-  fields: Field[];
+  fields: IngestColumn[];
   request: WriteRequest;
   list(attempt: Attempt): Promise<string[]>;
   read(path: string, home: string): Promise<Row[]>;
 }
 
-export function filesSource(given: Files): Source {
+export function filesSource(given: Files): IngestSource {
   const fields = [...given.fields, ...LINEAGE];
   const files = { ...given, fields, request: { ...given.request, stamps: LINEAGE_NAMES } };
   return {

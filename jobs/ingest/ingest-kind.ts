@@ -1,15 +1,15 @@
 import * as v from "valibot";
-import { atStep } from "../job/job-error.ts";
-import type { JobKind } from "../job/job-kind.ts";
-import { oneOf, parseOptions } from "../job/options.ts";
-import { prepareJob } from "../job/prepare-job.ts";
-import { writableNameOf } from "../lake/lake-name.ts";
-import { rehearseWrite } from "../lake/lake-table.ts";
+import { atStep } from "../job-kind/job-error.ts";
+import type { JobKind } from "../job-kind/job-kind.ts";
+import { oneOf, parseOptions } from "../job-kind/options.ts";
+import { prepareJob } from "../job-kind/prepare-job.ts";
+import { writableNameOf } from "../table-writer/lake-name.ts";
+import { validateWrite } from "../table-writer/lake-table.ts";
 import { csvSource } from "./csv/csv-source.ts";
 import { locationsSource } from "./locations-source.ts";
 import { AIR_QUALITY, WEATHER } from "./open-meteo/datasets.ts";
 import { openMeteoSource } from "./open-meteo/open-meteo-source.ts";
-import type { Source } from "./source.ts";
+import type { IngestSource } from "./source.ts";
 import { withoutRows } from "./staged-rows.ts";
 
 /** Each value of `options.source`. */
@@ -31,18 +31,18 @@ export const ingestKind: JobKind = {
 
   run: (attempt) => atStep("INGEST", () => sourceOf(attempt.job.options).ingest(attempt)),
 
-  async rehearse(attempt) {
+  async validate(attempt) {
     const { job, run } = attempt;
     const source = sourceOf(job.options);
     const { engine } = writableNameOf(job, run.settings);
     const script = withoutRows(source.fields, engine);
     const { session, query } = await prepareJob(attempt, { engine }, script, run.signal);
-    await atStep("LOAD_TABLE", () => rehearseWrite(query, session, source.request, attempt));
+    await atStep("LOAD_TABLE", () => validateWrite(query, session, source.request, attempt));
     await atStep("INGEST", () => source.check(attempt));
     return query;
   },
 };
 
-function sourceOf(options: unknown): Source {
+function sourceOf(options: unknown): IngestSource {
   return SOURCES[parseOptions(NAMING_A_SOURCE, options).source](options);
 }

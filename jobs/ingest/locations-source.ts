@@ -1,13 +1,12 @@
-import { optionGroup, parseOptions } from "../job/options.ts";
+import { optionGroup, parseOptions } from "../job-kind/options.ts";
 import { filesSource } from "./ingest-files.ts";
 import { locationsOption, readLocations } from "./locations.ts";
-import { type Source, SOURCE_OPTIONS } from "./source.ts";
-import { strategyOption } from "./strategy.ts";
+import { type IngestSource, SOURCE_OPTIONS, strategyOption } from "./source.ts";
 
 const OPTIONS = optionGroup({ ...SOURCE_OPTIONS, locations: locationsOption, strategy: strategyOption });
 
 /** The locations file as a table, so that a dimension and the ingests read it alike. */
-export function locationsSource(given: unknown): Source {
+export function locationsSource(given: unknown): IngestSource {
   const { locations, strategy, checks, timeout_seconds } = parseOptions(OPTIONS, given);
   return filesSource({
     fields: [

@@ -1,23 +1,26 @@
 import * as v from "valibot";
 import { DIALECTS } from "../../config/compat.ts";
-import { checksOption } from "../checks/check-options.ts";
-import type { Attempt, Outcome } from "../job/job-kind.ts";
-import { wholeNumber } from "../job/options.ts";
-import type { WriteRequest } from "../lake/write-request.ts";
+import { instantAt, sqlTimestamp } from "../calendar/dates.ts";
+import { checksOption } from "../job-kind/checks/check-options.ts";
+import type { Attempt, Outcome, RunContext } from "../job-kind/job-kind.ts";
+import type { LoadFlags } from "../job-kind/load-flags.ts";
+import { oneOf, wholeNumber } from "../job-kind/options.ts";
+import type { LakeTable } from "../table-writer/lake-table.ts";
+import type { WriteRequest, Written } from "../table-writer/write-request.ts";
 
-export type FieldType = "text" | "integer" | "number" | "date" | "timestamp";
+export type IngestType = "text" | "integer" | "number" | "date" | "timestamp";
 
-export interface Field {
+export interface IngestColumn {
   name: string;
-  type: FieldType;
+  type: IngestType;
 }
 
 /** One value for each field, as text that SQL can cast to its type. Times are UTC. */
 export type Row = (string | null)[];
 
 /** Where an ingest job's rows come from, once its options are read. */
-export interface Source {
-  fields: Field[];
+export interface IngestSource {
+  fields: IngestColumn[];
   request: WriteRequest;
   /** Throws what `ingest` would of the local files that it reads. Contacts no service. */
   check(attempt: Attempt): Promise<void>;
@@ -32,3 +35,43 @@ export const SOURCE_OPTIONS = {
   timeout_seconds: v.optional(wholeNumber(1, 7 * 86_400)),
   checks: checksOption,
 };
+
+export const strategyOption = v.optional(oneOf(["upsert", "replace-range"]), "upsert");
+
+/** The strategy that the command asks for, or else the job's own. */
+export function chooseStrategy(own: WriteRequest["strategy"], flags: LoadFlags, isNarrowed: boolean) {
+  const { strategy, mode, start, end, only } = flags;
+  if (!strategy) return own;
+  if (strategy === "upsert" || strategy === "replace-range") return strategy;
+  if (strategy === "overwrite" && mode === "full" && !(start ?? end ?? only) && !isNarrowed) return "rebuild";
+  throw new Error(
+    `an ingest cannot ${strategy} here; give --load-strategy upsert or replace-range, ` +
+      'or rebuild the whole table with just "--mode full --load-strategy overwrite"',
+  );
+}
+
+/** The last columns of an ingested table: where a row came from, and which run last changed it. */
+export const LINEAGE: IngestColumn[] = [
+  { name: "source", type: "text" },
+  { name: "run_id", type: "text" },
+  { name: "ingested_at", type: "timestamp" },
+];
+
+export const LINEAGE_NAMES = LINEAGE.map(({ name }) => name);
+
+export function withLineage(rows: Row[], source: string, { id, now }: RunContext): Row[] {
+  const lineage = [source, id, sqlTimestamp(instantAt(now.getTime()))];
+  return rows.map((row) => row.concat(lineage));
+}
+
+export function outcomeOf(
+  { rows, changed }: Written,
+  facts: string[],
+  table: LakeTable,
+  { notes }: Attempt,
+): Outcome {
+  notes.details.changed = changed;
+  const location = table.name.id;
+  const message = `ingested ${rows} row(s) into ${location} (${[...facts, ...(changed ? [] : ["nothing changed"])].join("; ")})`;
+  return { status: rows === 0 ? "empty" : "success", operation: "INGEST", message, rows, location };
+}

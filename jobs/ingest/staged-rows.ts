@@ -2,15 +2,15 @@ import { randomUUID } from "node:crypto";
 import { appendFile, rm } from "node:fs/promises";
 import { join } from "node:path";
 import type { Dialect } from "../../config/compat.ts";
-import type { Script } from "../engine/engine.ts";
-import type { RunContext } from "../job/job-kind.ts";
-import type { LakeTable } from "../lake/lake-table.ts";
-import type { WriteRequest, Written } from "../lake/write-request.ts";
+import type { RunContext } from "../job-kind/job-kind.ts";
 import { quoteName, quoteText } from "../sql/quote.ts";
-import type { Field, FieldType, Row } from "./source.ts";
+import type { Script } from "../sql/script.ts";
+import type { LakeTable } from "../table-writer/lake-table.ts";
+import type { WriteRequest, Written } from "../table-writer/write-request.ts";
+import type { IngestColumn, IngestType, Row } from "./source.ts";
 
 /** Both engines know these spellings. */
-const SQL_TYPES: Record<FieldType, string> = {
+const SQL_TYPES: Record<IngestType, string> = {
   text: "STRING",
   integer: "BIGINT",
   number: "DOUBLE",
@@ -23,7 +23,7 @@ const ROWS_PER_APPEND = 50_000;
 /** Writes some batches of rows in one commit, once the last has been read without fault. */
 export async function writeRows(
   batches: AsyncIterable<Row[]> | Iterable<Row[]>,
-  { table, fields, request }: { table: LakeTable; fields: Field[]; request: WriteRequest },
+  { table, fields, request }: { table: LakeTable; fields: IngestColumn[]; request: WriteRequest },
   { stagingDir }: RunContext,
 ): Promise<Written> {
   if (table.name.engine === "spark") return table.write(await asLiterals(batches, fields), request);
@@ -47,12 +47,15 @@ export async function writeRows(
   }
 }
 
-export function withoutRows(fields: Field[], dialect: Dialect): Script {
+export function withoutRows(fields: IngestColumn[], dialect: Dialect): Script {
   return typed(fields, () => "NULL", "(SELECT 1) one WHERE 1 = 0", dialect);
 }
 
 /** Spark cannot read this machine's files, so the rows travel in the statement. */
-async function asLiterals(batches: AsyncIterable<Row[]> | Iterable<Row[]>, fields: Field[]): Promise<Script> {
+async function asLiterals(
+  batches: AsyncIterable<Row[]> | Iterable<Row[]>,
+  fields: IngestColumn[],
+): Promise<Script> {
   const literal = (value: string | null) => (value === null ? "NULL" : quoteText(value, "spark"));
   const tuples: string[] = [];
   for await (const rows of batches) for (const row of rows) tuples.push(`(${row.map(literal).join(", ")})`);
@@ -60,7 +63,12 @@ async function asLiterals(batches: AsyncIterable<Row[]> | Iterable<Row[]>, field
   return typed(fields, (at) => `col${at + 1}`, `VALUES ${tuples.join(",\n")}`, "spark");
 }
 
-function typed(fields: Field[], cell: (index: number) => string, from: string, dialect: Dialect): Script {
+function typed(
+  fields: IngestColumn[],
+  cell: (index: number) => string,
+  from: string,
+  dialect: Dialect,
+): Script {
   const columns = fields.map(
     ({ name, type }, at) => `CAST(${cell(at)} AS ${SQL_TYPES[type]}) AS ${quoteName(name, dialect)}`,
   );

@@ -1,23 +1,30 @@
 import type { DateTime } from "luxon";
-import type { LoadFlags } from "../job/load-flags.ts";
-import { MOST_KEY_VALUES } from "../lake/find-change.ts";
-import { timeUnitOf } from "../lake/partitions.ts";
-import type { KeyValues, Slice } from "../lake/slices.ts";
-import type { TimeColumn } from "../lake/time-column.ts";
-import { ALL_TIME, type Instant, instantOf, joinRanges, type TimeRange, widen } from "../lake/time-range.ts";
-import type { Change } from "../metadata/table-changes.ts";
-import type { LoadOptions } from "./load-options.ts";
-import type { Study } from "./study-template.ts";
+import {
+  ALL_TIME,
+  type Instant,
+  instantOf,
+  joinRanges,
+  type TimeRange,
+  widen,
+} from "../calendar/time-range.ts";
+import type { Change, KeyValues } from "../job-db/table-changes.ts";
+import type { LoadFlags } from "../job-kind/load-flags.ts";
+import { MOST_KEY_VALUES } from "../table-writer/find-change.ts";
+import { timeUnitOf } from "../table-writer/partitions.ts";
+import type { Slice } from "../table-writer/slices.ts";
+import type { TimeColumn } from "../table-writer/time-column.ts";
+import type { TemplateAnalysis } from "./analyze-template.ts";
+import type { LoadJobOptions } from "./load-options.ts";
 
 const MOST_SLICES = 16;
 
 /** A range that cuts no partition, and so none of the hours or days that a template adds up. */
-export function wholePartitions(range: TimeRange, time: TimeColumn, options: LoadOptions): TimeRange {
+export function wholePartitions(range: TimeRange, time: TimeColumn, options: LoadJobOptions): TimeRange {
   return widen(range, timeUnitOf(options.partition_by ?? [], time), time.zone);
 }
 
 /** What `--start` and `--end` ask for. It stays exact only where more would delete or repeat rows. */
-export function requestedRange(flags: LoadFlags, time: TimeColumn, options: LoadOptions): TimeRange {
+export function requestedRange(flags: LoadFlags, time: TimeColumn, options: LoadJobOptions): TimeRange {
   const range = { start: flags.start ?? ALL_TIME.start, end: flags.end ?? ALL_TIME.end };
   if (options.strategy !== "replace-range" && options.strategy !== "append")
     return wholePartitions(range, time, options);
@@ -36,12 +43,12 @@ export interface Known {
 /** The look-back and all that follows it, and whatever has changed upstream. */
 export function incrementalSlices(
   { time, watermark, floor, changes }: Known,
-  study: Study,
-  options: LoadOptions,
+  analysis: TemplateAnalysis,
+  options: LoadJobOptions,
 ) {
   // A template that reads everything anyway shows late rows of any age. Its source may be just the newest
   // files, though, so what it lacks is no reason to delete.
-  const takesAll = !watermark || (!study.filtersByTime && options.strategy !== "replace-range");
+  const takesAll = !watermark || (!analysis.filtersByTime && options.strategy !== "replace-range");
   const start = takesAll ? floor : instantOf(watermark.minus({ hours: options.lookback_hours }));
   const lookBack: Change = { ranges: [{ start, end: ALL_TIME.end }], keys: {} };
   const wanted = [lookBack, ...changes].flatMap(({ ranges, keys }) =>
@@ -51,9 +58,9 @@ export function incrementalSlices(
       .map((range) => ({ ...range, keys })),
   );
   // Set-up statements cannot run twice in a session.
-  return joinRanges(wanted, study.hasSetUp ? 1 : MOST_SLICES).map((range): Slice => {
+  return joinRanges(wanted, analysis.hasSetUp ? 1 : MOST_SLICES).map((range): Slice => {
     const parts = wanted.filter(({ start, end }) => start >= range.start && end <= range.end);
-    return { ...range, only: sharedKeys(parts, study.narrowsBy) };
+    return { ...range, only: sharedKeys(parts, analysis.narrowsBy) };
   });
 }
 

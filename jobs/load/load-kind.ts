@@ -1,15 +1,15 @@
-import { atStep } from "../job/job-error.ts";
-import type { Attempt, JobKind } from "../job/job-kind.ts";
-import { jobSignal } from "../job/job-signal.ts";
-import { prepareJob } from "../job/prepare-job.ts";
-import { rehearsalScript } from "../job/rehearsal-script.ts";
-import { writableNameOf } from "../lake/lake-name.ts";
-import { rehearseWrite } from "../lake/lake-table.ts";
+import { atStep } from "../job-kind/job-error.ts";
+import type { Attempt, JobKind } from "../job-kind/job-kind.ts";
+import { jobSignal } from "../job-kind/job-signal.ts";
+import { prepareJob } from "../job-kind/prepare-job.ts";
+import { readOnlyScript } from "../job-kind/read-only-script.ts";
+import { writableNameOf } from "../table-writer/lake-name.ts";
+import { validateWrite } from "../table-writer/lake-table.ts";
+import { analyzeTemplate } from "./analyze-template.ts";
 import { loadOptions } from "./load-options.ts";
 import { loadTable } from "./load-table.ts";
 import { writeRequestOf } from "./load.ts";
 import { renderSlice } from "./render-load.ts";
-import { studyTemplate } from "./study-template.ts";
 
 export const loadKind: JobKind = {
   plan(job, _period, settings) {
@@ -21,15 +21,15 @@ export const loadKind: JobKind = {
 
   render: renderForPeriod,
 
-  async rehearse(attempt) {
+  async validate(attempt) {
     const { engine } = writableNameOf(attempt.job, attempt.run.settings);
     const options = { ...loadOptions(attempt.job.options), engine };
-    const study = await studyTemplate(options, attempt);
-    const script = await rehearsalScript(await renderForPeriod(attempt), options, attempt);
+    const analysis = await analyzeTemplate(options, attempt);
+    const script = await readOnlyScript(await renderForPeriod(attempt), options, attempt);
     const { signal } = jobSignal(attempt, options.timeout_seconds);
     const { session, query } = await prepareJob(attempt, options, script, signal);
-    const request = writeRequestOf({ options, study, flags: {}, mode: "incremental" });
-    await atStep("LOAD_TABLE", () => rehearseWrite(query, session, request, attempt));
+    const request = writeRequestOf({ options, analysis, flags: {}, mode: "incremental" });
+    await atStep("LOAD_TABLE", () => validateWrite(query, session, request, attempt));
     return query;
   },
 };

@@ -1,8 +1,9 @@
 import { Info } from "luxon";
 import * as v from "valibot";
 import { messageOf } from "../../config/errors.ts";
-import { checksOption } from "../checks/check-options.ts";
-import type { LoadFlags } from "../job/load-flags.ts";
+import { parseInstant } from "../calendar/time-range.ts";
+import { checksOption } from "../job-kind/checks/check-options.ts";
+import { type LoadFlags, STRATEGIES } from "../job-kind/load-flags.ts";
 import {
   columnList,
   oneOf,
@@ -10,10 +11,8 @@ import {
   parseOptions,
   TEMPLATE_OPTIONS,
   wholeNumber,
-} from "../job/options.ts";
-import { parsePartitionField } from "../lake/partitions.ts";
-import { parseInstant } from "../lake/time-range.ts";
-import { STRATEGIES } from "../lake/write-request.ts";
+} from "../job-kind/options.ts";
+import { parsePartitionField } from "../table-writer/partitions.ts";
 
 /** Text that `parse` understands. What it throws is the problem's message. */
 function parsed<T>(parse: (text: string) => T) {
@@ -50,10 +49,10 @@ const OPTIONS = optionGroup({
   checks: checksOption,
 });
 
-export type LoadOptions = v.InferOutput<typeof OPTIONS>;
+export type LoadJobOptions = v.InferOutput<typeof OPTIONS>;
 
 /** A load's options, with the command's flags in the place of those that they override. */
-export function loadOptions(given: unknown, flags: LoadFlags = {}): LoadOptions {
+export function loadOptions(given: unknown, flags: LoadFlags = {}): LoadJobOptions {
   const options = parseOptions(OPTIONS, given);
   const { strategy = options.strategy, chunkDays = options.chunk_days } = flags;
   if (strategy === "upsert" && !options.keys)

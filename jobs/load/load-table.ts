@@ -1,18 +1,18 @@
-import type { Attempt, Outcome } from "../job/job-kind.ts";
-import { loadFlagsOf } from "../job/load-flags.ts";
-import { LakeTable } from "../lake/lake-table.ts";
-import { versionOf } from "../lake/read-table.ts";
-import { describeSlice } from "../lake/slices.ts";
-import { ALL_TIME, joinRanges } from "../lake/time-range.ts";
-import type { Written } from "../lake/write-request.ts";
-import { readLoadState, writeLoadState } from "../metadata/load-state.ts";
-import { digestOf, sourceVersions } from "./change-signal.ts";
+import { ALL_TIME, joinRanges } from "../calendar/time-range.ts";
+import { readLoadState, writeLoadState } from "../job-db/load-state.ts";
+import type { Attempt, Outcome } from "../job-kind/job-kind.ts";
+import { loadFlagsOf } from "../job-kind/load-flags.ts";
+import { LakeTable } from "../table-writer/lake-table.ts";
+import { versionOf } from "../table-writer/read-table.ts";
+import { describeSlice } from "../table-writer/slices.ts";
+import type { Written } from "../table-writer/write-request.ts";
+import { analyzeTemplate } from "./analyze-template.ts";
 import { loadOptions } from "./load-options.ts";
 import { type Load, modeOf, writeRequestOf } from "./load.ts";
 import { type Chunks, lookBackStart, planChunks } from "./plan-chunks.ts";
 import { type Tracker, trackProgress } from "./progress.ts";
 import { renderSlices } from "./render-load.ts";
-import { studyTemplate } from "./study-template.ts";
+import { fingerprintOf, sourceVersions } from "./source-versions.ts";
 import { upstreamOf } from "./upstream.ts";
 
 export async function loadTable(attempt: Attempt): Promise<Outcome> {
@@ -20,7 +20,7 @@ export async function loadTable(attempt: Attempt): Promise<Outcome> {
   const load = await openLoad(attempt);
   const { id } = load.table.name;
   const state = await readLoadState(database, id);
-  const { changes, seen } = await upstreamOf(id, load.study.sources, state.seen ?? {}, attempt);
+  const { changes, seen } = await upstreamOf(id, load.analysis.sources, state.seen ?? {}, attempt);
   if (state.revisitFrom) changes.push({ ranges: [{ ...ALL_TIME, start: state.revisitFrom }], keys: {} });
 
   const { inputs, signal } = await readSignal(load);
@@ -49,38 +49,38 @@ export async function loadTable(attempt: Attempt): Promise<Outcome> {
 async function openLoad(attempt: Attempt): Promise<Load> {
   const flags = loadFlagsOf(attempt);
   const options = loadOptions(attempt.job.options, flags);
-  const study = await studyTemplate(options, attempt);
+  const analysis = await analyzeTemplate(options, attempt);
   return {
     attempt,
     flags,
     options,
-    study,
+    analysis,
     mode: modeOf(flags, options),
     table: await LakeTable.open(attempt),
   };
 }
 
 /** The table's own version counts too: one that someone has dropped or emptied has to be loaded again. */
-function readSignal({ table, study, options, attempt: { job, run } }: Load) {
+function readSignal({ table, analysis, options, attempt: { job, run } }: Load) {
   return table.read(async (session) => {
-    const versions = await sourceVersions(study.sources, table.name.engine, session, run);
-    const inputs = digestOf([
-      study.script.sql,
+    const versions = await sourceVersions(analysis.sources, table.name.engine, session, run);
+    const inputs = fingerprintOf([
+      analysis.script.sql,
       JSON.stringify(job.options),
       options.strategy,
-      ...study.sources.views,
+      ...analysis.sources.views,
       ...versions,
     ]);
     return {
       inputs,
-      signal: inputs && digestOf([inputs, await versionOf(table.name, session, run.database)]),
+      signal: inputs && fingerprintOf([inputs, await versionOf(table.name, session, run.database)]),
     };
   });
 }
 
 async function signalAfter(inputs: string | undefined, { table, attempt: { run } }: Load) {
   if (!inputs) return undefined;
-  return digestOf([inputs, await table.read((session) => versionOf(table.name, session, run.database))]);
+  return fingerprintOf([inputs, await table.read((session) => versionOf(table.name, session, run.database))]);
 }
 
 async function writeChunks({ chunks, time }: Chunks, tracker: Tracker, load: Load): Promise<Written> {
@@ -108,7 +108,7 @@ async function writeChunks({ chunks, time }: Chunks, tracker: Tracker, load: Loa
 
 function outcomeOf(written: Written, { chunks }: Chunks, { resumesAt }: Tracker, load: Load): Outcome {
   const { rows, leftOut, changed } = written;
-  const { attempt, mode, options, study, table } = load;
+  const { attempt, mode, options, analysis, table } = load;
   const slices = chunks.length === 1 ? chunks.flat() : joinRanges(chunks.flat());
   Object.assign(attempt.notes.details, {
     mode,
@@ -117,7 +117,7 @@ function outcomeOf(written: Written, { chunks }: Chunks, { resumesAt }: Tracker,
     chunks: chunks.length,
     changed,
   });
-  if (leftOut > 0 && study.filtersByTime && !load.flags.only) {
+  if (leftOut > 0 && analysis.filtersByTime && !load.flags.only) {
     attempt.notes.warnings.push(
       `${leftOut} row(s) outside the range were left out. Filter by >= start_utc and < end_utc; ` +
         `if ${options.time_column} counts local days or whole months, say so in options.time_zone or options.partition_by`,

@@ -1,23 +1,23 @@
-import type { Attempt } from "../job/job-kind.ts";
-import type { LoadFlags } from "../job/load-flags.ts";
-import type { LakeTable } from "../lake/lake-table.ts";
-import type { WriteRequest } from "../lake/write-request.ts";
-import type { LoadOptions } from "./load-options.ts";
-import type { Study } from "./study-template.ts";
+import type { Attempt } from "../job-kind/job-kind.ts";
+import type { LoadFlags } from "../job-kind/load-flags.ts";
+import type { LakeTable } from "../table-writer/lake-table.ts";
+import type { WriteRequest } from "../table-writer/write-request.ts";
+import type { TemplateAnalysis } from "./analyze-template.ts";
+import type { LoadJobOptions } from "./load-options.ts";
 
 /** One attempt at a load job. */
 export interface Load {
   attempt: Attempt;
   flags: LoadFlags;
-  options: LoadOptions;
+  options: LoadJobOptions;
   mode: Mode;
-  study: Study;
+  analysis: TemplateAnalysis;
   table: LakeTable;
 }
 
 export type Mode = "incremental" | "full" | "backfill" | "rebuild";
 
-export function modeOf(flags: LoadFlags, { strategy, time_column }: LoadOptions): Mode {
+export function modeOf(flags: LoadFlags, { strategy, time_column }: LoadJobOptions): Mode {
   const hasRange = (flags.start ?? flags.end) !== undefined;
   if (flags.only || (time_column && hasRange)) return "backfill";
   if (flags.mode !== "full") return "incremental";
@@ -29,7 +29,7 @@ export function writeRequestOf({
   options,
   flags,
   mode,
-  study,
+  analysis,
 }: Omit<Load, "attempt" | "table">): WriteRequest {
   // The look-back reads rows again that were appended before.
   const skipsHeld = mode === "incremental" && options.strategy === "append";
@@ -40,7 +40,7 @@ export function writeRequestOf({
     partitionBy: options.partition_by,
     keys: options.keys,
     latestBy: options.latest_by,
-    stamps: study.sources.stamps,
+    stamps: analysis.sources.stamps,
     checks: options.checks,
     force: flags.force,
     timeoutSeconds: options.timeout_seconds,

@@ -1,17 +1,16 @@
 import { instantAt } from "../calendar/dates.ts";
 import { utcInstant } from "../calendar/period.ts";
+import { ALL_TIME, type Instant, instantOf, type TimeRange } from "../calendar/time-range.ts";
 import type { Session } from "../engine/engine.ts";
-import { atStep } from "../job/job-error.ts";
-import { survey } from "../lake/batch.ts";
-import { sameName } from "../lake/columns.ts";
-import { columnsOf, hasRows } from "../lake/read-table.ts";
-import type { Slice } from "../lake/slices.ts";
-import { TimeColumn } from "../lake/time-column.ts";
-import { ALL_TIME, type Instant, instantOf } from "../lake/time-range.ts";
-import { watermarkOf } from "../lake/watermark.ts";
-import type { Change } from "../metadata/table-changes.ts";
+import type { Change } from "../job-db/table-changes.ts";
+import { atStep } from "../job-kind/job-error.ts";
+import { countByTime } from "../table-writer/batch.ts";
+import { sameName } from "../table-writer/columns.ts";
+import { columnsOf, hasRows, watermarkOf } from "../table-writer/read-table.ts";
+import type { Slice } from "../table-writer/slices.ts";
+import { TimeColumn } from "../table-writer/time-column.ts";
 import { incrementalSlices, requestedRange, wholePartitions } from "./choose-slices.ts";
-import { cutChunks } from "./cut-chunks.ts";
+import type { LoadJobOptions } from "./load-options.ts";
 import type { Load } from "./load.ts";
 import { listedUntil, renderSlice } from "./render-load.ts";
 
@@ -47,14 +46,14 @@ export async function planChunks(
   const chunks: Slice[][] = [];
   for (const slice of left) {
     const filled = await filledRanges(slice, time, load);
-    chunks.push(...readable(cutChunks(slice, filled, days, time, options)).map((chunk) => [chunk]));
+    chunks.push(...readable(chunksOfSlice(slice, filled, days, time, options)).map((chunk) => [chunk]));
   }
   return { time, chunks };
 }
 
 /** A slice has to end where the template stops reading, or the rows beyond would be deleted. */
-function readablePart(slice: Slice, time: TimeColumn, { study, options, attempt }: Load): Slice[] {
-  if (!study.listsHours || slice.start === ALL_TIME.start || slice.end !== ALL_TIME.end) return [slice];
+function readablePart(slice: Slice, time: TimeColumn, { analysis, options, attempt }: Load): Slice[] {
+  if (!analysis.listsHours || slice.start === ALL_TIME.start || slice.end !== ALL_TIME.end) return [slice];
   const { end } = wholePartitions({ start: slice.start, end: listedUntil(attempt.run.now) }, time, options);
   return slice.start < end ? [{ ...slice, end }] : [];
 }
@@ -92,9 +91,9 @@ async function findTimeColumn(name: string, session: Session, { table, options, 
 }
 
 async function whatIsNew(time: TimeColumn, exists: boolean, changes: Change[], session: Session, load: Load) {
-  const { table, options, study, attempt } = load;
+  const { table, options, analysis, attempt } = load;
   const earliest = options.earliest_start ?? ALL_TIME.start;
-  if (!exists) return incrementalSlices({ time, floor: earliest, changes: [] }, study, options);
+  if (!exists) return incrementalSlices({ time, floor: earliest, changes: [] }, analysis, options);
 
   const watermark = await watermarkOf(table.name, session, { time, now: attempt.run.now });
   // Earlier rows that a backfill has put there are kept up to date too.
@@ -103,7 +102,7 @@ async function whatIsNew(time: TimeColumn, exists: boolean, changes: Change[], s
   const hasEarlier = options.earliest_start && (await hasRows(table.name, session, isEarlier));
   return incrementalSlices(
     { time, watermark, floor: hasEarlier ? ALL_TIME.start : earliest, changes },
-    study,
+    analysis,
     options,
   );
 }
@@ -114,7 +113,35 @@ async function filledRanges(slice: Slice, time: TimeColumn, { table, options, at
   const script = await renderSlice(slice, options, attempt);
   const find = async (session: Session) => {
     const { sql } = await session.prepare(script);
-    return (await survey(`(${sql}\n)`, { time, dialect: table.name.engine }, session)).ranges;
+    return (await countByTime(`(${sql}\n)`, { time, dialect: table.name.engine }, session)).ranges;
   };
   return table.read((session) => atStep("EXECUTE_SQL", () => find(session)), options.timeout_seconds);
+}
+
+/**
+ * Cuts a slice, between partitions, into chunks that add up to it. `filled` says where the source has rows, in order:
+ * a stretch without any joins the chunk after it, or the last one.
+ */
+export function chunksOfSlice(
+  slice: Slice,
+  filled: TimeRange[],
+  days: number,
+  time: TimeColumn,
+  options: LoadJobOptions,
+) {
+  const cuts: Instant[] = [];
+  for (const range of filled.filter(({ start }) => start !== ALL_TIME.start)) {
+    let at = [range.start, slice.start, cuts.at(-1) ?? ""].reduce((a, b) => (a > b ? a : b));
+    while (at < range.end && at < slice.end) {
+      const end = instantOf(utcInstant(at).setZone(time.zone).startOf("day").plus({ days }));
+      at = wholePartitions({ start: at, end }, time, options).end;
+      cuts.push(at);
+    }
+  }
+  const inner = cuts.slice(0, -1);
+  return [slice.start, ...inner].map((start, at): Slice => ({
+    ...slice,
+    start,
+    end: inner[at] ?? slice.end,
+  }));
 }

@@ -1,8 +1,8 @@
-import { countRows } from "../lake/read-table.ts";
-import type { Instant } from "../lake/time-range.ts";
-import { type LoadState, type Progress, writeLoadState } from "../metadata/load-state.ts";
-import { digestOf } from "./change-signal.ts";
+import type { Instant } from "../calendar/time-range.ts";
+import { type LoadProgress, type LoadState, writeLoadState } from "../job-db/load-state.ts";
+import { countRows } from "../table-writer/read-table.ts";
 import type { Load } from "./load.ts";
+import { fingerprintOf } from "./source-versions.ts";
 
 /** How far a full load or backfill has come. An incremental one needs no record: its watermark moves with each commit. */
 export interface Tracker {
@@ -13,7 +13,7 @@ export interface Tracker {
 }
 
 export async function trackProgress(load: Load, state: LoadState): Promise<Tracker> {
-  const { mode, flags, options, study, table, attempt } = load;
+  const { mode, flags, options, analysis, table, attempt } = load;
   const count = () => table.read((session) => countRows(table.name, session));
   // In any mode: once this load has added rows, the count can no longer tell.
   if (state.progress?.appending) {
@@ -29,10 +29,10 @@ export async function trackProgress(load: Load, state: LoadState): Promise<Track
   const { time_column, time_zone, partition_by, keys, latest_by } = options;
   const job = appends
     ? []
-    : [study.script.sql, study.sources.views, time_column, time_zone, partition_by, keys, latest_by];
+    : [analysis.script.sql, analysis.sources.views, time_column, time_zone, partition_by, keys, latest_by];
   const request =
-    digestOf([JSON.stringify([flags.start, flags.end, flags.only, options.strategy, job])]) ?? "";
-  const save = (progress: Omit<Progress, "request">) =>
+    fingerprintOf([JSON.stringify([flags.start, flags.end, flags.only, options.strategy, job])]) ?? "";
+  const save = (progress: Omit<LoadProgress, "request">) =>
     writeLoadState(attempt.run.database, table.name.id, { ...state, progress: { request, ...progress } });
 
   const earlier = state.progress?.request === request && !flags.force ? state.progress : undefined;

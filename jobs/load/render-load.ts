@@ -1,22 +1,20 @@
 import { instantAt, isoDate } from "../calendar/dates.ts";
-import { dayRanges } from "../calendar/day-ranges.ts";
-import { periodFilter } from "../calendar/period-filter.ts";
+import { dayRanges, periodFilter } from "../calendar/day-ranges.ts";
 import { utcInstant } from "../calendar/period.ts";
-import type { Script } from "../engine/engine.ts";
-import type { Attempt } from "../job/job-kind.ts";
-import { dialectOf, renderJob } from "../job/render-job.ts";
-import { sameName } from "../lake/columns.ts";
-import { amongValues, inSlices, type Slice } from "../lake/slices.ts";
-import type { TimeColumn } from "../lake/time-column.ts";
-import { ALL_TIME, type Instant, instantOf, widen } from "../lake/time-range.ts";
+import { ALL_TIME, type Instant, instantOf, widen } from "../calendar/time-range.ts";
+import type { Attempt } from "../job-kind/job-kind.ts";
+import { dialectOf, renderJob } from "../job-kind/render-job.ts";
 import { quoteName } from "../sql/quote.ts";
-import { splitScript } from "../sql/script.ts";
-import type { LoadOptions } from "./load-options.ts";
+import { type Script, splitScript } from "../sql/script.ts";
+import { sameName } from "../table-writer/columns.ts";
+import { amongValues, inSlices, type Slice } from "../table-writer/slices.ts";
+import type { TimeColumn } from "../table-writer/time-column.ts";
+import type { LoadJobOptions } from "./load-options.ts";
 
 /** The template for one slice. `extra` replaces variables. */
 export function renderSlice(
   slice: Slice,
-  options: LoadOptions,
+  options: LoadJobOptions,
   attempt: Attempt,
   extra = {},
   onListHours?: () => void,
@@ -51,7 +49,7 @@ export function renderSlice(
 export async function renderSlices(
   slices: Slice[],
   time: TimeColumn | undefined,
-  options: LoadOptions,
+  options: LoadJobOptions,
   attempt: Attempt,
 ) {
   const parts: string[] = [];

@@ -1,6 +1,5 @@
-import type { Script } from "../engine/engine.ts";
-import type { Views } from "../metadata/stored-views.ts";
-import { splitScript } from "../sql/script.ts";
+import type { Views } from "../job-db/stored-views.ts";
+import { type Script, splitScript } from "../sql/script.ts";
 import { type Term, termsOf } from "../sql/terms.ts";
 import { tablePositions } from "./table-positions.ts";
 

@@ -1,8 +1,8 @@
-import type { Attempt } from "../job/job-kind.ts";
-import { lakeNameOf } from "../lake/lake-name.ts";
-import { isCalled } from "../metadata/jobs.ts";
-import { storedViews } from "../metadata/stored-views.ts";
-import { type Change, changesAfter } from "../metadata/table-changes.ts";
+import { isCalled } from "../job-db/jobs.ts";
+import { storedViews } from "../job-db/stored-views.ts";
+import { type Change, changesAfter } from "../job-db/table-changes.ts";
+import type { Attempt } from "../job-kind/job-kind.ts";
+import { lakeNameOf } from "../table-writer/lake-name.ts";
 import { type Sources, throughViews } from "./scan-sources.ts";
 
 export interface Upstream {

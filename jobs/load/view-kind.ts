@@ -1,19 +1,19 @@
-import { enforceChecks, rehearseChecks } from "../checks/enforce-checks.ts";
-import { RESULT } from "../checks/offending-rows.ts";
-import type { Script, Session } from "../engine/engine.ts";
-import { atStep } from "../job/job-error.ts";
-import type { Attempt, JobKind, Outcome } from "../job/job-kind.ts";
-import { jobSignal } from "../job/job-signal.ts";
-import { prepareJob } from "../job/prepare-job.ts";
-import { renderJob } from "../job/render-job.ts";
-import { refuseRepeatedNames } from "../lake/columns.ts";
-import { type LakeName, lakeNameOf } from "../lake/lake-name.ts";
-import { lockTable } from "../lake/lake-table.ts";
-import { columnsOf } from "../lake/read-table.ts";
-import { changeFile } from "../lake/targets/duckdb-file.ts";
-import { storedViews, storeView, type Views } from "../metadata/stored-views.ts";
+import type { Session } from "../engine/engine.ts";
+import { storedViews, storeView, type Views } from "../job-db/stored-views.ts";
+import { bindChecks, enforceChecks } from "../job-kind/checks/enforce-checks.ts";
+import { RESULT } from "../job-kind/checks/offending-rows.ts";
+import { atStep } from "../job-kind/job-error.ts";
+import type { Attempt, JobKind, Outcome } from "../job-kind/job-kind.ts";
+import { jobSignal } from "../job-kind/job-signal.ts";
+import { prepareJob } from "../job-kind/prepare-job.ts";
+import { renderJob } from "../job-kind/render-job.ts";
 import { quotePath } from "../sql/quote.ts";
-import { splitScript } from "../sql/script.ts";
+import { type Script, splitScript } from "../sql/script.ts";
+import { refuseRepeatedNames } from "../table-writer/columns.ts";
+import { type LakeName, lakeNameOf } from "../table-writer/lake-name.ts";
+import { lockTable } from "../table-writer/lake-table.ts";
+import { columnsOf } from "../table-writer/read-table.ts";
+import { changeFile } from "../table-writer/targets/duckdb-file.ts";
 import { viewOptions } from "./load-options.ts";
 import { scanSources, throughViews } from "./scan-sources.ts";
 
@@ -27,10 +27,10 @@ export const viewKind: JobKind = {
 
   render: (attempt) => renderJob(attempt, viewOptions(attempt.job.options)),
 
-  async rehearse(attempt) {
+  async validate(attempt) {
     const { name, view, checks, session, dialect, query } = await bindView(attempt);
     (await storedViews(attempt.run.database)).set(name.id, view);
-    await rehearseChecks(checks, query.sql, { session, dialect, columns: query.columns });
+    await bindChecks(checks, query.sql, { session, dialect, columns: query.columns });
     return query;
   },
 };

@@ -2,10 +2,9 @@ import { existsSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { PACKAGE_ROOT } from "../../config/package-root.ts";
-import type { Database } from "../metadata/database.ts";
-import { addJobs, type NewJob } from "../metadata/edit-jobs.ts";
-import { readState, writeState } from "../metadata/state.ts";
-import { copyFromPackage } from "./project-files.ts";
+import { type Database, readState, writeState } from "../job-db/database.ts";
+import { addJobs, type NewJob } from "../job-db/edit-jobs.ts";
+import { copyFromPackage } from "./init.ts";
 
 /** Each has a folder `templates/<name>/`, and its job rows in `templates/<name>.jobs.json`. */
 export const EXAMPLES = {

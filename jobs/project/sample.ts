@@ -2,11 +2,11 @@ import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { PACKAGE_ROOT } from "../../config/package-root.ts";
 import type { Settings } from "../../config/settings.ts";
-import type { RunContext } from "../job/job-kind.ts";
-import { addJobs, type NewJob } from "../metadata/edit-jobs.ts";
-import { readState, writeState } from "../metadata/state.ts";
+import { readState, writeState } from "../job-db/database.ts";
+import { addJobs, type NewJob } from "../job-db/edit-jobs.ts";
+import type { RunContext } from "../job-kind/job-kind.ts";
 import { quoteText } from "../sql/quote.ts";
-import { copyFromPackage, STARTED } from "./project-files.ts";
+import { copyFromPackage, STARTED } from "./init.ts";
 
 const FOLDER = "templates/sample";
 

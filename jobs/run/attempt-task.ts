@@ -1,13 +1,13 @@
 import { randomUUID } from "node:crypto";
 import { causesOf, FatalError } from "../../config/errors.ts";
-import type { Attempt, Outcome, RunContext } from "../job/job-kind.ts";
-import { jobName } from "../metadata/jobs.ts";
-import type { LogEntry } from "../metadata/log-entry.ts";
+import { jobName } from "../job-db/jobs.ts";
+import type { LogEntry } from "../job-db/log-entry.ts";
+import type { Attempt, Outcome, RunContext } from "../job-kind/job-kind.ts";
 import { withCleanUp } from "./invocation.ts";
-import { loadKind } from "./kinds.ts";
+import { importKind } from "./kinds.ts";
 import { failureVerdict, KILLED, outcomeVerdict, PARENT_FAILED, subjectOf } from "./log-entries.ts";
 import type { Task } from "./plan.ts";
-import type { Recorder } from "./recorder.ts";
+import type { RunLog } from "./run-log.ts";
 
 export interface Attempted {
   entry: LogEntry;
@@ -16,7 +16,7 @@ export interface Attempted {
 }
 
 /** Runs one task and logs exactly one row for it. It never throws. */
-export function attemptTask(task: Task, failedParent: Task | undefined, run: RunContext, recorder: Recorder) {
+export function attemptTask(task: Task, failedParent: Task | undefined, run: RunContext, log: RunLog) {
   const id = randomUUID();
   const started = performance.now();
   const subject = { ...subjectOf(id, task.job, task.period, run), started_at: new Date().toISOString() };
@@ -26,7 +26,7 @@ export function attemptTask(task: Task, failedParent: Task | undefined, run: Run
     let verdict;
     let fatal: Error | undefined;
     try {
-      const alive = await recorder.begin({ ...subject, ...KILLED });
+      const alive = await log.begin({ ...subject, ...KILLED });
       if (alive) untilLogged.add(alive);
       const outcome = await withCleanUp(run.logger, (resources) =>
         perform(task, failedParent, { id, job: task.job, period: task.period, run, resources, notes }),
@@ -40,7 +40,7 @@ export function attemptTask(task: Task, failedParent: Task | undefined, run: Run
     const execution_time_ms = Math.round(performance.now() - started);
     const entry: LogEntry = { ...subject, ...verdict, execution_time_ms, details: notes.details };
     announce(entry, run);
-    return recorder.record(entry).then(
+    return log.record(entry).then(
       (recorded) => ({ entry: recorded, fatal }),
       (error: Error) => ({ entry, fatal: fatal ?? error }),
     );
@@ -49,7 +49,7 @@ export function attemptTask(task: Task, failedParent: Task | undefined, run: Run
 
 async function perform(task: Task, failedParent: Task | undefined, attempt: Attempt): Promise<Outcome> {
   if (task.problem) throw Object.assign(new Error(task.problem), { code: "INVALID_JOB" });
-  if (!failedParent) return (await loadKind(task.job.kind)).run(attempt);
+  if (!failedParent) return (await importKind(task.job.kind)).run(attempt);
   const message = `skipped, because ${jobName(failedParent.job)}, which it depends on, did not succeed`;
   return { status: "skipped", operation: "JOB_INITIALIZATION", code: PARENT_FAILED, message };
 }

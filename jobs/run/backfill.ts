@@ -4,10 +4,10 @@ import type { JobType } from "../calendar/job-type.ts";
 import { periodOf, periodsBetween } from "../calendar/period.ts";
 import { exportOptions } from "../export/export-options.ts";
 import { cutoffOf } from "../export/prune.ts";
-import type { RunContext } from "../job/job-kind.ts";
-import type { Job } from "../metadata/jobs.ts";
-import { finishedPeriods } from "../metadata/log-history.ts";
-import type { Request } from "./execute.ts";
+import type { Job } from "../job-db/jobs.ts";
+import { finishedPeriods } from "../job-db/log-history.ts";
+import type { RunContext } from "../job-kind/job-kind.ts";
+import type { RunRequest } from "./execute-run.ts";
 import { planTasks, type Task } from "./plan.ts";
 import { noJobsMessage } from "./scheduled-run.ts";
 import { selectJobs } from "./select-jobs.ts";
@@ -25,7 +25,7 @@ export function backfillRun(
   jobType: JobType,
   { from, to, only, force }: BackfillOptions,
   zone: string,
-): Request {
+): RunRequest {
   if (from > to) throw new UsageError(`--from ${from} is after --to ${to}; swap them`);
   const first = periodOf(jobType, from, zone);
   return {

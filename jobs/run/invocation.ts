@@ -1,22 +1,16 @@
-import { randomUUID } from "node:crypto";
-import { setMaxListeners } from "node:events";
 import { messageOf } from "../../config/errors.ts";
 import type { Logger } from "../../config/logger.ts";
-import type { Settings } from "../../config/settings.ts";
 import { addDays, type IsoDate, parseDate, todayIn } from "../calendar/dates.ts";
-import type { RunContext } from "../job/job-kind.ts";
-import { type Resources, withResources } from "../system/resources.ts";
+import type { RunContext } from "../job-kind/job-kind.ts";
+import { type Resources, withResources } from "../support/resources.ts";
 
 /** What a command or a library call has before anything is opened. */
-export type Invocation = Pick<RunContext, "id" | "now" | "settings" | "logger" | "signal" | "load">;
-
-export function newInvocation(
-  settings: Settings,
-  logger: Logger,
-  signal: AbortSignal = new AbortController().signal,
-): Invocation {
-  setMaxListeners(0, signal); // Every job that runs in parallel listens.
-  return { id: randomUUID(), now: new Date(), settings, logger, signal };
+export interface Invocation extends Pick<
+  RunContext,
+  "id" | "now" | "settings" | "logger" | "signal" | "load"
+> {
+  /** Called when the job table is empty. True if it has added jobs. */
+  onNoJobs(run: RunContext): Promise<boolean>;
 }
 
 /** The given date, or else yesterday in the business zone. */

@@ -1,5 +1,5 @@
 import { didYouMean } from "../../config/suggest.ts";
-import type { JobKind } from "../job/job-kind.ts";
+import type { JobKind } from "../job-kind/job-kind.ts";
 
 /** Each value of `etl_job.kind`. A kind's code is loaded only by a run that has such a job. */
 const KINDS = new Map<string, () => Promise<JobKind>>([
@@ -11,7 +11,7 @@ const KINDS = new Map<string, () => Promise<JobKind>>([
 
 export const KIND_NAMES = [...KINDS.keys()];
 
-export function loadKind(name: string): Promise<JobKind> {
+export function importKind(name: string): Promise<JobKind> {
   const load = KINDS.get(name);
   if (load) return load();
   throw new Error(

@@ -1,12 +1,12 @@
 import { periodOf } from "../calendar/period.ts";
-import type { Job } from "../metadata/jobs.ts";
-import type { Request } from "./execute.ts";
+import type { Job } from "../job-db/jobs.ts";
+import type { RunRequest } from "./execute-run.ts";
 import { inputDate, type Invocation } from "./invocation.ts";
 import { planTasks } from "./plan.ts";
-import { jobsCalled } from "./select-jobs.ts";
+import { lakeJobs } from "./select-jobs.ts";
 
 /** The named jobs that fill the lake, after their parents. With no names, all of them. */
-export function loadRun(tables: readonly string[], invocation: Invocation): Request {
+export function loadRun(tables: readonly string[], invocation: Invocation): RunRequest {
   const periodFor = (job?: Job) =>
     periodOf(job?.jobType ?? 1, inputDate(undefined, invocation), invocation.settings.zone);
   return {
@@ -21,10 +21,4 @@ export function loadRun(tables: readonly string[], invocation: Invocation): Requ
       return { tasks, remarks: [], noJobs: jobs.length === 0 ? noJobs : undefined };
     },
   };
-}
-
-/** The active load, view and ingest jobs with these names, or all of them. */
-export function lakeJobs(names: readonly string[], all: Job[]): Job[] {
-  const active = all.filter(({ isActive, kind }) => isActive && kind !== "export");
-  return names.length === 0 ? active : jobsCalled(names, active, "active load, view or ingest job");
 }

@@ -1,16 +1,21 @@
 import { causesOf, codeOf, messageOf } from "../../config/errors.ts";
 import { calendarDay } from "../calendar/dates.ts";
 import type { Period } from "../calendar/period.ts";
-import { JobError } from "../job/job-error.ts";
-import type { Outcome } from "../job/job-kind.ts";
-import { type Job, jobName } from "../metadata/jobs.ts";
-import type { LogEntry } from "../metadata/log-entry.ts";
+import { type Job, jobName } from "../job-db/jobs.ts";
+import type { LogEntry } from "../job-db/log-entry.ts";
+import { JobError } from "../job-kind/job-error.ts";
+import type { Outcome } from "../job-kind/job-kind.ts";
 import type { Invocation } from "./invocation.ts";
 
 type Verdict = Pick<LogEntry, "status" | "operation_type" | "error_level" | "message"> & Partial<LogEntry>;
 
 /** The columns that say whose row it is. Without a job, it is the row of the run itself. */
-export function subjectOf(attemptId: string, job: Job | undefined, period: Period, { id, now }: Invocation) {
+export function subjectOf(
+  attemptId: string,
+  job: Job | undefined,
+  period: Period,
+  { id, now }: Pick<Invocation, "id" | "now">,
+) {
   const { year, month, day } = calendarDay(period.date);
   return {
     attempt_id: attemptId,
@@ -53,7 +58,7 @@ export function outcomeVerdict(outcome: Outcome, warnings: string[]): Verdict {
 
 export const PARENT_FAILED = "parent_failed";
 
-export function failureVerdict(error: unknown, { signal }: Invocation): Verdict {
+export function failureVerdict(error: unknown, { signal }: Pick<Invocation, "signal">): Verdict {
   const causes = causesOf(error).filter((cause) => !(cause instanceof JobError));
   const stopped = signal.aborted && (error === signal.reason || causes.includes(signal.reason as Error));
   return {

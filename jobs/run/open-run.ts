@@ -1,11 +1,11 @@
 import { Engines } from "../engine/engines.ts";
-import type { RunContext } from "../job/job-kind.ts";
-import type { Database } from "../metadata/database.ts";
-import { readJobs } from "../metadata/jobs.ts";
-import { openDatabase } from "../metadata/open-database.ts";
-import { openMirror, openStore } from "../store/open-store.ts";
-import type { Resources } from "../system/resources.ts";
-import { openStagingFolder } from "../system/staging-folder.ts";
+import type { Database } from "../job-db/database.ts";
+import { readJobs } from "../job-db/jobs.ts";
+import { openDatabase } from "../job-db/open-database.ts";
+import type { RunContext } from "../job-kind/job-kind.ts";
+import { openMirror, openStore } from "../object-store/open-store.ts";
+import type { Resources } from "../support/resources.ts";
+import { openStagingFolder } from "../support/staging-folder.ts";
 import { type Invocation, withCleanUp } from "./invocation.ts";
 
 /** Opens all that jobs need. `onDatabase` hears of the database early, so that a later failure can be logged. */
@@ -44,9 +44,8 @@ export async function openRun(
     prunes: true,
     published: new Set(),
   };
-  if (run.jobs.length > 0) return run;
-  const { setUpSampleIfNew } = await import("../project/sample.ts");
-  return (await setUpSampleIfNew(run)) ? { ...run, jobs: await readJobs(database) } : run;
+  const hasNewJobs = run.jobs.length === 0 && (await invocation.onNoJobs(run));
+  return hasNewJobs ? { ...run, jobs: await readJobs(database) } : run;
 }
 
 /** For commands that look at jobs without running them: nothing is logged to `etl_job_log`. */

@@ -1,5 +1,5 @@
 import { didYouMean } from "../../config/suggest.ts";
-import { isCalled, type Job, jobName } from "../metadata/jobs.ts";
+import { isCalled, type Job, jobName } from "../job-db/jobs.ts";
 
 export interface OrderedJob {
   job: Job;

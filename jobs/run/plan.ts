@@ -1,8 +1,8 @@
 import { messageOf } from "../../config/errors.ts";
 import type { Period } from "../calendar/period.ts";
-import type { RunContext } from "../job/job-kind.ts";
-import type { Job } from "../metadata/jobs.ts";
-import { loadKind } from "./kinds.ts";
+import type { Job } from "../job-db/jobs.ts";
+import type { RunContext } from "../job-kind/job-kind.ts";
+import { importKind } from "./kinds.ts";
 import { orderJobs } from "./order-jobs.ts";
 
 /** One job for one period. A plan is a list of these in running order: `--dry-run` prints it, a run carries it out. */
@@ -17,14 +17,14 @@ export interface Task {
   problem?: string;
 }
 
-export interface Batch {
+export interface PeriodJobs {
   period: Period;
   jobs: Job[];
 }
 
 /** Exports run for each of their periods. A job that fills the lake runs once, before its first reader. */
 export async function planTasks(
-  batches: Batch[],
+  batches: PeriodJobs[],
   run: Pick<RunContext, "jobs" | "settings">,
 ): Promise<Task[]> {
   const tasks: Task[] = [];
@@ -38,7 +38,7 @@ export async function planTasks(
       const after = parents.flatMap((parent) => lakeTasks.get(parent) ?? exportTasks.get(parent) ?? []);
       const task: Task = { job, period, after, problem };
       try {
-        task.output = (await loadKind(job.kind)).plan(job, period, run.settings);
+        task.output = (await importKind(job.kind)).plan(job, period, run.settings);
       } catch (error) {
         task.problem = [problem, messageOf(error)].filter(Boolean).join("\n");
       }

@@ -1,11 +1,11 @@
 import { addDays } from "../calendar/dates.ts";
 import { UNITS } from "../calendar/job-type.ts";
 import { type Period, periodsBetween } from "../calendar/period.ts";
-import type { RunContext } from "../job/job-kind.ts";
-import type { Job } from "../metadata/jobs.ts";
-import { firstOpenDay } from "../metadata/log-history.ts";
-import type { Request } from "./execute.ts";
-import { type Batch, planTasks } from "./plan.ts";
+import type { Job } from "../job-db/jobs.ts";
+import { firstOpenDay } from "../job-db/log-history.ts";
+import type { RunContext } from "../job-kind/job-kind.ts";
+import type { RunRequest } from "./execute-run.ts";
+import { type PeriodJobs, planTasks } from "./plan.ts";
 import { selectJobs } from "./select-jobs.ts";
 
 export interface RunOptions {
@@ -15,7 +15,7 @@ export interface RunOptions {
 }
 
 /** One period's jobs: what cron asks for. */
-export function scheduledRun(period: Period, { only, catchUp }: RunOptions): Request {
+export function scheduledRun(period: Period, { only, catchUp }: RunOptions): RunRequest {
   return {
     period,
     prunes: true,
@@ -37,7 +37,7 @@ export function noJobsMessage(jobs: Job[], { jobType }: Period): string | undefi
 }
 
 async function missedBatches(jobs: Job[], current: Period, { database, settings }: RunContext) {
-  const byDate = new Map<string, Batch>();
+  const byDate = new Map<string, PeriodJobs>();
   const remarks: string[] = [];
   for (const job of jobs) {
     const from = await firstOpenDay(database, job, current.startDate);

@@ -1,7 +1,7 @@
 import { UsageError } from "../../config/errors.ts";
 import { didYouMean } from "../../config/suggest.ts";
 import { type JobType, UNITS } from "../calendar/job-type.ts";
-import { isCalled, type Job, jobName } from "../metadata/jobs.ts";
+import { isCalled, type Job, jobName } from "../job-db/jobs.ts";
 
 /** The active jobs of a type; with `only`, just those named. */
 export function selectJobs(all: Job[], jobType: JobType, only: readonly string[] = []): Job[] {
@@ -29,4 +29,20 @@ export function oneJob(idOrName: string, jobs: Job[]): Job {
   if (job && others.length === 0) return job;
   const ids = [job, ...others].map((each) => each?.id).join(", ");
   throw new UsageError(`several jobs are named "${idOrName}"; give one of their ids: ${ids}`);
+}
+
+/** The jobs that `depends_on` links to these, in either direction and however far. */
+export function pipelineOf(named: Job[], all: Job[]): Job[] {
+  const reads = (child: Job, parent: Job) => child.dependsOn.some((name) => isCalled(parent, name));
+  const found = new Set(named);
+  for (const job of found) {
+    for (const other of all) if (reads(job, other) || reads(other, job)) found.add(other);
+  }
+  return all.filter((job) => found.has(job));
+}
+
+/** The active load, view and ingest jobs with these names, or all of them. */
+export function lakeJobs(names: readonly string[], all: Job[]): Job[] {
+  const active = all.filter(({ isActive, kind }) => isActive && kind !== "export");
+  return names.length === 0 ? active : jobsCalled(names, active, "active load, view or ingest job");
 }

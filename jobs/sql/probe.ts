@@ -14,3 +14,17 @@ export interface SqlProbe {
   /** Runs a statement whose result is small. */
   rows(statement: string): Promise<TextRow[]>;
 }
+
+/** The engine refused or failed a statement, and can run the next one. */
+export class SqlError extends Error {
+  override name = "SqlError";
+
+  constructor(
+    message: string,
+    /** The engine's class of error, such as `Binder`. */
+    readonly code: string,
+    options?: ErrorOptions,
+  ) {
+    super(message, options);
+  }
+}

@@ -36,3 +36,8 @@ export function splitScript(script: string, dialect: Dialect): { setUp: Statemen
 function plainSource({ kind, source }: Token): string {
   return kind === "space" ? source.replace(/[^\n\t ]/g, " ") : source;
 }
+
+export interface Script {
+  sql: string;
+  dialect: Dialect;
+}

@@ -1,4 +1,4 @@
-import { readAttempt } from "../metadata/job-history.ts";
+import { readAttempt } from "../job-db/job-history.ts";
 import { textBlock } from "./failure-list.ts";
 import { html } from "./html.ts";
 import { notice, type Page, type Visit } from "./page.ts";

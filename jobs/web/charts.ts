@@ -1,4 +1,4 @@
-import type { TrendPoint } from "../metadata/job-history.ts";
+import type { TrendPoint } from "../job-db/job-history.ts";
 import { html, type Html } from "./html.ts";
 import { count, duration } from "./wording.ts";
 

@@ -1,8 +1,8 @@
 import { cp, mkdir, rm, stat } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { ignoring } from "../../config/errors.ts";
-import type { Database } from "../metadata/database.ts";
-import { tryLockFile } from "../system/file-lock.ts";
+import type { Database } from "../job-db/database.ts";
+import { tryLockFile } from "../support/file-lock.ts";
 
 export interface Reading {
   /** Missing while a run holds the embedded database and there is no earlier copy. */

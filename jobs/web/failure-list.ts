@@ -1,4 +1,4 @@
-import type { Failure } from "../metadata/job-status.ts";
+import type { Failure } from "../job-db/job-status.ts";
 import { html, type Html, link } from "./html.ts";
 import { badge, localTime } from "./wording.ts";
 

@@ -1,14 +1,9 @@
 import { calendarDay, type IsoDate, isoDate } from "../calendar/dates.ts";
 import { JOB_TYPES, type JobType, UNITS } from "../calendar/job-type.ts";
-import type { Clock } from "../metadata/clock.ts";
-import type { Database } from "../metadata/database.ts";
-import {
-  type PeriodResult,
-  readPeriodResults,
-  readTrends,
-  type TrendPoint,
-} from "../metadata/job-history.ts";
-import type { JobStatus, MissedPeriod } from "../metadata/job-status.ts";
+import type { Clock } from "../job-db/clock.ts";
+import type { Database } from "../job-db/database.ts";
+import { type PeriodResult, readPeriodResults, readTrends, type TrendPoint } from "../job-db/job-history.ts";
+import type { JobStatus, MissedPeriod } from "../job-db/job-status.ts";
 import { ROWS, sparkline, TIME } from "./charts.ts";
 import { html, type Html, link } from "./html.ts";
 import { badge, count, duration, type Mark, MARKS } from "./wording.ts";

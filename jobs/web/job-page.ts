@@ -1,6 +1,6 @@
 import { todayIn } from "../calendar/dates.ts";
-import { clockOf } from "../metadata/clock.ts";
-import { readFailures, readMissed, readStatuses } from "../metadata/job-status.ts";
+import { clockOf } from "../job-db/clock.ts";
+import { readFailures, readMissed, readStatuses } from "../job-db/job-status.ts";
 import { barChart, ROWS, TIME } from "./charts.ts";
 import { failureList } from "./failure-list.ts";
 import { gridTable, legend, readGrids } from "./grid.ts";

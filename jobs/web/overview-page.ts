@@ -1,7 +1,7 @@
 import { addDays, type IsoDate, parseDate, todayIn } from "../calendar/dates.ts";
-import { clockOf } from "../metadata/clock.ts";
-import { type JobStatus, STATES } from "../metadata/job-status.ts";
-import { headline, readMorningReport } from "../metadata/morning-report.ts";
+import { clockOf } from "../job-db/clock.ts";
+import { type JobStatus, STATES } from "../job-db/job-status.ts";
+import { headline, readStatusReport } from "../job-db/status-report.ts";
 import { failureList } from "./failure-list.ts";
 import { DAYS_SHOWN, gridTable, legend, readGrids } from "./grid.ts";
 import { html, type Html, link } from "./html.ts";
@@ -17,7 +17,7 @@ export async function overviewPage({ database, settings, now, query }: Visit): P
   const until = query.get("until") ? parseDate(query.get("until") ?? "") : undefined;
   const choice = { name: query.get("name")?.trim() ?? "", state: query.get("state") ?? "", until };
 
-  const report = await readMorningReport(database, settings, now);
+  const report = await readStatusReport(database, settings, now);
   const chosen = report.jobs.filter((job) => matches(job, choice));
   const pages = Math.max(1, Math.ceil(chosen.length / JOBS_PER_PAGE));
   const page = Math.min(pages, Math.max(1, Math.trunc(Number(query.get("page"))) || 1));

@@ -1,5 +1,5 @@
 import type { Settings } from "../../config/settings.ts";
-import type { Database } from "../metadata/database.ts";
+import type { Database } from "../job-db/database.ts";
 import { type Content, html, type Html } from "./html.ts";
 
 export interface Visit {

@@ -6,7 +6,7 @@ import type { Logger } from "../../config/logger.ts";
 import type { Settings } from "../../config/settings.ts";
 import { attemptPage } from "./attempt-page.ts";
 import { jobPage } from "./job-page.ts";
-import type { Source } from "./open-source.ts";
+import type { WithDatabase } from "./open-database.ts";
 import { overviewPage } from "./overview-page.ts";
 import { notice, type Page, wholePage } from "./page.ts";
 import { STYLE } from "./style.ts";
@@ -17,7 +17,7 @@ export interface Site {
   port: number;
   /** Further names that browsers may call it by. */
   allowedHosts: string[];
-  source: Source;
+  source: WithDatabase;
   settings: Settings;
   logger: Logger;
 }

@@ -1,5 +1,5 @@
 import { instantAt } from "../calendar/dates.ts";
-import type { AttemptOutcome, State } from "../metadata/job-status.ts";
+import type { AttemptOutcome, State } from "../job-db/job-status.ts";
 import { html, type Html } from "./html.ts";
 
 export type Mark = AttemptOutcome | "early" | "warned" | "missed";

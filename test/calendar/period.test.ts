@@ -3,7 +3,7 @@ import { describe, expect, it } from "vitest";
 import { addDays, dateOfFolder, parseDate } from "../../jobs/calendar/dates.ts";
 import { dayRanges } from "../../jobs/calendar/day-ranges.ts";
 import { parseJobType } from "../../jobs/calendar/job-type.ts";
-import { periodFilter } from "../../jobs/calendar/period-filter.ts";
+import { periodFilter } from "../../jobs/calendar/day-ranges.ts";
 import { periodOf, periodsBetween } from "../../jobs/calendar/period.ts";
 import { periodVariables } from "../../jobs/calendar/variables.ts";
 import { inputDate } from "../../jobs/run/invocation.ts";

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, it } from "vitest";
 import { addDays } from "../../jobs/calendar/dates.ts";
 import { cutoffOf, prune } from "../../jobs/export/prune.ts";
-import { tryLock } from "../../jobs/metadata/locks.ts";
+import { tryLock } from "../../jobs/job-db/locks.ts";
 import { createProject } from "../support/project.ts";
 import { bucketStore, storeWith } from "../support/stores.ts";
 

@@ -8,8 +8,8 @@ import { OpenMeteo } from "../../jobs/ingest/open-meteo/client.ts";
 import { AIR_QUALITY, WEATHER } from "../../jobs/ingest/open-meteo/datasets.ts";
 import { endpointOf } from "../../jobs/ingest/open-meteo/question.ts";
 import { callsFor, delayFor, withCalls } from "../../jobs/ingest/open-meteo/rate-limit.ts";
-import { writeState } from "../../jobs/metadata/state.ts";
-import { newInvocation } from "../../jobs/run/invocation.ts";
+import { writeState } from "../../jobs/job-db/database.ts";
+import { newInvocation } from "../../jobs/project/open-project.ts";
 import { createProject } from "../support/project.ts";
 import { cutShort, daysAgo, edited, hangUp, refuse, startOpenMeteo } from "./open-meteo-server.ts";
 

@@ -3,9 +3,9 @@ import { PassThrough } from "node:stream";
 import { expect } from "vitest";
 import { createLogger } from "../../config/logger.ts";
 import { loadSettings } from "../../config/settings.ts";
-import { openSession } from "../../jobs/job/open-session.ts";
-import { execute } from "../../jobs/run/execute.ts";
-import { newInvocation } from "../../jobs/run/invocation.ts";
+import { openSession } from "../../jobs/job-kind/open-session.ts";
+import { newInvocation } from "../../jobs/project/open-project.ts";
+import { executeRun } from "../../jobs/run/execute-run.ts";
 import { loadRun } from "../../jobs/run/load-run.ts";
 import { withRun } from "../../jobs/run/open-run.ts";
 import { createProject } from "../support/project.ts";
@@ -36,7 +36,7 @@ export async function createLake({ catalog = "lake", ...projectOptions } = {}) {
   /** The log's rows, by table. */
   const tryLoad = async (flags = {}, tables = []) => {
     const own = { ...invocation(), load: { tables, flags } };
-    const { entries } = await execute(loadRun(tables, own), own);
+    const { entries } = await executeRun(loadRun(tables, own), own);
     return Object.fromEntries(entries.map((entry) => [entry.table_name, entry]));
   };
   const select = (sql) =>

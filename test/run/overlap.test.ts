@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { expect, it } from "vitest";
-import { tryLock } from "../../jobs/metadata/locks.ts";
+import { tryLock } from "../../jobs/job-db/locks.ts";
 import { eventually } from "../support/processes.ts";
 import { createProject } from "../support/project.ts";
 

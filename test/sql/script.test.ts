@@ -33,7 +33,7 @@ describe("a script", () => {
     expect(names.filter((name) => name.length > 1)).toEqual([["ice", "gold", 'A "b"']]);
   });
 
-  it("loses its writes for a rehearsal, and keeps its line numbers", () => {
+  it("loses its writes for `check`, and keeps its line numbers", () => {
     const script = "CREATE TABLE a AS SELECT 1;\nCOPY a TO 'x.csv';\nATTACH 'f.db';\nDROP TABLE f.t;\nFROM a";
     const { sql, skipped } = withoutWrites(script, "duckdb", true);
     expect(sql).toBe("CREATE TABLE a AS SELECT 1;\n\nATTACH 'f.db';\n\nFROM a;");

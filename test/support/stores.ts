@@ -1,6 +1,6 @@
 import { inject, onTestFinished } from "vitest";
 import { loadSettings } from "../../config/settings.ts";
-import { openStore } from "../../jobs/store/open-store.ts";
+import { openStore } from "../../jobs/object-store/open-store.ts";
 import { temporaryFolder } from "./project.ts";
 import { createBucket } from "./s3.ts";
 

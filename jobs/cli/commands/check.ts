@@ -1,7 +1,7 @@
-import { jobName } from "../../metadata/jobs.ts";
+import { jobName } from "../../job-db/jobs.ts";
 import { inputDate } from "../../run/invocation.ts";
 import { withRun } from "../../run/open-run.ts";
-import { rehearseJobs } from "../../run/rehearse.ts";
+import { validateJobs } from "../../run/validate-jobs.ts";
 import { DATE, JOB_TYPE } from "../arguments.ts";
 import { defineCommand, EXIT } from "../command.ts";
 import { print } from "../output.ts";
@@ -17,7 +17,7 @@ export default defineCommand({
   async run(args, invocation) {
     const { settings } = invocation;
     const all = await withRun(invocation, (run) =>
-      rehearseJobs(args.job_type, inputDate(args.date, run), run),
+      validateJobs(args.job_type, inputDate(args.date, run), run),
     );
     const show = (label: string, text: string) =>
       print(`  ${label}: ${settings.redact(text).replaceAll("\n", "\n    ")}`);

@@ -4,11 +4,11 @@ import { causesOf, FatalError, messageOf, UsageError } from "../../../config/err
 import { periodOf } from "../../calendar/period.ts";
 import type { Surplus } from "../../export/compare-files.ts";
 import { compareJob } from "../../export/compare-job.ts";
-import type { Attempt } from "../../job/job-kind.ts";
+import type { Attempt } from "../../job-kind/job-kind.ts";
 import { inputDate } from "../../run/invocation.ts";
 import { withRun } from "../../run/open-run.ts";
-import { withTrial } from "../../run/rehearse.ts";
 import { selectJobs } from "../../run/select-jobs.ts";
+import { withUnloggedAttempt } from "../../run/unlogged-attempt.ts";
 import { DATE, JOB_TYPE, ONLY } from "../arguments.ts";
 import { defineCommand, EXIT } from "../command.ts";
 import { print } from "../output.ts";
@@ -43,7 +43,8 @@ export default defineCommand({
         throw new UsageError('there is no active export of that type; see "daybook jobs list"');
       let agreeing = 0;
       for (const job of jobs)
-        if (await withTrial({ job, period }, run, (_, attempt) => report(attempt, against))) agreeing++;
+        if (await withUnloggedAttempt({ job, period }, run, (_, attempt) => report(attempt, against)))
+          agreeing++;
       print(`${agreeing} of ${jobs.length} job(s) give the same rows.`);
       return agreeing === jobs.length ? EXIT.ok : EXIT.failed;
     });

@@ -1,4 +1,4 @@
-import { examine } from "../../run/doctor.ts";
+import { runDiagnostics } from "../../project/doctor.ts";
 import { defineCommand, EXIT } from "../command.ts";
 import { print } from "../output.ts";
 
@@ -10,7 +10,7 @@ export default defineCommand({
     const { warnings, redact } = invocation.settings;
     for (const warning of warnings) print(`warning: ${warning}`);
     let allWell = true;
-    for await (const { name, ok, detail } of examine(invocation)) {
+    for await (const { name, ok, detail } of runDiagnostics(invocation)) {
       print(`${ok ? "ok  " : "FAIL"} ${name}: ${redact(detail)}`);
       allWell &&= ok;
     }

@@ -1,10 +1,10 @@
-import { openSession } from "../../job/open-session.ts";
-import { lakeNameOf } from "../../lake/lake-name.ts";
-import { type Snapshot, snapshotsOf } from "../../lake/snapshots.ts";
-import { type PastLoad, pastLoads } from "../../metadata/load-history.ts";
+import { type PastLoad, pastLoads } from "../../job-db/log-history.ts";
+import { openSession } from "../../job-kind/open-session.ts";
 import { withRun } from "../../run/open-run.ts";
 import { oneJob } from "../../run/select-jobs.ts";
-import { withTable } from "../../run/upkeep.ts";
+import { withTable } from "../../run/unlogged-attempt.ts";
+import { lakeNameOf } from "../../table-writer/lake-name.ts";
+import { type Snapshot, snapshotsOf } from "../../table-writer/read-table.ts";
 import { countOption, JSON_FLAG } from "../arguments.ts";
 import { defineCommand, EXIT } from "../command.ts";
 import { firstLine, formatDuration, print, printJson, printTable } from "../output.ts";

@@ -1,8 +1,8 @@
 import { messageOf, UsageError } from "../../../config/errors.ts";
 import { UNITS } from "../../calendar/job-type.ts";
-import { setActive } from "../../metadata/edit-jobs.ts";
-import { asRow, jobName, readJobs } from "../../metadata/jobs.ts";
-import { addCheckedJob } from "../../run/add-job.ts";
+import { setActive } from "../../job-db/edit-jobs.ts";
+import { asRow, jobName, readJobs } from "../../job-db/jobs.ts";
+import { addCheckedJob } from "../../project/add-job.ts";
 import { KIND_NAMES } from "../../run/kinds.ts";
 import { withDatabase } from "../../run/open-run.ts";
 import { jobsWith } from "../../run/select-jobs.ts";

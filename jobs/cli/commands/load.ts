@@ -1,8 +1,7 @@
 import { UsageError } from "../../../config/errors.ts";
-import type { LoadFlags } from "../../job/load-flags.ts";
-import type { KeyValues } from "../../lake/slices.ts";
-import { parseInstant } from "../../lake/time-range.ts";
-import { STRATEGIES } from "../../lake/write-request.ts";
+import { parseInstant } from "../../calendar/time-range.ts";
+import type { KeyValues } from "../../job-db/table-changes.ts";
+import { type LoadFlags, STRATEGIES } from "../../job-kind/load-flags.ts";
 import { loadRun } from "../../run/load-run.ts";
 import { countOption } from "../arguments.ts";
 import { defineCommand } from "../command.ts";

@@ -1,5 +1,5 @@
-import { STATUSES } from "../../metadata/log-entry.ts";
-import { type LogRow, searchLog } from "../../metadata/search-log.ts";
+import { STATUSES } from "../../job-db/log-entry.ts";
+import { type LogRow, searchLog } from "../../job-db/search-log.ts";
 import { withDatabase } from "../../run/open-run.ts";
 import { countOption, dateOption, JOB_TYPE, JSON_FLAG } from "../arguments.ts";
 import { defineCommand, EXIT } from "../command.ts";

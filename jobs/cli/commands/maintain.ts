@@ -1,7 +1,7 @@
 import { UsageError } from "../../../config/errors.ts";
-import { maintainTable } from "../../lake/maintain.ts";
-import { lakeJobs } from "../../run/load-run.ts";
 import { withRun } from "../../run/open-run.ts";
+import { lakeJobs } from "../../run/select-jobs.ts";
+import { maintainTable } from "../../table-writer/maintain.ts";
 import { defineCommand } from "../command.ts";
 import { forEachTable } from "../for-each-table.ts";
 import { print } from "../output.ts";
@@ -26,11 +26,11 @@ export default defineCommand({
   run({ table = [], expireSnapshots, olderThanDays = KEEP_DAYS, removeOrphans }, invocation) {
     if (!Number.isInteger(olderThanDays) || olderThanDays < 0 || olderThanDays > 36_500)
       throw new UsageError("--older-than-days must be a whole number from 0 to 36500");
-    const upkeep = { expireAfterDays: expireSnapshots ? olderThanDays : undefined, removeOrphans };
+    const options = { expireAfterDays: expireSnapshots ? olderThanDays : undefined, removeOrphans };
     return withRun(invocation, (run) => {
       const jobs = lakeJobs(table, run.jobs).filter(({ kind }) => kind !== "view");
       if (jobs.length === 0) print("There is no table to maintain.");
-      return forEachTable(jobs, run, (attempt) => maintainTable(attempt, upkeep));
+      return forEachTable(jobs, run, (attempt) => maintainTable(attempt, options));
     });
   },
 });

@@ -1,5 +1,5 @@
-import { migrate } from "../../metadata/migrate.ts";
-import { connect } from "../../metadata/open-database.ts";
+import { migrate } from "../../job-db/migrate.ts";
+import { connect } from "../../job-db/open-database.ts";
 import { withCleanUp } from "../../run/invocation.ts";
 import { defineCommand, EXIT } from "../command.ts";
 import { print } from "../output.ts";

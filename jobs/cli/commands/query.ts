@@ -3,11 +3,11 @@ import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { DIALECTS } from "../../../config/compat.ts";
 import { ignoring } from "../../../config/errors.ts";
-import type { Engine, Query, Session } from "../../engine/engine.ts";
+import type { BoundQuery, Engine, Session } from "../../engine/engine.ts";
 import { exportOptions } from "../../export/export-options.ts";
-import type { RunContext } from "../../job/job-kind.ts";
-import { openSession } from "../../job/open-session.ts";
-import { dialectOf } from "../../job/render-job.ts";
+import type { RunContext } from "../../job-kind/job-kind.ts";
+import { openSession } from "../../job-kind/open-session.ts";
+import { dialectOf } from "../../job-kind/render-job.ts";
 import { withRun } from "../../run/open-run.ts";
 import { countOption } from "../arguments.ts";
 import { defineCommand, EXIT } from "../command.ts";
@@ -47,7 +47,7 @@ export default defineCommand({
     }),
 });
 
-async function printRows({ sql, columns }: Query, limit: number, session: Session, { dialect }: Engine) {
+async function printRows({ sql, columns }: BoundQuery, limit: number, session: Session, { dialect }: Engine) {
   const asText = dialect === "duckdb" ? "COLUMNS(*)::VARCHAR" : "*";
   const rows = await session.rows(`SELECT ${asText} FROM (${sql}) shown LIMIT ${limit + 1}`);
   printTable(
@@ -57,7 +57,7 @@ async function printRows({ sql, columns }: Query, limit: number, session: Sessio
   if (rows.length > limit) print(`(only the first ${limit} rows; see --limit and --format)`);
 }
 
-async function printFile(query: Query, format: string, { stagingDir, settings }: RunContext) {
+async function printFile(query: BoundQuery, format: string, { stagingDir, settings }: RunContext) {
   const path = join(stagingDir, "result");
   await query.writeFile(path, exportOptions({ format }, settings).format);
   await pipeline(createReadStream(path), process.stdout, { end: false }).catch(ignoring("EPIPE"));

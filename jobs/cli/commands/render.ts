@@ -1,10 +1,10 @@
 import { UsageError } from "../../../config/errors.ts";
 import { periodOf } from "../../calendar/period.ts";
-import type { Attempt, JobKind } from "../../job/job-kind.ts";
+import type { Attempt, JobKind } from "../../job-kind/job-kind.ts";
 import { inputDate } from "../../run/invocation.ts";
 import { withRun } from "../../run/open-run.ts";
-import { withTrial } from "../../run/rehearse.ts";
 import { oneJob } from "../../run/select-jobs.ts";
+import { withUnloggedAttempt } from "../../run/unlogged-attempt.ts";
 import { DATE } from "../arguments.ts";
 import { defineCommand, EXIT } from "../command.ts";
 import { print } from "../output.ts";
@@ -23,7 +23,7 @@ export default defineCommand({
       const job = oneJob(args.job, run.jobs);
       if (!job.jobType) throw new UsageError(`job ${job.id} has no valid job_type; set it to 1 to 5`);
       const period = periodOf(job.jobType, inputDate(args.date, run), run.settings.zone);
-      const text = await withTrial({ job, period }, run, args.explain ? explained : rendered);
+      const text = await withUnloggedAttempt({ job, period }, run, args.explain ? explained : rendered);
       if (text === undefined) throw new UsageError(`job ${job.id} is of kind ${job.kind}, which has no SQL`);
       print(run.settings.redact(text));
       return EXIT.ok;
@@ -35,6 +35,6 @@ async function rendered(kind: JobKind, attempt: Attempt): Promise<string | undef
 }
 
 async function explained(kind: JobKind, attempt: Attempt): Promise<string | undefined> {
-  const query = await kind.rehearse(attempt);
+  const query = await kind.validate(attempt);
   return query && `${query.sql}\n\n${await query.explain()}`;
 }

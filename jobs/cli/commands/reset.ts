@@ -1,8 +1,7 @@
-import { lakeNameOf } from "../../lake/lake-name.ts";
-import { resetTable } from "../../lake/reset.ts";
-import { lakeJobs } from "../../run/load-run.ts";
 import { withRun } from "../../run/open-run.ts";
-import { pipelineOf } from "../../run/upkeep.ts";
+import { lakeJobs, pipelineOf } from "../../run/select-jobs.ts";
+import { lakeNameOf } from "../../table-writer/lake-name.ts";
+import { resetTable } from "../../table-writer/reset.ts";
 import { defineCommand, EXIT } from "../command.ts";
 import { confirm } from "../confirm.ts";
 import { forEachTable } from "../for-each-table.ts";

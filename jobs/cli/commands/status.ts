@@ -1,7 +1,7 @@
 import { instantAt } from "../../calendar/dates.ts";
 import { UNITS } from "../../calendar/job-type.ts";
-import type { Failure, JobStatus } from "../../metadata/job-status.ts";
-import { headline, type MorningReport, readMorningReport } from "../../metadata/morning-report.ts";
+import type { Failure, JobStatus } from "../../job-db/job-status.ts";
+import { headline, readStatusReport, type StatusReport } from "../../job-db/status-report.ts";
 import { withDatabase } from "../../run/open-run.ts";
 import { JSON_FLAG } from "../arguments.ts";
 import { defineCommand, EXIT } from "../command.ts";
@@ -13,14 +13,14 @@ export default defineCommand({
   options: (parser) => parser.option("json", JSON_FLAG).example("$0 status", "How did the night go?"),
   async run(args, invocation) {
     const { settings, now } = invocation;
-    const report = await withDatabase(invocation, (database) => readMorningReport(database, settings, now));
+    const report = await withDatabase(invocation, (database) => readStatusReport(database, settings, now));
     if (args.json) printJson(report);
     else printReport(report, settings.zone);
     return report.healthy ? EXIT.ok : EXIT.failed;
   },
 });
 
-function printReport(report: MorningReport, zone: string): void {
+function printReport(report: StatusReport, zone: string): void {
   const section = (title: string, headings: string[], rows: Parameters<typeof printTable>[1]) => {
     if (rows.length === 0) return;
     print(title);
@@ -70,7 +70,7 @@ function failureRow(failure: Failure, zone: string) {
   ];
 }
 
-function missedRows({ jobs, missed }: MorningReport) {
+function missedRows({ jobs, missed }: StatusReport) {
   return jobs
     .filter((job) => job.missed_periods > 0)
     .map(({ job_id, job_name, job_type, kind }) => {

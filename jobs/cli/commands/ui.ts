@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { UsageError } from "../../../config/errors.ts";
 import { withCleanUp } from "../../run/invocation.ts";
-import { openSource } from "../../web/open-source.ts";
+import { openForReading } from "../../web/open-database.ts";
 import { serve } from "../../web/server.ts";
 import { defineCommand, EXIT } from "../command.ts";
 import { print } from "../output.ts";
@@ -32,7 +32,7 @@ export default defineCommand({
       if (!host.trim()) throw new UsageError("--host is empty; give an address, such as 127.0.0.1");
       if (!Number.isInteger(port) || port < 0 || port > 65_535)
         throw new UsageError("--port must be a whole number from 0 to 65535");
-      const source = await openSource(invocation, resources);
+      const source = await openForReading(invocation, resources);
       const server = resources.add(
         await serve({ host, port, allowedHosts: allowHost, source, settings, logger }),
       );

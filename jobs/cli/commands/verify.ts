@@ -1,5 +1,5 @@
 import { messageOf } from "../../../config/errors.ts";
-import { type Verdict, verifyTable } from "../../export/verify.ts";
+import { type VerifiedDate, verifyTable } from "../../export/verify.ts";
 import { withRun } from "../../run/open-run.ts";
 import { jobsCalled } from "../../run/select-jobs.ts";
 import { dateOption, ONLY } from "../arguments.ts";
@@ -19,7 +19,7 @@ export default defineCommand({
     withRun(invocation, async (run) => {
       const exports = run.jobs.filter(({ kind }) => kind === "export");
       const jobs = only ? jobsCalled(only, exports, "export") : exports.filter(({ isActive }) => isActive);
-      const verdicts: Verdict[] = [];
+      const verdicts: VerifiedDate[] = [];
       for (const job of new Map(jobs.map((each) => [each.tableName, each])).values()) {
         try {
           verdicts.push(...(await verifyTable(job, (date) => date >= from && date <= to, run)));

@@ -1,7 +1,7 @@
 // The program of the child process. DuckDB can abort the process it runs in, which must not be the one that logs.
 import type * as Duckdb from "@duckdb/node-api";
 import { requirePackage } from "../../../config/require-package.ts";
-import type { ChildApi, Reply, Request } from "./protocol.ts";
+import type { ChildApi, ChildReply, ChildRequest } from "./protocol.ts";
 
 const { DuckDBInstance, StatementType } = requirePackage("@duckdb/node-api") as typeof Duckdb;
 
@@ -52,7 +52,7 @@ function connected(): Duckdb.DuckDBConnection {
   return connection;
 }
 
-async function answer({ id, method, argument }: Request): Promise<Reply> {
+async function answer({ id, method, argument }: ChildRequest): Promise<ChildReply> {
   try {
     return { id, result: await api[method](argument as never) };
   } catch (error) {
@@ -60,7 +60,7 @@ async function answer({ id, method, argument }: Request): Promise<Reply> {
   }
 }
 
-process.on("message", (request: Request) => void answer(request).then((reply) => process.send?.(reply)));
+process.on("message", (request: ChildRequest) => void answer(request).then((reply) => process.send?.(reply)));
 
 // A normal exit would wait for the running query.
 const die = () => process.kill(process.pid, "SIGKILL");

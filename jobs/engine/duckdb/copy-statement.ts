@@ -21,8 +21,7 @@ async function copyAs(format: FileFormat, query: string, columns: Column[]): Pro
     return { select: project(query, columns, exactInParquet), options: ["FORMAT parquet"] };
   if (format.type === "jsonl")
     return { select: project(query, columns, validInJson), options: ["FORMAT json"] };
-  if (format.preset === "spark")
-    return (await import("../../sql/spark-csv.ts")).sparkCsvCopy(query, columns, format);
+  if (format.preset === "spark") return (await import("./spark-csv.ts")).sparkCsvCopy(query, columns, format);
   if (format.preset === "excel") return excelCsv(query, columns, format);
   return { select: query, options: [...csvOptions(format), `HEADER ${format.header}`] };
 }

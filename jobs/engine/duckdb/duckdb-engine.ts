@@ -1,12 +1,12 @@
 import { join } from "node:path";
 import type { Settings } from "../../../config/settings.ts";
-import type { TableName } from "../../catalog/catalog.ts";
-import { Catalogs } from "../../catalog/catalogs.ts";
-import { DuckdbFiles } from "../../catalog/duckdb-files.ts";
-import { Mounts } from "../../catalog/mounts.ts";
+import type { TableName } from "../../sources/catalog.ts";
+import { Catalogs } from "../../sources/catalogs.ts";
 import type { Engine, Session } from "../engine.ts";
+import { DuckdbFiles } from "./duckdb-files.ts";
 import { DuckdbProcess } from "./duckdb-process.ts";
 import { DuckdbSession, type Worker } from "./duckdb-session.ts";
+import { Mounts } from "./mounts.ts";
 import { PeriodCopies } from "./period-copies.ts";
 import { RemoteAccess } from "./remote-access.ts";
 

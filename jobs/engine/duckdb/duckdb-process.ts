@@ -4,7 +4,7 @@ import { FatalError } from "../../../config/errors.ts";
 import { PACKAGE_ROOT } from "../../../config/package-root.ts";
 import { childEnvironment } from "../../../config/settings.ts";
 import { explainLastWords } from "./duckdb-error.ts";
-import type { ChildApi, Reply } from "./protocol.ts";
+import type { ChildApi, ChildReply } from "./protocol.ts";
 
 const CHILD = join(PACKAGE_ROOT, "dist/jobs/engine/duckdb/child.js");
 const INTERRUPT_EVERY_MS = 50;
@@ -16,7 +16,7 @@ type Result<Method extends keyof ChildApi> = Awaited<ReturnType<ChildApi[Method]
 /** The parent's handle on one DuckDB child process. */
 export class DuckdbProcess {
   private readonly child: ChildProcess;
-  private readonly waiting = new Map<number, (reply: Reply | FatalError) => void>();
+  private readonly waiting = new Map<number, (reply: ChildReply | FatalError) => void>();
   private readonly ended: Promise<void>;
   private nextId = 0;
   private lastWords = "";
@@ -35,7 +35,7 @@ export class DuckdbProcess {
       "data",
       (text: Buffer) => (this.lastWords = (this.lastWords + String(text)).slice(-2000)),
     );
-    this.child.on("message", (reply: Reply) => this.waiting.get(reply.id)?.(reply));
+    this.child.on("message", (reply: ChildReply) => this.waiting.get(reply.id)?.(reply));
     this.ended = new Promise<string>((resolve) => {
       this.child.on("error", (error) => resolve(error.message));
       this.child.on("close", (code, signal) => resolve(signal ?? `exit code ${code}`));
@@ -59,7 +59,7 @@ export class DuckdbProcess {
     };
     signal?.addEventListener("abort", cancel);
 
-    const reply = await new Promise<Reply | FatalError>((resolve) => {
+    const reply = await new Promise<ChildReply | FatalError>((resolve) => {
       this.waiting.set(id, resolve);
       this.send(id, method, argument);
     });

@@ -1,18 +1,18 @@
 import { FatalError, messageOf } from "../../../config/errors.ts";
-import type { Reader } from "../../catalog/catalog.ts";
-import type { Mounts } from "../../catalog/mounts.ts";
-import { SessionTables } from "../../catalog/session-tables.ts";
+import type { CatalogReader } from "../../sources/catalog.ts";
 import type { Scan } from "../../sql/partition-filter/split-scans.ts";
-import type { Column, SqlProbe, TextRow } from "../../sql/probe.ts";
+import { type Column, SqlError, type SqlProbe, type TextRow } from "../../sql/probe.ts";
 import { quoteName } from "../../sql/quote.ts";
-import { splitScript, type Statement } from "../../sql/script.ts";
-import { type Query, type Script, type Session, SqlError } from "../engine.ts";
+import { type Script, splitScript, type Statement } from "../../sql/script.ts";
+import type { BoundQuery, Session } from "../engine.ts";
 import { copyStatement } from "./copy-statement.ts";
 import { duckdbError } from "./duckdb-error.ts";
 import type { DuckdbProcess } from "./duckdb-process.ts";
+import type { Mounts } from "./mounts.ts";
 import type { PeriodCopies } from "./period-copies.ts";
 import { startOfQuery, withPrunedScans } from "./pruned.ts";
 import type { RemoteAccess } from "./remote-access.ts";
+import { SessionTables } from "./session-tables.ts";
 
 /** Set-up statements whose effect ends with the connection. After these, the next job keeps the warm caches. */
 const ENDS_WITH_CONNECTION =
@@ -30,7 +30,7 @@ export class DuckdbSession implements Session {
   /** Whether the database may hold something of this job's that a new connection would still see. */
   private leftTraces = false;
   /** For SQL that Daybook writes itself, on tables that are visible already. */
-  private readonly reader: Reader;
+  private readonly reader: CatalogReader;
   private readonly tables: SessionTables;
 
   constructor(
@@ -43,7 +43,7 @@ export class DuckdbSession implements Session {
     this.tables = new SessionTables(worker.mounts, this.reader);
   }
 
-  async prepare({ sql, dialect }: Script): Promise<Query> {
+  async prepare({ sql, dialect }: Script): Promise<BoundQuery> {
     const { setUp, query } = splitScript(sql, dialect);
     for (const statement of setUp) {
       if (await this.tables.use(statement, dialect)) continue;
@@ -95,7 +95,7 @@ export class DuckdbSession implements Session {
     const diagnose = await this.tables.mountFor(statement, dialect);
     try {
       if (dialect === "duckdb") return await use(statement.sql);
-      const { translateSpark } = await import("../../sql/spark/translate.ts");
+      const { translateSpark } = await import("../../spark-sql/translate.ts");
       const columns = (query: string) =>
         this.leftTraces ? this.bind(query) : this.worker.mounts.columnsOf(query, this.reader);
       return await use(await translateSpark(statement.sql, { ...this.reader, columns }));
@@ -114,7 +114,7 @@ export class DuckdbSession implements Session {
     }
   }
 
-  private queryOf(sql: string, columns: Column[], origin: Statement): Query {
+  private queryOf(sql: string, columns: Column[], origin: Statement): BoundQuery {
     let source = sql;
     return {
       sql,

@@ -1,14 +1,14 @@
 import { messageOf } from "../../../config/errors.ts";
+import { SqlError } from "../../sql/probe.ts";
 import { quoteText } from "../../sql/quote.ts";
-import { SqlError } from "../engine.ts";
 
 /** What S3 and Iceberg need beyond the built-in extensions, in the order in which they load. */
 export const EXTENSIONS = ["httpfs", "avro", "iceberg"] as const;
 
-export type Run = (statement: string) => Promise<unknown>;
+export type RunSql = (statement: string) => Promise<unknown>;
 
 /** Loads an extension, downloading it on first need. A set `folder` means that this machine downloads nothing. */
-export async function loadExtension(name: string, folder: string | undefined, run: Run): Promise<void> {
+export async function loadExtension(name: string, folder: string | undefined, run: RunSql): Promise<void> {
   try {
     await run(`LOAD ${quoteText(name)}`).catch(async (error: unknown) => {
       if (folder || !(error instanceof SqlError)) throw error;

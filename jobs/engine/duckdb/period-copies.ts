@@ -1,6 +1,5 @@
 import type { Scan } from "../../sql/partition-filter/split-scans.ts";
-import type { SqlProbe } from "../../sql/probe.ts";
-import { SqlError } from "../engine.ts";
+import { SqlError, type SqlProbe } from "../../sql/probe.ts";
 
 /** Rows times columns: about 100 MB. Beyond that, reading the data outweighs what a copy saves. */
 const MOST_VALUES = 8_000_000;

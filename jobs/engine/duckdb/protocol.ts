@@ -12,13 +12,13 @@ export interface ChildApi {
   interrupt(): Promise<void>;
 }
 
-export interface Request {
+export interface ChildRequest {
   id: number;
   method: keyof ChildApi;
   argument?: unknown;
 }
 
-export interface Reply {
+export interface ChildReply {
   id: number;
   result?: unknown;
   error?: string;

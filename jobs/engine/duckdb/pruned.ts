@@ -1,8 +1,7 @@
 import { rewritePartitionFilters } from "../../sql/partition-filter/rewrite.ts";
 import type { ScanSource } from "../../sql/partition-filter/split-scans.ts";
-import type { SqlProbe } from "../../sql/probe.ts";
+import { SqlError, type SqlProbe } from "../../sql/probe.ts";
 import { tokenize } from "../../sql/tokens.ts";
-import { SqlError } from "../engine.ts";
 
 /** Errors that are found before anything is read or changed. */
 const MISTAKES = ["Parser", "Binder", "Catalog"];

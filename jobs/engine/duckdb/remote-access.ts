@@ -1,9 +1,8 @@
 import { endpointUrl, type S3Settings } from "../../../config/connections.ts";
 import type { Settings } from "../../../config/settings.ts";
-import type { TextRow } from "../../sql/probe.ts";
+import { SqlError, type TextRow } from "../../sql/probe.ts";
 import { quoteText } from "../../sql/quote.ts";
 import { tokenize } from "../../sql/tokens.ts";
-import { SqlError } from "../engine.ts";
 import { EXTENSIONS, loadExtension } from "./extensions.ts";
 
 const NAMES_S3 = /['"]s3[an]?:\/\//i;

@@ -4,7 +4,7 @@ import { FatalError, messageOf } from "../../../config/errors.ts";
 import type { SparkAddress } from "./address.ts";
 
 type Authentication = NonNullable<Parameters<hive.HiveClient["connect"]>[2]>;
-export type Request<T> = (driver: hive.HiveDriver) => Promise<T>;
+export type ThriftRequest<T> = (driver: hive.HiveDriver) => Promise<T>;
 
 const { TCLIService, TCLIService_types } = hive.thrift as Record<"TCLIService" | "TCLIService_types", never>;
 
@@ -21,7 +21,7 @@ export class Connection {
 
   constructor(private readonly address: SparkAddress) {}
 
-  call<T>(request: Request<T>, deadlineMs: number): Promise<T> {
+  call<T>(request: ThriftRequest<T>, deadlineMs: number): Promise<T> {
     if (this.lost) return Promise.reject(this.lost);
     return new Promise<T>((resolve, reject) => {
       const silence = `no answer within ${deadlineMs / 1000} s`;

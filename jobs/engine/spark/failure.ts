@@ -1,7 +1,7 @@
 import { FatalError } from "../../../config/errors.ts";
 import { quoteFailingLine } from "../../sql/failing-line.ts";
+import { SqlError } from "../../sql/probe.ts";
 import type { Statement } from "../../sql/script.ts";
-import { SqlError } from "../engine.ts";
 
 // Thrift hands over a Java stack trace as text, with no code for what went wrong, so that text is all there is to read.
 // The patterns are anchored to Spark's own words, since a message can also quote the user's SQL and data.

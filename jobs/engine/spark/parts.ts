@@ -2,8 +2,8 @@ import { createWriteStream } from "node:fs";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { messageOf } from "../../../config/errors.ts";
-import type { ObjectStore } from "../../store/object-store.ts";
-import { isNetworkFault, withRetries } from "../../system/retry.ts";
+import type { ObjectStore } from "../../object-store/object-store.ts";
+import { isNetworkFault, withRetries } from "../../support/retry.ts";
 
 const PARALLEL_FETCHES = 4;
 /** `part-<partition>-<job id>-c<file within the partition>.<codec>.parquet` */

@@ -1,7 +1,7 @@
-import type { DimensionList, DimensionTable } from "../../catalog/dimension-list.ts";
-import { tableReferences } from "../../catalog/table-references.ts";
+import type { DimensionList, DimensionTable } from "../../sources/dimension-list.ts";
+import { SqlError } from "../../sql/probe.ts";
 import { quoteName, quotePath } from "../../sql/quote.ts";
-import { SqlError } from "../engine.ts";
+import { tableReferences } from "../../sql/table-references.ts";
 import type { SparkContext } from "./spark-context.ts";
 
 type Run = SparkContext["run"];

@@ -1,8 +1,8 @@
 import { messageOf, UsageError } from "../../../config/errors.ts";
 import type { Logger } from "../../../config/logger.ts";
 import type { Settings } from "../../../config/settings.ts";
-import { readDimensionList } from "../../catalog/dimension-list.ts";
-import type { ObjectStore } from "../../store/object-store.ts";
+import type { ObjectStore } from "../../object-store/object-store.ts";
+import { readDimensionList } from "../../sources/dimension-list.ts";
 import type { Engine } from "../engine.ts";
 import { parseSparkUri } from "./address.ts";
 import { withShortNames } from "./short-names.ts";

@@ -1,8 +1,8 @@
 import { randomUUID } from "node:crypto";
-import type { Column, TextRow } from "../../sql/probe.ts";
+import { type Column, SqlError, type TextRow } from "../../sql/probe.ts";
 import { quoteName } from "../../sql/quote.ts";
-import { splitScript, type Statement } from "../../sql/script.ts";
-import { type Query, type Script, type Session, SqlError } from "../engine.ts";
+import { type Script, splitScript, type Statement } from "../../sql/script.ts";
+import type { BoundQuery, Session } from "../engine.ts";
 import { distinctNames, positionalNames } from "./columns.ts";
 import type { SparkContext } from "./spark-context.ts";
 import type { ThriftSession } from "./thrift-session.ts";
@@ -27,7 +27,7 @@ export class SparkSession implements Session {
   }
 
   /** Nothing translates into Spark SQL, so the script goes as it is, whatever dialect it claims. */
-  async prepare(script: Script): Promise<Query> {
+  async prepare(script: Script): Promise<BoundQuery> {
     const { run } = this.context;
     const { setUp, query } = splitScript(script.sql, "spark");
     for (const statement of setUp) await run(statement);

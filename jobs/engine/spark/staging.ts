@@ -2,8 +2,8 @@ import { randomUUID } from "node:crypto";
 import { existsSync } from "node:fs";
 import { mkdir, rm } from "node:fs/promises";
 import { join } from "node:path";
-import type { ObjectStore } from "../../store/object-store.ts";
-import { tryLockFile } from "../../system/file-lock.ts";
+import type { ObjectStore } from "../../object-store/object-store.ts";
+import { tryLockFile } from "../../support/file-lock.ts";
 
 const HEARTBEAT_EVERY_MS = 60_000;
 /** Far more than a heartbeat's interval, to allow for outages and for clocks that disagree. */
@@ -18,7 +18,7 @@ export interface StagingArea {
   lockDir: string;
 }
 
-export interface StagingFolder {
+export interface PartsFolder {
   /** The key prefix of the parts, and the same place as Spark names it. */
   prefix: string;
   sparkPath: string;
@@ -26,7 +26,7 @@ export interface StagingFolder {
 }
 
 /** A folder for one result. Its owner shows that it lives by a file lock to this machine, and by a heartbeat to others. */
-export async function openStagingFolder(area: StagingArea): Promise<StagingFolder> {
+export async function openPartsFolder(area: StagingArea): Promise<PartsFolder> {
   const { store } = area;
   const name = `${Date.now()}-${randomUUID()}`;
   await mkdir(area.lockDir, { recursive: true });

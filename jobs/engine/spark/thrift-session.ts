@@ -1,12 +1,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { OperationHandle, SessionHandle, Status } from "hive-driver/dist/hive/Types/index.js";
 import { FatalError } from "../../../config/errors.ts";
-import type { TextRow } from "../../sql/probe.ts";
+import { SqlError, type TextRow } from "../../sql/probe.ts";
 import type { Statement } from "../../sql/script.ts";
-import { untilAborted } from "../../system/retry.ts";
-import { SqlError } from "../engine.ts";
+import { untilAborted } from "../../support/retry.ts";
 import type { SparkAddress } from "./address.ts";
-import { Connection, type Request } from "./connection.ts";
+import { Connection, type ThriftRequest } from "./connection.ts";
 import { failureOf, summaryOf } from "./failure.ts";
 import { textRows } from "./text-rows.ts";
 
@@ -118,13 +117,13 @@ export class ThriftSession {
     }
   }
 
-  private async call<T>(request: Request<T>, signal?: AbortSignal): Promise<T> {
+  private async call<T>(request: ThriftRequest<T>, signal?: AbortSignal): Promise<T> {
     signal?.throwIfAborted();
     return untilAborted(this.connection.call(request, this.timeoutMs + LONG_POLL_MS), signal);
   }
 
   /** A call that tidies up, whose failure must not hide the outcome. The next call reports a lost connection. */
-  private async farewell(request: Request<unknown>): Promise<void> {
+  private async farewell(request: ThriftRequest<unknown>): Promise<void> {
     await this.connection.call(request, FAREWELL_DEADLINE_MS).catch(() => undefined);
   }
 }

@@ -3,12 +3,12 @@ import { dirname, join } from "node:path";
 import { messageOf } from "../../../config/errors.ts";
 import type { Column } from "../../sql/probe.ts";
 import { quoteText } from "../../sql/quote.ts";
-import { type Resources, withResources } from "../../system/resources.ts";
+import { type Resources, withResources } from "../../support/resources.ts";
 import type { FileFormat } from "../file-format.ts";
 import { originalNames, storableColumns } from "./columns.ts";
 import { fetchParts, partsInOrder } from "./parts.ts";
 import type { SparkContext } from "./spark-context.ts";
-import { openStagingFolder } from "./staging.ts";
+import { openPartsFolder } from "./staging.ts";
 
 /** Parquet that any reader takes at face value, whatever the server's defaults or a template's SET say. */
 const PARQUET_SETTINGS = [
@@ -55,7 +55,7 @@ export function writeFile(
 
 async function bringParts(context: SparkContext, result: HeldResult, folder: string, resources: Resources) {
   const { run, staging, signal, retries } = context;
-  const { prefix, sparkPath } = resources.add(await openStagingFolder(staging));
+  const { prefix, sparkPath } = resources.add(await openPartsFolder(staging));
   for (const setting of PARQUET_SETTINGS) await run(`SET ${setting}`);
   await run(
     `INSERT OVERWRITE DIRECTORY ${quoteText(sparkPath, "spark")} USING parquet ` +

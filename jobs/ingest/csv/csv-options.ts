@@ -1,9 +1,7 @@
 import { Info } from "luxon";
 import * as v from "valibot";
-import { columnList, oneOf, optionGroup, parseOptions } from "../../job/options.ts";
-import { LINEAGE_NAMES } from "../lineage.ts";
-import { SOURCE_OPTIONS } from "../source.ts";
-import { strategyOption } from "../strategy.ts";
+import { columnList, oneOf, optionGroup, parseOptions } from "../../job-kind/options.ts";
+import { LINEAGE_NAMES, SOURCE_OPTIONS, strategyOption } from "../source.ts";
 
 export const DELIMITERS = [",", ";", "\t", "|"];
 

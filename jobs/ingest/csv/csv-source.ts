@@ -1,9 +1,9 @@
 import { readdir, readFile, stat } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { messageOf } from "../../../config/errors.ts";
-import type { Attempt } from "../../job/job-kind.ts";
+import type { Attempt } from "../../job-kind/job-kind.ts";
 import { filesSource } from "../ingest-files.ts";
-import type { Source } from "../source.ts";
+import type { IngestSource } from "../source.ts";
 import { csvOptions } from "./csv-options.ts";
 import { readCsv } from "./read-csv.ts";
 
@@ -12,7 +12,7 @@ const DATA_FILE = /\.(csv|tsv|txt)$/i;
 /** Hidden files, the lock files of open spreadsheets, and notes. */
 const CLUTTER = /^[.~]|^readme\b|^(thumbs\.db|desktop\.ini)$/i;
 
-export function csvSource(given: unknown): Source {
+export function csvSource(given: unknown): IngestSource {
   const options = csvOptions(given);
   const { columns, strategy, keys, checks, time_column: timeColumn } = options;
   return filesSource({

@@ -1,5 +1,5 @@
-import { sameName } from "../../lake/columns.ts";
-import type { FieldType, Row } from "../source.ts";
+import { sameName } from "../../table-writer/columns.ts";
+import type { IngestType, Row } from "../source.ts";
 import { BadValue } from "./convention.ts";
 import type { CsvOptions } from "./csv-options.ts";
 import { decodeCsv } from "./decode-csv.ts";
@@ -52,8 +52,8 @@ export function readCsv(bytes: Buffer, path: string, options: CsvOptions): Row[]
   );
 }
 
-function readersFor(records: CsvRecord[], options: CsvOptions): Record<FieldType, (text: string) => string> {
-  const textsOf = (...types: FieldType[]) => {
+function readersFor(records: CsvRecord[], options: CsvOptions): Record<IngestType, (text: string) => string> {
+  const textsOf = (...types: IngestType[]) => {
     const places = options.columns.flatMap(({ type }, at) => (types.includes(type) ? [at] : []));
     return new Set(records.flatMap(({ cells }) => places.map((at) => cells[at] ?? "")));
   };

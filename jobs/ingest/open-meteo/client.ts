@@ -1,21 +1,21 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf } from "../../../config/errors.ts";
-import type { RunContext } from "../../job/job-kind.ts";
-import { waitForLock } from "../../metadata/locks.ts";
-import { readState, writeState } from "../../metadata/state.ts";
-import { untilAborted, withRetries } from "../../system/retry.ts";
+import { readState, writeState } from "../../job-db/database.ts";
+import { waitForLock } from "../../job-db/locks.ts";
+import type { RunContext } from "../../job-kind/job-kind.ts";
+import { untilAborted, withRetries } from "../../support/retry.ts";
 import { isFinal, readCached, writeCached } from "./cache.ts";
 import type { Question } from "./question.ts";
 import { callsFor, delayFor, type Ledger, MINUTE_MS, withCalls } from "./rate-limit.ts";
 import { type Hour, readHours } from "./reply.ts";
 import { explain, isTransient, Refusal, request, RESUME } from "./request.ts";
 
-export interface Clock {
+export interface Timer {
   now(): number;
   sleep(ms: number, signal: AbortSignal): Promise<void>;
 }
 
-const REAL_CLOCK: Clock = {
+const REAL_CLOCK: Timer = {
   now: Date.now,
   sleep: (ms, signal) => untilAborted(sleep(ms, undefined, { signal }), signal),
 };

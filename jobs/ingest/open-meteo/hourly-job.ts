@@ -1,12 +1,10 @@
 import * as v from "valibot";
 import { messageOf } from "../../../config/errors.ts";
-import { optionGroup, parseOptions, wholeNumber } from "../../job/options.ts";
-import { parseInstant } from "../../lake/time-range.ts";
-import type { WriteRequest } from "../../lake/write-request.ts";
-import { LINEAGE, LINEAGE_NAMES } from "../lineage.ts";
+import { parseInstant } from "../../calendar/time-range.ts";
+import { optionGroup, parseOptions, wholeNumber } from "../../job-kind/options.ts";
+import type { WriteRequest } from "../../table-writer/write-request.ts";
 import { locationsOption } from "../locations.ts";
-import { type Field, SOURCE_OPTIONS } from "../source.ts";
-import { strategyOption } from "../strategy.ts";
+import { type IngestColumn, LINEAGE, LINEAGE_NAMES, SOURCE_OPTIONS, strategyOption } from "../source.ts";
 import type { Dataset } from "./datasets.ts";
 
 const OPTIONS = optionGroup({
@@ -31,10 +29,10 @@ export type HourlyJob = ReturnType<typeof readJob>;
 export function readJob(dataset: Dataset, given: unknown) {
   const options = parseOptions(OPTIONS, given);
   const variables = options.variables ?? dataset.variables;
-  const fields: Field[] = [
+  const fields: IngestColumn[] = [
     { name: "location_id", type: "text" },
     { name: "ts", type: "timestamp" },
-    ...variables.map((name): Field => ({ name, type: "number" })),
+    ...variables.map((name): IngestColumn => ({ name, type: "number" })),
     ...LINEAGE,
   ];
   const request: WriteRequest = {

@@ -1,11 +1,11 @@
 import { readLocations } from "../locations.ts";
-import type { Source } from "../source.ts";
+import type { IngestSource } from "../source.ts";
 import type { Dataset } from "./datasets.ts";
 import { readJob } from "./hourly-job.ts";
 import { ingestHours } from "./ingest-hours.ts";
 import { endpointOf } from "./question.ts";
 
-export function openMeteoSource(dataset: Dataset, options: unknown): Source {
+export function openMeteoSource(dataset: Dataset, options: unknown): IngestSource {
   const job = readJob(dataset, options);
   return {
     fields: job.fields,

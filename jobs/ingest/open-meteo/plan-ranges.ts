@@ -1,12 +1,17 @@
 import { calendarDay, instantAt } from "../../calendar/dates.ts";
 import { utcInstant } from "../../calendar/period.ts";
-import type { Attempt } from "../../job/job-kind.ts";
-import type { LoadFlags } from "../../job/load-flags.ts";
-import type { LakeTable } from "../../lake/lake-table.ts";
-import { columnsOf } from "../../lake/read-table.ts";
-import { TimeColumn } from "../../lake/time-column.ts";
-import { ALL_TIME, describeRange, type Instant, instantOf, type TimeRange } from "../../lake/time-range.ts";
-import { watermarkOf } from "../../lake/watermark.ts";
+import {
+  ALL_TIME,
+  describeRange,
+  type Instant,
+  instantOf,
+  type TimeRange,
+} from "../../calendar/time-range.ts";
+import type { Attempt } from "../../job-kind/job-kind.ts";
+import type { LoadFlags } from "../../job-kind/load-flags.ts";
+import type { LakeTable } from "../../table-writer/lake-table.ts";
+import { columnsOf, watermarkOf } from "../../table-writer/read-table.ts";
+import { TimeColumn } from "../../table-writer/time-column.ts";
 import type { Location } from "../locations.ts";
 import type { HourlyJob } from "./hourly-job.ts";
 

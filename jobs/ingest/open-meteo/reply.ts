@@ -1,6 +1,6 @@
 import * as v from "valibot";
 import { calendarDay } from "../../calendar/dates.ts";
-import type { Instant } from "../../lake/time-range.ts";
+import type { Instant } from "../../calendar/time-range.ts";
 import { daysOf, type Question } from "./question.ts";
 
 export interface Hour {

@@ -1,6 +1,6 @@
 import { causesOf, messageOf } from "../../../config/errors.ts";
 import type { Settings } from "../../../config/settings.ts";
-import { isNetworkFault, timedOut } from "../../system/retry.ts";
+import { isNetworkFault, timedOut } from "../../support/retry.ts";
 import { addressOf, endpointOf, type Question } from "./question.ts";
 import { BrokenReply, reasonIn } from "./reply.ts";
 

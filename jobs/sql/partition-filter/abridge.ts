@@ -6,10 +6,10 @@ import type { Comparison } from "./comparison.ts";
  */
 export interface Abridged {
   query: string;
-  runs: Run[];
+  runs: TermRun[];
 }
 
-export interface Run {
+export interface TermRun {
   /** Stand in the sample for the numbers that vary. */
   markers: string[];
   /** Those numbers, for each term. */
@@ -23,7 +23,7 @@ const NUMBER = /\b\d{1,4}\b/g;
 const PLAIN_TERM = /^(?:[\w\s().,=<>]|'\d+'|"\w+")+$/;
 
 export function abridge(query: string): Abridged {
-  const runs: Run[] = [];
+  const runs: TermRun[] = [];
   if (query.includes(MARKER_PREFIX)) return { query, runs };
   // Even places hold what stands between two ORs, and odd places the ORs.
   const parts = query.split(/\b(or)\b/i);
@@ -56,7 +56,7 @@ export function abridge(query: string): Abridged {
 }
 
 /** The terms that a branch stands for, if it holds every marker of a run; that run is then taken off `runs`. */
-export function expand(branch: Comparison[], runs: Set<Run>): Comparison[][] {
+export function expand(branch: Comparison[], runs: Set<TermRun>): Comparison[][] {
   const held = branch.flatMap(({ literals }) => literals.map(unquoted));
   const run = [...runs].find(({ markers }) => markers.every((marker) => held.includes(marker)));
   if (!run) return [branch];

@@ -14,7 +14,7 @@ export function compactPredicate({ keys, terms }: Idiom): string {
   const allowed = keys.map((_, level) => valuesAt(level, terms));
   const combinations = terms.map(({ values }) => ({ values, rest: "" }));
   return allOf([
-    ...keys.map((key, level) => oneOf(key, allowed[level] ?? [])),
+    ...keys.map((key, level) => isAmong(key, allowed[level] ?? [])),
     decide(keys, combinations, 0, (level) => allowed[level] ?? []),
     decide(keys, terms, 0, valuesAt),
   ]);
@@ -60,12 +60,12 @@ function decide(keys: Subject[], terms: Term[], level: number, possibleAt: typeo
   const [otherwise = ""] = branches.pop() ?? [];
   const [only, ...more] = branches;
   if (!only) return otherwise;
-  if (!more.length && otherwise === "FALSE") return allOf([oneOf(key, only[1]), only[0]]);
-  if (!more.length && only[0] === "FALSE") return allOf([`NOT ${oneOf(key, only[1])}`, otherwise]);
-  const cases = branches.map(([then, values]) => `WHEN ${oneOf(key, values)} THEN ${then || "TRUE"}`);
+  if (!more.length && otherwise === "FALSE") return allOf([isAmong(key, only[1]), only[0]]);
+  if (!more.length && only[0] === "FALSE") return allOf([`NOT ${isAmong(key, only[1])}`, otherwise]);
+  const cases = branches.map(([then, values]) => `WHEN ${isAmong(key, values)} THEN ${then || "TRUE"}`);
   return `CASE ${cases.join(" ")} ELSE ${otherwise || "TRUE"} END`;
 }
 
-export function oneOf({ sql }: Subject, values: string[]): string {
+export function isAmong({ sql }: Subject, values: string[]): string {
   return values.length > 1 ? `${sql} IN (${values.join(", ")})` : `${sql} = ${values.join("")}`;
 }

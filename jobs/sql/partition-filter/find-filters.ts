@@ -1,4 +1,4 @@
-import type { Run } from "./abridge.ts";
+import type { TermRun } from "./abridge.ts";
 import { type Idiom, readIdiom } from "./idiom.ts";
 import { type Node, walk } from "./tree.ts";
 
@@ -10,7 +10,7 @@ export interface Filter {
 }
 
 /** The idioms that decide a WHERE or an ON through AND and OR alone, which is where NULL and false are alike. */
-export function findFilters(tree: Node, runs: Run[]): Filter[] {
+export function findFilters(tree: Node, runs: TermRun[]): Filter[] {
   const filters: Filter[] = [];
   const skipped = new Set<Node>();
 

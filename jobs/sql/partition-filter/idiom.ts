@@ -1,7 +1,7 @@
 import { foldName, quotePath, quoteText } from "../quote.ts";
-import { expand, type Run } from "./abridge.ts";
+import { expand, type TermRun } from "./abridge.ts";
 import type { Comparison, Subject } from "./comparison.ts";
-import { type Node } from "./tree.ts";
+import type { Node } from "./tree.ts";
 
 /** An OR of terms such as `year = '2025' AND month = '01' AND day = '14' AND hour BETWEEN '17' AND '23'`. */
 export interface Idiom {
@@ -11,7 +11,7 @@ export interface Idiom {
   /** Every comparison of every term. */
   comparisons: Comparison[];
   /** The abridged runs whose terms are among these. */
-  expanded: Run[];
+  expanded: TermRun[];
 }
 
 export interface Term {
@@ -33,7 +33,7 @@ const OPERATORS: Record<string, [string, string]> = {
 };
 
 /** Reads an OR, if it holds nothing but comparisons of columns with constants and its terms share a key. */
-export function readIdiom(or: Node, runs: Run[]): Idiom | undefined {
+export function readIdiom(or: Node, runs: TermRun[]): Idiom | undefined {
   const subjects = new Map<string, Subject | undefined>();
   const branches: Comparison[][] = [];
   const children = or.children ?? [];

@@ -1,10 +1,10 @@
 import type { SqlProbe } from "../probe.ts";
-import { type Abridged, abridge } from "./abridge.ts";
+import { abridge, type Abridged } from "./abridge.ts";
 import { compactPredicate } from "./compact.ts";
 import { findFilters } from "./find-filters.ts";
 import { splice } from "./splice.ts";
 import { type ScanSource, splitScans } from "./split-scans.ts";
-import { parseQuery } from "./tree.ts";
+import { parseDuckdbQuery } from "./tree.ts";
 
 /**
  * Rewrites the OR that a loop over `day_ranges` prints, which is slow and opens every partition, into filters
@@ -26,7 +26,7 @@ async function rewrite(
   probe: SqlProbe,
   source?: ScanSource,
 ): Promise<string | undefined> {
-  const tree = await parseQuery(query, probe);
+  const tree = await parseDuckdbQuery(query, probe);
   const filters = tree ? findFilters(tree, runs) : [];
   // A sample that no filter replaces would stay in the query.
   const areAllRead = runs.every((run) => filters.some(({ idiom }) => idiom.expanded.includes(run)));

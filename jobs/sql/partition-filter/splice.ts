@@ -1,6 +1,6 @@
 import type { SqlProbe } from "../probe.ts";
 import { quoteName } from "../quote.ts";
-import { type Node, parseQuery, walk } from "./tree.ts";
+import { type Node, parseDuckdbQuery, walk } from "./tree.ts";
 
 /** An OR and the condition to take its place, or a table and the subquery to. */
 export interface Replacement {
@@ -38,7 +38,7 @@ export async function splice(query: string, tree: Node, replacements: Replacemen
     return pieces.join("") + query.slice(edits.at(-1)?.end);
   }
 
-  const trial = await parseQuery(
+  const trial = await parseDuckdbQuery(
     edited((_, index, isTable) => (isTable ? STAND_IN + index : `(${STAND_IN}${index})`)),
     probe,
   );

@@ -1,7 +1,7 @@
 import type { SqlProbe, TextRow } from "../probe.ts";
 import { foldName, quotePath } from "../quote.ts";
 import { tokenize } from "../tokens.ts";
-import { allOf, groupBy, oneOf, valuesAt } from "./compact.ts";
+import { allOf, groupBy, isAmong, valuesAt } from "./compact.ts";
 import type { Filter } from "./find-filters.ts";
 import { type Idiom, numberOf, type Term } from "./idiom.ts";
 import type { Replacement } from "./splice.ts";
@@ -98,7 +98,7 @@ function scanConditions({ keys, terms }: Idiom): string[] {
   );
   if (!areApart) return [];
   return scans.map(({ lists, rests }) => {
-    const listed = keys.map((key, level) => (lists[level] ? oneOf(key, lists[level]) : ""));
+    const listed = keys.map((key, level) => (lists[level] ? isAmong(key, lists[level]) : ""));
     return allOf([...listed, ...(rests.length === 1 ? rests : [])]);
   });
 }

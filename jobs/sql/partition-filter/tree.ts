@@ -39,7 +39,7 @@ export interface Node {
 }
 
 /** The tree of a query, or nothing for one that DuckDB cannot parse or serialize, such as a PIVOT without IN. */
-export async function parseQuery(query: string, probe: SqlProbe): Promise<Node | undefined> {
+export async function parseDuckdbQuery(query: string, probe: SqlProbe): Promise<Node | undefined> {
   const options = "skip_null := true, skip_empty := true, skip_default := true";
   const [row] = await probe.rows(`SELECT json_serialize_sql(${quoteText(query)}, ${options})::VARCHAR`);
   try {

@@ -2,7 +2,7 @@ import { checkItems, spendSteps } from "../limits.ts";
 import { type Builtin, Callable, entryOf, takes } from "../python/builtin.ts";
 import { DICT_METHODS } from "../python/collection-methods.ts";
 import { Dict } from "../python/dict.ts";
-import { asIndex, Instance, type Named, Range, refuse, type Value } from "../python/values.ts";
+import { asIndex, Instance, type KeywordArguments, Range, refuse, type Value } from "../python/values.ts";
 
 export class Namespace extends Instance {
   readonly typeName = "namespace";
@@ -62,7 +62,7 @@ export function globalFunction(name: string): Value | undefined {
   return builtin && new Callable(name, (positional, named) => builtin(null, positional, named));
 }
 
-function dictOf(positional: Value[], named: Named): Dict {
+function dictOf(positional: Value[], named: KeywordArguments): Dict {
   const dict = new Dict();
   DICT_METHODS.update?.(dict, positional, named);
   return dict;

@@ -12,8 +12,8 @@ import {
   isNumber,
   isTrue,
   iterate,
+  type KeywordArguments,
   Markup,
-  type Named,
   refuse,
   typeOf,
   Undefined,
@@ -24,7 +24,7 @@ import { NUMBER_FILTERS } from "./number-filters.ts";
 import { TESTS } from "./tests.ts";
 import { TEXT_FILTERS } from "./text-filters.ts";
 
-export type Apply = (name: string, input: Value, positional: Value[], named: Named) => Value;
+export type Apply = (name: string, input: Value, positional: Value[], named: KeywordArguments) => Value;
 
 export interface Library {
   filter: Apply;
@@ -91,7 +91,7 @@ function applying(kind: string, table: Record<string, Builtin>): Apply {
   };
 }
 
-function mapper(filter: Apply, [name, ...args]: Value[], named: Named): (item: Value) => Value {
+function mapper(filter: Apply, [name, ...args]: Value[], named: KeywordArguments): (item: Value) => Value {
   if (name !== undefined) return (item) => filter(asString(name), item, args, named);
   if (!named.has("attribute")) refuse("map needs a filter's name or attribute=");
   const byAttribute = takes("attribute default?", (item, path, fallback = null) =>

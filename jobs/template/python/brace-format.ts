@@ -2,13 +2,13 @@ import { Dict } from "./dict.ts";
 import { formatValue } from "./format-value.ts";
 import { itemOf } from "./subscript.ts";
 import { repr, toText } from "./to-text.ts";
-import { Instance, type Named, refuse, type Value } from "./values.ts";
+import { Instance, type KeywordArguments, refuse, type Value } from "./values.ts";
 
 const PIECE = /\{\{|\}\}|\{((?:[^{}]|\{[^{}]*\})*)\}|[{}]/g;
 const FIELD = /^([^.[!:{]*)((?:\.\w+|\[[^\]]+\])*)(?:!([rs]))?(?::(.*))?$/s;
 
 /** Python's `str.format`. */
-export function braceFormat(pattern: string, positional: Value[], named: Named): string {
+export function braceFormat(pattern: string, positional: Value[], named: KeywordArguments): string {
   const numberings = new Set<boolean>();
   let automatic = 0;
 

@@ -1,14 +1,14 @@
 import { didYouMean } from "../../../config/suggest.ts";
-import { Instance, type Named, refuse, type Value } from "./values.ts";
+import { Instance, type KeywordArguments, refuse, type Value } from "./values.ts";
 
 /** A method, filter or test. `self` is what it is applied to. */
-export type Builtin<Self = Value> = (self: Self, positional: Value[], named: Named) => Value;
+export type Builtin<Self = Value> = (self: Self, positional: Value[], named: KeywordArguments) => Value;
 
 export class Callable extends Instance {
   readonly typeName: string;
-  override readonly call: (positional: Value[], named: Named) => Value;
+  override readonly call: (positional: Value[], named: KeywordArguments) => Value;
 
-  constructor(name: string, call: (positional: Value[], named: Named) => Value) {
+  constructor(name: string, call: (positional: Value[], named: KeywordArguments) => Value) {
     super();
     this.typeName = `function (${name})`;
     this.call = call;

@@ -2,7 +2,7 @@ import { spendSteps } from "../limits.ts";
 import { Dict, DictView } from "./dict.ts";
 import { floatText } from "./float.ts";
 import { joinText } from "./text.ts";
-import { Instance, Markup, refuse, Undefined, Tuple, type Value } from "./values.ts";
+import { Instance, Markup, refuse, Tuple, Undefined, type Value } from "./values.ts";
 
 const ESCAPES: Record<string, string> = { "\\": "\\\\", "\n": "\\n", "\r": "\\r", "\t": "\\t", " ": " " };
 

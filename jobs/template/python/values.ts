@@ -4,7 +4,7 @@ import { charactersOf } from "./text.ts";
 /** A Python value. An int is a bigint, a float a number, None is null and a list an array. */
 export type Value = string | bigint | number | boolean | null | Value[] | Instance;
 
-export type Named = ReadonlyMap<string, Value>;
+export type KeywordArguments = ReadonlyMap<string, Value>;
 
 /** Any other object. It refuses each use that it does not define. */
 export abstract class Instance {
@@ -12,7 +12,7 @@ export abstract class Instance {
   attribute?(name: string): Value | undefined;
   /** For suggestions. */
   attributeNames?(): Iterable<string>;
-  call?(positional: Value[], named: Named): Value;
+  call?(positional: Value[], named: KeywordArguments): Value;
   iterate?(): Iterable<Value>;
   size?(): number;
 }

@@ -9,8 +9,8 @@ import {
   asString,
   Instance,
   isTrue,
+  type KeywordArguments,
   listOf,
-  type Named,
   refuse,
   Tuple,
   typeOf,
@@ -38,7 +38,7 @@ export function evaluateArguments(
   args: Arguments,
   scope: Scope,
   extra: [string, Value][] = [],
-): [Value[], Named] {
+): [Value[], KeywordArguments] {
   const positional = args.positional.map((arg) => evaluate(arg, scope));
   const spread = args.spread ? listOf(evaluate(args.spread, scope)) : [];
   const pairs = [

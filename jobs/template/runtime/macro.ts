@@ -1,6 +1,6 @@
 import { didYouMean } from "../../../config/suggest.ts";
 import { Dict } from "../python/dict.ts";
-import { Instance, type Named, refuse, Tuple, Undefined, type Value } from "../python/values.ts";
+import { Instance, type KeywordArguments, refuse, Tuple, Undefined, type Value } from "../python/values.ts";
 import { namesIn } from "../syntax/names.ts";
 import type { MacroDefinition } from "../syntax/tree.ts";
 import { evaluate } from "./evaluate.ts";
@@ -23,7 +23,7 @@ export class Macro extends Instance {
     return name === "name" ? this.definition.name : undefined;
   }
 
-  override call(positional: Value[], named: Named): string {
+  override call(positional: Value[], named: KeywordArguments): string {
     const { parameters, body } = this.definition;
     const scope = this.home.inner(body);
     const given = this.bind(positional, named);
@@ -44,7 +44,7 @@ export class Macro extends Instance {
   }
 
   /** A macro accepts a caller, or further arguments, only if its body reads them. */
-  private bind(positional: Value[], named: Named): Map<string, Value> {
+  private bind(positional: Value[], named: KeywordArguments): Map<string, Value> {
     const { name: macro, parameters, body } = this.definition;
     const names = parameters.map(({ name }) => name);
     const reads = (name: string) => namesIn(body).read.has(name) && !names.includes(name);

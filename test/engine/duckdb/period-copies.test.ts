@@ -1,6 +1,6 @@
 import { expect, it, onTestFinished } from "vitest";
 import { PeriodCopies } from "../../../jobs/engine/duckdb/period-copies.ts";
-import { openEngine } from "../../catalog/session.ts";
+import { openEngine } from "../../support/engine.ts";
 
 async function setUp() {
   const duckdb = await openEngine().engine.openSession(new AbortController().signal);

@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { FatalError } from "../../../config/errors.ts";
-import { SqlError } from "../../../jobs/engine/engine.ts";
 import { failureOf } from "../../../jobs/engine/spark/failure.ts";
+import { SqlError } from "../../../jobs/sql/probe.ts";
 
 const RUNNING = "org.apache.hive.service.cli.HiveSQLException: Error running query: ";
 const ABORTED = `${RUNNING}org.apache.spark.SparkException: Job aborted due to stage failure: `;

@@ -3,8 +3,8 @@ import { mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterEach, beforeEach, describe, expect, it, vi } from "vitest";
-import { openStagingFolder, removeAbandoned } from "../../../jobs/engine/spark/staging.ts";
-import { FolderStore } from "../../../jobs/store/folder-store.ts";
+import { openPartsFolder, removeAbandoned } from "../../../jobs/engine/spark/staging.ts";
+import { FolderStore } from "../../../jobs/object-store/folder-store.ts";
 
 const HOUR = 3_600_000;
 let root, store, area;
@@ -27,7 +27,7 @@ async function leaveFolder(ageMs) {
 
 describe("Spark's staging folders", () => {
   it("leave nothing behind when closed", async () => {
-    const folder = await openStagingFolder(area);
+    const folder = await openPartsFolder(area);
     await store.putText(`${folder.prefix}part`, "rows");
     await folder.close();
     expect(readdirSync(root, { recursive: true })).toEqual(["bucket"]);
@@ -35,7 +35,7 @@ describe("Spark's staging folders", () => {
 
   it("of a live run outlast sweeps from this machine and from another, however long it runs", async () => {
     vi.useFakeTimers({ toFake: ["Date", "setInterval", "clearInterval"] });
-    const folder = await openStagingFolder(area);
+    const folder = await openPartsFolder(area);
     await store.putText(`${folder.prefix}part`, "rows");
     vi.setSystemTime(Date.now() + 5 * HOUR);
     await removeAbandoned(area);

@@ -4,7 +4,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
-import type { Answer, Case } from "../../sql/spark/cases.ts";
+import type { Answer, Case } from "../../spark-sql/cases.ts";
 import { jarDirectory } from "../support/cache.ts";
 import { python } from "../support/python.ts";
 

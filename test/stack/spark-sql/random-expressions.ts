@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import type { Case } from "../../sql/spark/cases.ts";
+import type { Case } from "../../spark-sql/cases.ts";
 
 // Forms of each kind of value. N, I, S, D and B stand for a number, a small integer, a string, a date or
 // timestamp, and a boolean. Kinds are mixed on purpose wherever Spark casts implicitly.

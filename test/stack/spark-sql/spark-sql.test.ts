@@ -3,9 +3,9 @@
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
-import { UnsupportedSparkSql } from "../../../jobs/sql/spark/unsupported.ts";
-import { ANSWERS_FILE, CASE_FILES, differences, FAILED, keyOf, recordOf } from "../../sql/spark/cases.ts";
-import { openDuckDb } from "../../sql/spark/duckdb.ts";
+import { UnsupportedSparkSql } from "../../../jobs/spark-sql/unsupported.ts";
+import { ANSWERS_FILE, CASE_FILES, differences, FAILED, keyOf, recordOf } from "../../spark-sql/cases.ts";
+import { openDuckDb } from "../../spark-sql/duckdb.ts";
 import {
   exportReports,
   LAKE_TABLES,
@@ -14,8 +14,8 @@ import {
   REPORTS,
   sha256,
   writeLake,
-} from "../../sql/spark/reports.ts";
-import { TABLES } from "../../sql/spark/tables.ts";
+} from "../../spark-sql/reports.ts";
+import { TABLES } from "../../spark-sql/tables.ts";
 import { createProject } from "../../support/project.ts";
 import { extensionDirectory } from "../support/cache.ts";
 import { stack } from "../support/stack.ts";

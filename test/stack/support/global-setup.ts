@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { isListening } from "./service.ts";
-import { startStack, type Stack } from "./start-stack.ts";
+import { type Stack, startStack } from "./start-stack.ts";
 
 /** Starts the stack for a test run, unless DAYBOOK_STACK names the file of one that is running. */
 export default async function setUp(project) {

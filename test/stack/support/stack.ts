@@ -1,7 +1,7 @@
 // What a test file imports: the running stack, and the functions that act on it.
 import { randomBytes } from "node:crypto";
 import { readFileSync } from "node:fs";
-import { catalogSettings, storeSettings, type CatalogType } from "./settings.ts";
+import { catalogSettings, type CatalogType, storeSettings } from "./settings.ts";
 import { runOnSpark } from "./spark-sql.ts";
 import type { Stack } from "./start-stack.ts";
 

@@ -5,7 +5,7 @@ import { createDatabase, startPostgres } from "../../support/postgres.ts";
 import { installStack } from "./install.ts";
 import { startMetastore } from "./metastore.ts";
 import { startSeaweed } from "./seaweed.ts";
-import { startSpark, type Lakehouse } from "./spark.ts";
+import { type Lakehouse, startSpark } from "./spark.ts";
 
 /** Plain data, so that it can pass to other processes as JSON. */
 export interface Stack extends Lakehouse {

@@ -1,0 +1,66 @@
+import type { Settings } from "../../config/settings.ts";
+import { calendarDay, type IsoDate } from "../calendar/dates.ts";
+import type { Step } from "../job-kind/job-error.ts";
+import type { RunContext } from "../job-kind/job-kind.ts";
+import type { ObjectStore } from "../object-store/object-store.ts";
+
+export const MARKER = "_SUCCESS";
+
+/** Leaves room for the longest ending within the 255 bytes of a file name. */
+const LONGEST_NAME_BYTES = 240;
+
+/** Where one table's file for one date goes, below the store's prefix or the mirror's root. */
+export interface OutputPath {
+  table: string;
+  date: IsoDate;
+  /** `{table}/{date}/` */
+  folder: string;
+  /** `{table}/{date}/{table}.csv` */
+  file: string;
+}
+
+export function outputPathOf(
+  table: string,
+  date: IsoDate,
+  extension: string,
+  settings: Settings,
+): OutputPath {
+  if (/^\.{0,2}$|[/\\\p{Cc}]/u.test(table) || Buffer.byteLength(table) > LONGEST_NAME_BYTES) {
+    throw new Error(
+      `table_name ${JSON.stringify(table)} cannot be a folder's name; it must not be empty, . or .., ` +
+        `hold slashes or control characters, or be longer than ${LONGEST_NAME_BYTES} bytes`,
+    );
+  }
+  const folder = `${table}/${calendarDay(date).toFormat(settings.compat.dateFolder)}/`;
+  return { table, date, folder, file: `${folder}${table}.${extension}` };
+}
+
+/** The lock that whoever publishes or prunes a table's date must hold. */
+export function lockName(table: string, date: IsoDate): string {
+  return `${table} for ${date}`;
+}
+
+/** The store or the mirror. Both are published and pruned in the same way. */
+export interface Place {
+  name: "store" | "mirror";
+  store: ObjectStore;
+  prefix: string;
+  /** How a failure there is logged. */
+  steps: { stage: Step; commit: Step };
+}
+
+export function placesOf({
+  store,
+  mirror,
+  settings,
+}: Pick<RunContext, "store" | "mirror" | "settings">): [Place, Place] {
+  return [
+    {
+      name: "store",
+      store,
+      prefix: settings.outputPrefix,
+      steps: { stage: "EXPORT_CSV", commit: "MERGE_FILES" },
+    },
+    { name: "mirror", store: mirror, prefix: "", steps: { stage: "SYNC_LOCAL", commit: "SYNC_LOCAL" } },
+  ];
+}

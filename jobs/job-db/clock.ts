@@ -1,0 +1,20 @@
+import type { Settings } from "../../config/settings.ts";
+import { instantAt } from "../calendar/dates.ts";
+import { type Database, writeState } from "./database.ts";
+
+/** What SQL needs to tell which periods are due: the `clock` of migrations/0003_status.sql. */
+export function clockOf({ zone, overdueAfterHours }: Settings, now: Date) {
+  return {
+    zone,
+    utc_offset_minutes: instantAt(now.getTime(), zone).offset,
+    overdue_after_hours: overdueAfterHours,
+    now: now.toISOString(),
+  };
+}
+
+export type Clock = ReturnType<typeof clockOf>;
+
+/** The views have no settings, so each run leaves them its own. */
+export function keepClock(database: Database, settings: Settings, now: Date): Promise<void> {
+  return writeState(database, "clock", clockOf(settings, now));
+}

@@ -1,0 +1,78 @@
+import type { IsoDate } from "../calendar/dates.ts";
+import type { Database } from "./database.ts";
+import type { Job } from "./jobs.ts";
+
+/** An old log has `job_type` as text. */
+const OF_JOB = "table_name = $1 AND job_type::text = $2 AND kind = $3";
+const keyOf = (job: Job) => [job.tableName, String(job.jobType), job.kind];
+
+/** A run made before its period was over saw only part of it, and so does not finish it. */
+const FINISHED = "status IN ('success', 'empty') AND started_at >= end_utc";
+
+/** The first days of the job's finished periods that start within a range. */
+export async function finishedPeriods(database: Database, job: Job, from: IsoDate, to: IsoDate) {
+  const rows = await database.query<{ start: IsoDate }>(
+    `SELECT DISTINCT period_start::text AS start FROM etl_job_log
+     WHERE ${OF_JOB} AND ${FINISHED} AND period_start BETWEEN $4::text::date AND $5::text::date`,
+    [...keyOf(job), from, to],
+  );
+  return new Set(rows.map(({ start }) => start));
+}
+
+/** The first day that the job's latest success before a date leaves to be done. */
+export async function firstOpenDay(
+  database: Database,
+  job: Job,
+  before: IsoDate,
+): Promise<IsoDate | undefined> {
+  const [row] = await database.query<{ day: IsoDate }>(
+    `SELECT (CASE WHEN ${FINISHED} THEN period_end + 1 ELSE period_start END)::text AS day FROM etl_job_log
+     WHERE ${OF_JOB} AND status IN ('success', 'empty') AND period_start < $4::text::date
+     ORDER BY period_start DESC, started_at DESC LIMIT 1`,
+    [...keyOf(job), before],
+  );
+  return row?.day;
+}
+
+/** The row counts of the job's latest successful periods before a date, newest first. */
+export async function recentRowCounts(database: Database, job: Job, before: IsoDate, limit: number) {
+  const rows = await database.query<{ count: number }>(
+    `SELECT DISTINCT ON (period_start) rows_inserted::bigint AS count FROM etl_job_log
+     WHERE ${OF_JOB} AND status = 'success' AND rows_inserted IS NOT NULL AND period_start < $4::text::date
+     ORDER BY period_start DESC, started_at DESC LIMIT $5`,
+    [...keyOf(job), before, limit],
+  );
+  return rows.map(({ count }) => count);
+}
+
+/** The checksum of the latest file that the log has for each date of an exported table. */
+export async function loggedChecksums(database: Database, table: string): Promise<Map<IsoDate, string>> {
+  const rows = await database.query<{ date: IsoDate; sha256: string }>(
+    `SELECT DISTINCT ON (input_date) input_date::text AS date, sha256 FROM etl_job_log
+     WHERE table_name = $1 AND kind = 'export' AND status = 'success'
+     ORDER BY input_date, started_at + execution_time_ms * interval '1 ms' DESC`,
+    [table],
+  );
+  return new Map(rows.map(({ date, sha256 }) => [date, sha256]));
+}
+
+export interface PastLoad {
+  /** In UTC. */
+  started_at: string;
+  run_id: string;
+  status: string;
+  rows: number | null;
+  execution_time_ms: number | null;
+  message: string;
+}
+
+/** The latest attempts at filling a job's table, oldest first. */
+export async function pastLoads(database: Database, job: Job, limit: number): Promise<PastLoad[]> {
+  const rows = await database.query<PastLoad>(
+    `SELECT to_char(started_at AT TIME ZONE 'UTC', 'YYYY-MM-DD HH24:MI:SS') AS started_at, run_id::text, status,
+            rows_inserted::bigint AS rows, execution_time_ms::bigint, message
+     FROM etl_job_log WHERE table_name = $1 AND schema_name = $2 AND kind <> 'export' ORDER BY id DESC LIMIT $3`,
+    [job.tableName, job.schemaName, limit],
+  );
+  return rows.reverse();
+}

@@ -1,0 +1,130 @@
+import { randomUUID } from "node:crypto";
+import { readFileSync } from "node:fs";
+import type Pg from "pg";
+import type { PostgresSettings } from "../../config/connections.ts";
+import { codeOf, FatalError, messageOf, UsageError } from "../../config/errors.ts";
+import { requirePackage } from "../../config/require-package.ts";
+import type { Settings } from "../../config/settings.ts";
+import { isNetworkFault, timedOut, untilAborted, withRetries } from "../support/retry.ts";
+import type { Database } from "./database.ts";
+
+const pg = requirePackage("pg") as typeof Pg;
+
+const REMEDIES: Record<string, string> = {
+  "28P01": "correct PG_USER or PG_PASSWORD",
+  "28000": "check PG_USER and PG_SSL_MODE against the server's pg_hba.conf",
+  "3D000": "create the database, or correct PG_DATABASE",
+};
+
+/** One connection, replaced when it is lost. Advisory locks belong to a connection, so a pool will not do. */
+export class Postgres implements Database {
+  private readonly applicationName = `daybook ${randomUUID()}`;
+  private client: Pg.Client | undefined;
+  private hasConnected = false;
+  private lastCall: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    private readonly server: PostgresSettings,
+    private readonly network: Settings["network"],
+  ) {}
+
+  async query<Row>(text: string, values: unknown[] = []): Promise<Row[]> {
+    return (await this.send(text, values)).rows as Row[];
+  }
+
+  async runScript(text: string): Promise<void> {
+    await this.send(text, []);
+  }
+
+  async close(): Promise<void> {
+    await this.lastCall;
+    if (this.client) await this.withDeadline(this.client.end()).finally(() => this.drop());
+  }
+
+  /** Calls go one at a time, so that a deadline or a new connection concerns only one of them. */
+  private send(text: string, values: unknown[]): Promise<Pg.QueryResult> {
+    const once = async () => {
+      try {
+        const client = this.client ?? (await this.withDeadline(this.connect()));
+        return await this.withDeadline(client.query(text, values));
+      } catch (error) {
+        if (isLost(error)) this.drop();
+        throw error;
+      }
+    };
+    const call = this.lastCall
+      .then(() => withRetries(once, { retries: this.network.retries, isTransient: isLost }))
+      .catch((error: unknown) => Promise.reject(this.explain(error)));
+    this.lastCall = call.catch(() => {});
+    return call;
+  }
+
+  private async connect(): Promise<Pg.Client> {
+    const { host, port, database, user, password = "" } = this.server;
+    const client = new pg.Client({
+      host,
+      port,
+      database,
+      user,
+      password: () => password,
+      ssl: tlsOptions(this.server),
+      keepAlive: true,
+      keepAliveInitialDelayMillis: 30_000,
+      application_name: this.applicationName,
+    });
+    client.setTypeParser(pg.types.builtins.INT8, Number);
+    client.on("error", () => this.client === client && this.drop());
+    this.client = client;
+    await client.connect().catch((error: unknown) => {
+      if (this.client === client) this.drop();
+      throw error;
+    });
+    // With keepalives, the server frees the locks of a host that has vanished.
+    await client.query("SET tcp_keepalives_idle = 60; SET tcp_keepalives_interval = 10; SET DateStyle = ISO");
+    if (this.hasConnected) {
+      // The server may still believe in the lost connection, and keep its locks from us.
+      await client.query(
+        "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE application_name = $1 AND pid <> pg_backend_pid()",
+        [this.applicationName],
+      );
+    }
+    this.hasConnected = true;
+    return client;
+  }
+
+  private drop(): void {
+    this.client?.connection.stream.destroy();
+    this.client = undefined;
+  }
+
+  private withDeadline<T>(work: Promise<T>): Promise<T> {
+    const deadline = new AbortController();
+    const timer = setTimeout(() => deadline.abort(timedOut(this.network.timeoutMs)), this.network.timeoutMs);
+    return untilAborted(work, deadline.signal).finally(() => clearTimeout(timer));
+  }
+
+  private explain(error: unknown): Error {
+    const { host, port, database } = this.server;
+    const finding = `the job database ${database} at ${host}:${port}: ${messageOf(error)}`;
+    const remedy = REMEDIES[codeOf(error) ?? ""];
+    if (remedy) return new UsageError(`cannot log in to ${finding}; ${remedy}`, { cause: error });
+    if (error instanceof pg.DatabaseError && !isLost(error)) return error;
+    const check = "check that it is up, and PG_HOST, PG_PORT, PG_SSL_MODE and PG_CA_FILE";
+    return new FatalError(`cannot reach ${finding}; ${check}`, { cause: error });
+  }
+}
+
+/** The server is going down, coming up or full; or the connection broke, which `pg` reports without a code. */
+function isLost(error: unknown): boolean {
+  const code = codeOf(error);
+  return code === undefined || isNetworkFault(error) || /^(08...|57P0.|53300)$/.test(code);
+}
+
+function tlsOptions({ sslMode, caFile }: PostgresSettings): Pg.ClientConfig["ssl"] {
+  if (sslMode === "disable") return false;
+  return {
+    ca: caFile && readFileSync(caFile),
+    rejectUnauthorized: sslMode !== "require",
+    ...(sslMode === "verify-ca" && { checkServerIdentity: () => undefined }),
+  };
+}

@@ -1,0 +1,73 @@
+import type { Logger } from "../../config/logger.ts";
+import type { Settings } from "../../config/settings.ts";
+import type { Period } from "../calendar/period.ts";
+import type { BoundQuery } from "../engine/engine.ts";
+import type { Engines } from "../engine/engines.ts";
+import type { Database } from "../job-db/database.ts";
+import type { Job } from "../job-db/jobs.ts";
+import type { ObjectStore } from "../object-store/object-store.ts";
+import type { Script } from "../sql/script.ts";
+import type { Resources } from "../support/resources.ts";
+import type { LoadRequest } from "./load-flags.ts";
+
+/** What all the jobs of one run share. */
+export interface RunContext {
+  id: string;
+  /** The run's one clock reading. */
+  now: Date;
+  settings: Settings;
+  logger: Logger;
+  /** Aborts when the run is told to stop. */
+  signal: AbortSignal;
+  database: Database;
+  /** Every job of the view, active or not. */
+  jobs: Job[];
+  engines: Engines;
+  store: ObjectStore;
+  mirror: ObjectStore;
+  stagingDir: string;
+  /** False in a backfill. */
+  prunes: boolean;
+  /** The folders that this run has published, which it never prunes. */
+  published: Set<string>;
+  /** Set by `daybook load`. Read it with `loadFlagsOf`. */
+  load?: LoadRequest;
+}
+
+/** One job's try at one period. */
+export interface Attempt {
+  id: string;
+  job: Job;
+  period: Period;
+  run: RunContext;
+  /** Released when the attempt ends. */
+  resources: Resources;
+  /** Kept for the log, whether the job goes on to succeed or fail. */
+  notes: { renderedSql?: string; warnings: string[]; details: Record<string, unknown> };
+}
+
+export interface Outcome {
+  status: "success" | "empty" | "skipped";
+  /** The log's `operation_type`. */
+  operation: string;
+  message: string;
+  /** The log's `error_code`: why the job was skipped. */
+  code?: string;
+  rows?: number;
+  bytes?: number;
+  sha256?: string;
+  location?: string;
+}
+
+/** What a value of `etl_job.kind` stands for. */
+export interface JobKind {
+  /** Checks the job's row, and says where its result will go. No I/O. */
+  plan(job: Job, period: Period, settings: Settings): string;
+  run(attempt: Attempt): Promise<Outcome>;
+  /** The job's SQL. Absent for a kind that has no template. */
+  render?(attempt: Attempt): Promise<Script>;
+  /** Renders and binds without writing, and throws what `run` would. Returns the bound query, if there is one. */
+  validate(attempt: Attempt): Promise<BoundQuery | undefined>;
+  /** Removes what a killed attempt left half done. */
+  clearLeftovers?(job: Job, period: Period, run: RunContext): Promise<void>;
+}

@@ -1,0 +1,133 @@
+import { createHash, randomUUID } from "node:crypto";
+import { constants, createReadStream, type Dirent } from "node:fs";
+import * as fs from "node:fs/promises";
+import { dirname, join, sep } from "node:path";
+import { ignoring, messageOf, UsageError } from "../../config/errors.ts";
+import type { ByteSource, ObjectStore, StagedObject } from "./object-store.ts";
+import { receiveFile } from "./receive-file.ts";
+
+const READ_CHUNK_BYTES = 4 * 2 ** 20;
+
+export interface FolderOptions {
+  root: string;
+  /** The setting that names the folder, for messages. */
+  setting: string;
+  /** Take a source by a hard link where possible. One taker at most may, or an edit to one copy would alter both. */
+  mayLink: boolean;
+}
+
+/** Objects as files: the embedded store, and the mirror. */
+export class FolderStore implements ObjectStore {
+  constructor(private readonly options: FolderOptions) {}
+
+  locate(key: string): string {
+    return join(this.options.root, key);
+  }
+
+  async check(prefix: string): Promise<void> {
+    const folder = this.locate(prefix);
+    try {
+      await fs.mkdir(folder, { recursive: true });
+      await fs.access(folder, constants.W_OK | constants.X_OK);
+    } catch (error) {
+      const remedy = `give this user the right to write there, or change ${this.options.setting}`;
+      throw new UsageError(`cannot write to ${folder}: ${messageOf(error)}; ${remedy}`, { cause: error });
+    }
+  }
+
+  stage(key: string, source: ByteSource, signal: AbortSignal): Promise<StagedObject> {
+    return this.stageBy(key, (partial) => receiveFile(source, partial, this.options.mayLink, signal));
+  }
+
+  async discardUnfinished(key: string): Promise<void> {
+    const { folder, stem } = this.partialsOf(key);
+    const partials = (await entriesOf(folder)).filter(({ name }) => name.startsWith(stem));
+    await Promise.all(partials.map(({ name }) => fs.rm(join(folder, name), { force: true })));
+  }
+
+  async putText(key: string, text: string): Promise<void> {
+    const staged = await this.stageBy(key, async (partial) => {
+      await fs.mkdir(dirname(partial), { recursive: true });
+      await fs.writeFile(partial, text, { flush: true });
+    });
+    await staged.commit().finally(() => staged.discard());
+  }
+
+  getText(key: string): Promise<string | undefined> {
+    return fs.readFile(this.locate(key), "utf8").catch(ignoring("ENOENT"));
+  }
+
+  read(key: string): AsyncIterable<Buffer> {
+    return createReadStream(this.locate(key), { highWaterMark: READ_CHUNK_BYTES });
+  }
+
+  version(key: string): Promise<string | undefined> {
+    return versionOf(this.locate(key)).catch(ignoring("ENOENT"));
+  }
+
+  async listKeys(prefix: string): Promise<string[]> {
+    const entries = await entriesOf(this.locate(prefix));
+    const keys = entries.map(async (entry) =>
+      entry.isDirectory() ? this.listKeys(`${prefix}${entry.name}/`) : [prefix + entry.name],
+    );
+    return (await Promise.all(keys)).flat().sort();
+  }
+
+  async listFolders(prefix: string): Promise<string[]> {
+    const entries = await entriesOf(this.locate(prefix));
+    return entries.flatMap((entry) => (entry.isDirectory() ? entry.name : [])).sort();
+  }
+
+  async remove(keys: string[]): Promise<void> {
+    const paths = keys.map((key) => this.locate(key));
+    await Promise.all(paths.map((path) => fs.unlink(path).catch(ignoring("ENOENT"))));
+    for (const folder of new Set(paths.map((path) => dirname(path)))) await this.removeIfEmpty(folder);
+  }
+
+  close(): void {}
+
+  private async stageBy(key: string, fill: (partial: string) => Promise<void>): Promise<StagedObject> {
+    const { folder, stem } = this.partialsOf(key);
+    const partial = join(folder, stem + randomUUID());
+    const target = this.locate(key);
+    const discard = () => fs.unlink(partial).catch(ignoring("ENOENT", "ENOTDIR"));
+    await fill(partial).catch(async (error: unknown) => {
+      await discard();
+      throw error;
+    });
+    const commit = async () => {
+      const version = await versionOf(partial);
+      await fs.mkdir(dirname(target), { recursive: true });
+      await fs.rename(partial, target);
+      // The rename must reach the disk before a marker that speaks of it.
+      const parent = await fs.open(dirname(target));
+      await parent.sync().finally(() => parent.close());
+      return version;
+    };
+    return { commit, discard };
+  }
+
+  /** Partial files lie hidden beside the key's folder: on the same disk, but out of a reader's sight. */
+  private partialsOf(key: string): { folder: string; stem: string } {
+    const owner = createHash("sha256").update(dirname(key)).digest("hex").slice(0, 16);
+    return { folder: this.locate(dirname(dirname(key))), stem: `.partial-${owner}-` };
+  }
+
+  /** As in a bucket, a folder ends with its last object. */
+  private async removeIfEmpty(folder: string): Promise<void> {
+    if (!folder.startsWith(this.options.root + sep)) return;
+    await fs.rmdir(folder).then(
+      () => this.removeIfEmpty(dirname(folder)),
+      () => {},
+    );
+  }
+}
+
+async function entriesOf(folder: string): Promise<Dirent[]> {
+  return (await fs.readdir(folder, { withFileTypes: true }).catch(ignoring("ENOENT"))) ?? [];
+}
+
+async function versionOf(path: string): Promise<string> {
+  const { ino, size, mtimeNs } = await fs.stat(path, { bigint: true });
+  return `${ino}-${size}-${mtimeNs}`;
+}

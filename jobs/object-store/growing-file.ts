@@ -1,0 +1,76 @@
+import { createHash } from "node:crypto";
+import { type FileHandle, open } from "node:fs/promises";
+import { ignoring } from "../../config/errors.ts";
+import type { ByteSource } from "./object-store.ts";
+
+const POLL_MS = 10;
+
+/** A file that someone is appending to until `written` settles. If that rejects, so does every reader. */
+export function growingFile(path: string, written: Promise<unknown>): ByteSource {
+  let settled = false;
+  const sleepers = new Set<() => void>();
+  const wakeAll = () => {
+    settled = true;
+    sleepers.forEach((wake) => wake());
+  };
+  written.then(wakeAll, wakeAll);
+
+  const nap = () =>
+    new Promise<void>((resolve) => {
+      const timer = setTimeout(wake, POLL_MS);
+      function wake() {
+        clearTimeout(timer);
+        sleepers.delete(wake);
+        resolve();
+      }
+      sleepers.add(wake);
+    });
+
+  async function* chunks(size: number, { reuse } = { reuse: false }): AsyncGenerator<Buffer> {
+    let file: FileHandle | undefined;
+    let chunk: Buffer | undefined;
+    try {
+      for (let position = 0; ;) {
+        // Read before the size: only then is a size that is seen after completion the final one.
+        const complete = settled;
+        if (complete) await written;
+        file ??= await (complete ? open(path) : open(path).catch(ignoring("ENOENT")));
+        const available = file ? (await file.stat()).size - position : 0;
+        if (file && (available >= size || (complete && available > 0))) {
+          const length = Math.min(size, available);
+          chunk = reuse && chunk ? chunk.subarray(0, length) : Buffer.allocUnsafe(length);
+          await fill(chunk, file, position);
+          position += chunk.length;
+          yield chunk;
+        } else if (complete) return;
+        else if (!settled) await nap();
+      }
+    } finally {
+      await file?.close();
+    }
+  }
+  return { path, written, chunks };
+}
+
+async function fill(buffer: Buffer, file: FileHandle, position: number): Promise<void> {
+  for (let filled = 0; filled < buffer.length;) {
+    const { bytesRead } = await file.read(buffer, filled, buffer.length - filled, position + filled);
+    if (bytesRead === 0) throw new Error("the staged file shrank while it was being read");
+    filled += bytesRead;
+  }
+}
+
+export interface Digest {
+  bytes: number;
+  sha256: string;
+}
+
+export async function digestOf(chunks: AsyncIterable<Buffer>): Promise<Digest> {
+  const hash = createHash("sha256");
+  let bytes = 0;
+  for await (const chunk of chunks) {
+    hash.update(chunk);
+    bytes += chunk.length;
+  }
+  return { bytes, sha256: hash.digest("hex") };
+}

@@ -1,0 +1,31 @@
+import { messageOf, UsageError } from "../../config/errors.ts";
+import { UNITS } from "../calendar/job-type.ts";
+import { periodOf } from "../calendar/period.ts";
+import type { Database } from "../job-db/database.ts";
+import { addJobs, type NewJob } from "../job-db/edit-jobs.ts";
+import { fromRow } from "../job-db/jobs.ts";
+import { inputDate, type Invocation } from "../run/invocation.ts";
+import { importKind } from "../run/kinds.ts";
+import { readTemplate } from "../template/read-template.ts";
+
+/** Adds a job and returns its id, unless a run would refuse the row or could not read its template. */
+export async function addCheckedJob(
+  row: NewJob,
+  database: Database,
+  invocation: Invocation,
+): Promise<string> {
+  const { settings } = invocation;
+  const job = fromRow({ ...row });
+  try {
+    const kind = await importKind(job.kind);
+    kind.plan(job, periodOf(row.job_type, inputDate(undefined, invocation), settings.zone), settings);
+    if (kind.render) readTemplate(job.sqlPath, settings.home);
+  } catch (error) {
+    throw new UsageError(`the job was not added: ${messageOf(error)}`, { cause: error });
+  }
+  const [id] = await addJobs(database, [row]);
+  if (id) return id;
+  throw new UsageError(
+    `there is a ${UNITS[row.job_type]} job named "${row.table_name}" already; choose another name`,
+  );
+}

@@ -1,0 +1,91 @@
+import { mkdir, readFile, rename, writeFile } from "node:fs/promises";
+import { dirname } from "node:path";
+import { ignoring, messageOf } from "../../../config/errors.ts";
+import type { Settings } from "../../../config/settings.ts";
+import { UNITS } from "../../calendar/job-type.ts";
+import { clockOf } from "../../job-db/clock.ts";
+import type { Database } from "../../job-db/database.ts";
+import { type JobStatus, needsAttention, readStatuses } from "../../job-db/job-status.ts";
+import { tryLockFile } from "../../support/file-lock.ts";
+import { waitFor } from "../../support/wait.ts";
+import { hasFailed, type RunEnding } from "./notify.ts";
+
+type Gauge<Subject> = [name: string, help: string, value: (subject: Subject) => number | null];
+
+const RUN_GAUGES: Gauge<RunEnding>[] = [
+  ["run_success", "1 if the latest run of this type had no failure.", (ending) => Number(!hasFailed(ending))],
+  ["run_timestamp_seconds", "When the latest run of this type ended.", () => Math.round(Date.now() / 1000)],
+];
+
+const JOB_GAUGES: Gauge<JobStatus>[] = [
+  ["job_healthy", "0 if the job failed or is overdue.", (job) => Number(!needsAttention(job))],
+  ["job_open_failures", "Recent failures that no rerun has mended.", (job) => job.open_failures],
+  ["job_missed_periods", "Recent periods that are due and not finished.", (job) => job.missed_periods],
+  [
+    "job_next_due_timestamp_seconds",
+    "When the job becomes overdue unless it runs.",
+    ({ next_due_at }) => (next_due_at === null ? null : Date.parse(next_due_at) / 1000),
+  ],
+  ["job_rows", "Rows of the latest attempt.", (job) => job.rows_inserted],
+  ["job_bytes", "Bytes of the latest attempt.", (job) => job.bytes],
+  [
+    "job_duration_seconds",
+    "Duration of the latest attempt.",
+    ({ execution_time_ms: ms }) => (ms === null ? null : ms / 1000),
+  ],
+];
+
+const LOCK_WAIT_MS = 10_000;
+
+/** Replaces the Prometheus textfile. Runs of all types share it, so they take turns and keep each other's lines. */
+export async function writeMetrics(path: string, ending: RunEnding, settings: Settings, database?: Database) {
+  try {
+    await mkdir(dirname(path), { recursive: true });
+    const lock = await waitFor(() => tryLockFile(`${path}.lock`), { waitMs: LOCK_WAIT_MS });
+    if (!lock) throw new Error("another run keeps it locked");
+    try {
+      const earlier = (await readFile(path, "utf8").catch(ignoring("ENOENT"))) ?? "";
+      // Without the database the jobs' lines stay as they were, and the run's own line tells of the failure.
+      const jobs = database && (await readStatuses(database, clockOf(settings, new Date())).catch(() => {}));
+      await writeFile(`${path}.partial`, metricsText(earlier.split("\n"), ending, jobs ?? undefined), {
+        flush: true,
+      });
+      await rename(`${path}.partial`, path);
+    } finally {
+      await lock.close();
+    }
+  } catch (error) {
+    throw new Error(`cannot write ${path}: ${messageOf(error)}; check METRICS_FILE`, { cause: error });
+  }
+}
+
+function metricsText(earlier: string[], ending: RunEnding, jobs: JobStatus[] | undefined): string {
+  const kept = (name: string) => earlier.filter((line) => line.startsWith(`daybook_${name}{`));
+  const family = (name: string, help: string, samples: string[]) =>
+    [`# HELP daybook_${name} ${help}`, `# TYPE daybook_${name} gauge`, ...samples, ""].join("\n");
+
+  const ofRuns = RUN_GAUGES.map(([name, help, value]) => {
+    const series = seriesOf(name, { job_type: UNITS[ending.period.jobType] });
+    const others = kept(name).filter((line) => !line.startsWith(series));
+    return family(name, help, [...others, `${series} ${value(ending)}`].sort());
+  });
+  const ofJobs = JOB_GAUGES.map(([name, help, value]) => {
+    const samples = jobs
+      ?.filter((job) => value(job) !== null)
+      .map((job) => `${seriesOf(name, labelsOf(job))} ${value(job)}`);
+    return family(name, help, samples ?? kept(name));
+  });
+  return [...ofRuns, ...ofJobs].join("");
+}
+
+/** Prometheus has its own use for a label called `job`. */
+function labelsOf({ job_id, job_name, job_type, kind }: JobStatus) {
+  return { name: job_name, job_type: job_type ? UNITS[job_type] : "", kind, id: job_id };
+}
+
+function seriesOf(name: string, labels: Record<string, string>): string {
+  const quoted = (text: string) => `"${text.replace(/["\\]/g, "\\$&").replaceAll("\n", "\\n")}"`;
+  return `daybook_${name}{${Object.entries(labels)
+    .map(([label, text]) => `${label}=${quoted(text)}`)
+    .join()}}`;
+}

@@ -1,0 +1,43 @@
+import { messageOf } from "../../../config/errors.ts";
+import type { Logger } from "../../../config/logger.ts";
+import type { Settings } from "../../../config/settings.ts";
+import type { Period } from "../../calendar/period.ts";
+import type { Database } from "../../job-db/database.ts";
+import type { LogEntry } from "../../job-db/log-entry.ts";
+
+/** How a run ended, as the webhook and the metrics file tell it. */
+export interface RunEnding {
+  period: Period;
+  entries: LogEntry[];
+  /** Attempts of earlier runs that this one found killed. They could tell no one themselves. */
+  killed: LogEntry[];
+  /** Why the run could not start, or did not finish. */
+  stoppedBy?: unknown;
+}
+
+export function hasFailed({ entries, stoppedBy }: RunEnding): boolean {
+  return stoppedBy !== undefined || entries.some(({ error_level }) => error_level === "ERROR");
+}
+
+// Each is loaded only when its setting is there, and at worst warns: neither changes how a run ends.
+interface Run {
+  id: string;
+  settings: Settings;
+  logger: Logger;
+}
+
+export async function updateMetrics(ending: RunEnding, { settings, logger }: Run, database?: Database) {
+  if (!settings.metricsFile) return;
+  const { writeMetrics } = await import("./metrics-file.ts");
+  await writeMetrics(settings.metricsFile, ending, settings, database).catch(warnOn(logger));
+}
+
+export async function callWebhook(ending: RunEnding, { id, settings, logger }: Run) {
+  if (!settings.webhookUrl) return;
+  const { postFailure } = await import("./webhook.ts");
+  await postFailure(settings.webhookUrl, ending, id, settings).catch(warnOn(logger));
+}
+
+function warnOn(logger: Logger) {
+  return (error: unknown) => void logger.warn(messageOf(error));
+}

@@ -1,0 +1,76 @@
+import { unescape } from "node:querystring";
+import { causesOf, messageOf } from "../../../config/errors.ts";
+import type { Settings } from "../../../config/settings.ts";
+import { UNITS } from "../../calendar/job-type.ts";
+import { withRetries } from "../../support/retry.ts";
+import { hasFailed, type RunEnding } from "./notify.ts";
+
+/** A receiver that is down must not keep a finished run alive for long. */
+const LONGEST_WAIT_MS = 10_000;
+const MOST_RETRIES = 2;
+const FAILURES_SENT = 20;
+const LONGEST_MESSAGE = 500;
+
+/** Posts to `WEBHOOK_URL` if the run failed, or found that an earlier one was killed. */
+export async function postFailure(url: string, ending: RunEnding, runId: string, settings: Settings) {
+  if (!hasFailed(ending) && ending.killed.length === 0) return;
+  const body = JSON.stringify(describe(ending, runId, settings));
+  const { timeoutMs, retries } = settings.network;
+  await withRetries(() => post(new URL(url), body, Math.min(timeoutMs, LONGEST_WAIT_MS)), {
+    retries: Math.min(retries, MOST_RETRIES),
+    isTransient: (error) => !(error instanceof Refusal) || error.status >= 500 || error.status === 429,
+  }).catch((error: unknown) => {
+    const finding = messageOf(causesOf(error).at(-1));
+    throw new Error(`the webhook was not delivered: ${finding}; check WEBHOOK_URL and its receiver`);
+  });
+}
+
+function describe({ period, entries, killed, stoppedBy }: RunEnding, runId: string, { redact }: Settings) {
+  // Later lines may quote SQL or data, which should stay in the log.
+  const brief = (message: string) => redact(message).split("\n", 1).join("").slice(0, LONGEST_MESSAGE);
+  const failed = [...entries.filter(({ error_level }) => error_level === "ERROR"), ...killed];
+  const failures = failed.slice(0, FAILURES_SENT).map((entry) => ({
+    job: entry.job_name,
+    date: entry.input_date,
+    status: entry.status,
+    step: entry.operation_type,
+    code: entry.error_code,
+    message: brief(entry.message),
+    run_id: entry.run_id,
+  }));
+  const reason = stoppedBy === undefined ? null : brief(messageOf(stoppedBy));
+  const lines = [
+    `Daybook ${UNITS[period.jobType]} run for ${period.date}: ${reason ?? `${failed.length} job(s) failed`}`,
+    ...failures.map(({ job, date, status, message }) => `${job} ${date} ${status}: ${message}`),
+  ];
+  return {
+    // Chat services show `text`, and would take `<…>` in it for a link or a mention.
+    text: lines.join("\n").replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;"),
+    run_id: runId,
+    job_type: period.jobType,
+    date: period.date,
+    stopped_by: reason,
+    failed: failed.length,
+    failures,
+  };
+}
+
+class Refusal extends Error {
+  constructor(readonly status: number) {
+    super(`the receiver answered ${status}`);
+  }
+}
+
+async function post(url: URL, body: string, timeoutMs: number): Promise<void> {
+  const headers = new Headers({ "content-type": "application/json" });
+  if (url.username || url.password) {
+    // fetch refuses an address with a password in it.
+    const login = Buffer.from(unescape(`${url.username}:${url.password}`));
+    headers.set("authorization", `Basic ${login.toString("base64")}`);
+    url.username = url.password = "";
+  }
+  const signal = AbortSignal.timeout(timeoutMs);
+  const response = await fetch(url, { method: "POST", headers, body, signal, redirect: "manual" });
+  await response.body?.cancel();
+  if (!response.ok) throw new Refusal(response.status);
+}

@@ -1,0 +1,92 @@
+import { randomUUID } from "node:crypto";
+import { FatalError, messageOf } from "../../config/errors.ts";
+import type { Period } from "../calendar/period.ts";
+import type { Database } from "../job-db/database.ts";
+import { JobLog } from "../job-db/job-log.ts";
+import type { LogEntry } from "../job-db/log-entry.ts";
+import { PendingLog } from "../job-db/pending-log.ts";
+import type { Invocation } from "./invocation.ts";
+import { failureVerdict, outcomeVerdict, subjectOf } from "./log-entries.ts";
+
+/** Gets a run's log rows into `etl_job_log`: now, or else by way of the disk and the next run. */
+export class RunLog {
+  private readonly pending: PendingLog;
+  private log: JobLog | undefined;
+  /** Absent until the run has connected. */
+  database: Database | undefined;
+  /** The run has at most one row of its own, so a later one replaces an earlier one. */
+  private readonly ownId = randomUUID();
+
+  constructor(
+    private readonly invocation: Invocation,
+    private readonly period: Period,
+  ) {
+    this.pending = new PendingLog(invocation.settings.stateDir);
+  }
+
+  useDatabase(database: Database): void {
+    this.database = database;
+    this.log = new JobLog(database);
+  }
+
+  /** Completes the log of earlier runs, and returns the rows of the attempts that were killed. */
+  async catchUp(): Promise<LogEntry[]> {
+    if (!this.log) return [];
+    await this.pending.deliver(this.log, this.invocation.logger);
+    return this.log.closeAbandoned();
+  }
+
+  async begin(ifKilled: LogEntry) {
+    return this.log?.begin(ifKilled);
+  }
+
+  /** Returns the row as it was written. Throws `FatalError` if the database did not take it. */
+  async record(entry: LogEntry): Promise<LogEntry> {
+    const row = this.withoutSecrets(entry);
+    try {
+      if (this.log) await this.log.write(row);
+      else await this.keep(row);
+      return row;
+    } catch (error) {
+      await this.keep(row);
+      throw error instanceof FatalError
+        ? error
+        : new FatalError(`etl_job_log refused a row: ${messageOf(error)}; correct the table`, {
+            cause: error,
+          });
+    }
+  }
+
+  async recordNoJobs(message: string): Promise<void> {
+    this.invocation.logger.warn(message);
+    const verdict = outcomeVerdict({ status: "empty", operation: "JOB_INITIALIZATION", message }, []);
+    await this.record({ ...this.ownSubject(), ...verdict });
+  }
+
+  /** Never throws: a row that the database refuses is kept on disk, and the error that it tells of matters more. */
+  async recordStop(error: unknown): Promise<void> {
+    await this.record({ ...this.ownSubject(), ...failureVerdict(error, this.invocation) }).catch(() => {});
+  }
+
+  private ownSubject() {
+    return subjectOf(this.ownId, undefined, this.period, this.invocation);
+  }
+
+  private async keep(row: LogEntry): Promise<void> {
+    const { logger } = this.invocation;
+    await this.pending.keep(row).then(
+      (path) => logger.warn(`the log row is kept in ${path}, and the next run will write it`),
+      (error: unknown) => logger.error(`the log row could not be kept on disk either: ${messageOf(error)}`),
+    );
+  }
+
+  private withoutSecrets(entry: LogEntry): LogEntry {
+    const { redact } = this.invocation.settings;
+    return {
+      ...entry,
+      message: redact(entry.message),
+      error_traceback: entry.error_traceback && redact(entry.error_traceback),
+      rendered_sql: entry.rendered_sql && redact(entry.rendered_sql),
+    };
+  }
+}

@@ -1,0 +1,25 @@
+import { randomUUID } from "node:crypto";
+import { periodOf } from "../calendar/period.ts";
+import type { Job } from "../job-db/jobs.ts";
+import type { Attempt, JobKind, RunContext } from "../job-kind/job-kind.ts";
+import { inputDate, withCleanUp } from "./invocation.ts";
+import { importKind } from "./kinds.ts";
+import type { Task } from "./plan.ts";
+
+/** Does something to a job's table that is no run of the job, and so is not logged as one. */
+export function withTable<T>(job: Job, run: RunContext, work: (attempt: Attempt) => Promise<T>): Promise<T> {
+  const period = periodOf(job.jobType ?? 1, inputDate(undefined, run), run.settings.zone);
+  return withUnloggedAttempt({ job, period }, run, (_, attempt) => work(attempt));
+}
+
+/** Gives a job's kind an attempt that is never logged. */
+export function withUnloggedAttempt<T>(
+  { job, period }: Pick<Task, "job" | "period">,
+  run: RunContext,
+  work: (kind: JobKind, attempt: Attempt) => Promise<T>,
+): Promise<T> {
+  return withCleanUp(run.logger, async (resources) => {
+    const notes = { warnings: [], details: {} };
+    return work(await importKind(job.kind), { id: randomUUID(), job, period, run, resources, notes });
+  });
+}

@@ -1,0 +1,68 @@
+import { messageOf } from "../../config/errors.ts";
+import type { IsoDate } from "../calendar/dates.ts";
+import { JOB_TYPES, type JobType, UNITS } from "../calendar/job-type.ts";
+import { periodOf } from "../calendar/period.ts";
+import type { Job } from "../job-db/jobs.ts";
+import { JobError } from "../job-kind/job-error.ts";
+import type { RunContext } from "../job-kind/job-kind.ts";
+import { planTasks, type Task } from "./plan.ts";
+import { selectJobs } from "./select-jobs.ts";
+import { withUnloggedAttempt } from "./unlogged-attempt.ts";
+
+export interface Findings {
+  job: Job;
+  errors: string[];
+  warnings: string[];
+}
+
+/** Plans, renders and binds every active job, or those of one type, and gathers all that is wrong. */
+export async function validateJobs(
+  jobType: JobType | undefined,
+  date: IsoDate,
+  run: RunContext,
+): Promise<Findings[]> {
+  const batches = (jobType ? [jobType] : JOB_TYPES).map((type) => ({
+    period: periodOf(type, date, run.settings.zone),
+    jobs: selectJobs(run.jobs, type),
+  }));
+  const all: Findings[] = run.jobs
+    .filter((job) => job.isActive && !job.jobType)
+    .map((job) => ({ job, errors: ["job_type is not 1 to 5, so no run selects this job"], warnings: [] }));
+
+  // A table that is not loaded yet gets its columns when its load is validated, so those come first.
+  const lakeFirst = batches.map(({ period, jobs }) => ({
+    period,
+    jobs: jobs.filter(({ kind }) => kind !== "export"),
+  }));
+  for (const task of await planTasks([...lakeFirst, ...batches], run)) {
+    run.signal.throwIfAborted();
+    const errors = [task.problem, clashAcrossTypes(task.job, run.jobs)].filter(
+      (error) => error !== undefined,
+    );
+    const findings: Findings = { job: task.job, errors, warnings: [] };
+    // Without an output, its options could not be read.
+    if (task.output) await validate(task, run, findings);
+    all.push(findings);
+  }
+  return all;
+}
+
+function validate(task: Task, run: RunContext, { errors, warnings }: Findings): Promise<void> {
+  return withUnloggedAttempt(task, run, async (kind, attempt) => {
+    try {
+      await kind.validate(attempt);
+    } catch (error) {
+      errors.push(`${error instanceof JobError ? `${error.step}: ` : ""}${messageOf(error)}`);
+    }
+    warnings.push(...attempt.notes.warnings);
+  });
+}
+
+/** Exports of two types share a folder whenever both run for one date, as on a month's last day. */
+function clashAcrossTypes(job: Job, all: Job[]): string | undefined {
+  const sharesName = (other: Job) =>
+    other.isActive && other.kind === "export" && other.tableName === job.tableName;
+  const other = sharesName(job) && all.find((each) => sharesName(each) && each.jobType !== job.jobType);
+  if (!other || !other.jobType) return undefined;
+  return `job ${other.id} (${UNITS[other.jobType]}) has the same table_name and would share its folder; rename one`;
+}

@@ -1,0 +1,50 @@
+import type { SqlProbe } from "../sql/probe.ts";
+
+export interface TableName {
+  catalog: string;
+  namespace: string;
+  table: string;
+}
+
+/** The session on whose behalf a catalog is read: its DuckDB, and the signal that cancels it. */
+export interface CatalogReader extends SqlProbe {
+  signal: AbortSignal;
+}
+
+/** From a table's name to something DuckDB can read. Names match in any letter case. */
+export interface Catalog {
+  /** The DuckDB statement that attaches the whole catalog. Without one, each table is mounted as a view. */
+  attach?: () => string;
+  /** `undefined` when the catalog has no such table. */
+  find(namespace: string, table: string, reader: CatalogReader): Promise<Table | undefined>;
+  /** Every `namespace.table`, to suggest a near match. */
+  list(reader: CatalogReader): Promise<string[]>;
+}
+
+/** Has neither `select` nor `view` when attaching the catalog is enough. */
+export interface Table {
+  /** The DuckDB query that reads it. */
+  select?: string;
+  /** Unpartitioned, and of so few rows that opening it costs more than reading it. */
+  isTiny?: boolean;
+  view?: StoredView;
+  snapshotId?: string;
+}
+
+/** A view as Spark stores it. */
+export interface StoredView {
+  sql: string;
+  columns: string[];
+  /** The query's own name for each column when the view was made. Empty if that was not kept. */
+  queryColumns: string[];
+  /** What the query's short table names are relative to. */
+  defaultCatalog?: string;
+  defaultNamespace?: string;
+  /** The zone of the session that made it, which Spark goes on using for it. */
+  timeZone?: string;
+}
+
+/** `catalog.namespace.table` in lower case, as `_SUCCESS` and messages show it. */
+export function fullName({ catalog, namespace, table }: TableName): string {
+  return `${catalog}.${namespace}.${table}`.toLowerCase();
+}

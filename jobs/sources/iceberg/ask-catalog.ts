@@ -1,0 +1,46 @@
+import type { CatalogSettings } from "../../../config/catalogs.ts";
+import { codeOf, messageOf } from "../../../config/errors.ts";
+import type { Settings } from "../../../config/settings.ts";
+import { isNetworkFault, timedOut, untilAborted, withRetries } from "../../support/retry.ts";
+
+/** The server is busy, going down or coming up, in HTTP's codes and in PostgreSQL's. */
+const PASSING = /^(HTTP_(408|429|50[0234])|08...|57P0.|53300)$/;
+
+/** One request to a catalog's server, with a deadline and retries. `request` lets go of its socket on abort. */
+export async function askCatalog<T>(
+  { name, type, uri, uriSetting }: CatalogSettings,
+  { retries, timeoutMs }: Settings["network"],
+  signal: AbortSignal,
+  request: (ended: AbortSignal) => Promise<T>,
+): Promise<T> {
+  const attempt = async () => {
+    const end = new AbortController();
+    const timer = setTimeout(() => end.abort(timedOut(timeoutMs)), timeoutMs);
+    try {
+      return await untilAborted(untilAborted(request(end.signal), end.signal), signal);
+    } finally {
+      clearTimeout(timer);
+      end.abort();
+    }
+  };
+  try {
+    return await withRetries(attempt, { retries, isTransient, signal });
+  } catch (cause) {
+    signal.throwIfAborted();
+    const place = uri.replace(/\/\/.*@/, "//").replace(/\?.*/, "");
+    const remedy = isTransient(cause)
+      ? `check that the server is up, and ${uriSetting}`
+      : `check ${uriSetting}`;
+    throw new Error(`cannot read catalog "${name}" (${type}, ${place}): ${messageOf(cause)}; ${remedy}`, {
+      cause,
+    });
+  }
+}
+
+export function connectionClosed(): Error {
+  return Object.assign(new Error("the server closed the connection"), { code: "ECONNRESET" });
+}
+
+function isTransient(error: unknown): boolean {
+  return isNetworkFault(error) || PASSING.test(codeOf(error) ?? "");
+}

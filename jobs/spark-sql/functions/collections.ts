@@ -1,0 +1,160 @@
+// Maps and structs, and the ways into them and into arrays.
+
+import { quoteName } from "../../sql/quote.ts";
+import { refuse } from "../unsupported.ts";
+import { implicitCast, unify } from "../values/coercion.ts";
+import { arrayOf, innerTypes, isAtomic, isIntegral, sparkName, type SparkType, T } from "../values/types.ts";
+import { fieldAt } from "../values/value-to-text.ts";
+import { cases, literalOf, mapList, share, sqlCast, type Value } from "../values/value.ts";
+import { argumentAs, type CallSite, constantOf, type Rules, taking, unlessNull } from "./define.ts";
+import { split } from "./patterns.ts";
+
+export function fieldOf({ sql, type }: Value, name: string): Value {
+  if (type.kind === "map" && type.key.kind === "string")
+    return { sql: `${sql}[${literalOf(name, T.string).sql}]`, type: type.value };
+  if (type.kind === "array") {
+    const inner = (item: string) => fieldOf({ sql: item, type: type.element }, name);
+    return { sql: mapList(sql, (item) => inner(item).sql), type: { ...type, element: inner("item").type } };
+  }
+  const fields = type.kind === "struct" ? type.fields : [];
+  const index = fields.findIndex((field) => field.name.toLowerCase() === name.toLowerCase());
+  const field = fields[index] ?? refuse(`the field ${name} of ${sparkName(type)}`);
+  return { sql: fieldAt(sql, index), type: field.type };
+}
+
+export function structOf(members: { name: string; value: Value }[]): Value {
+  const names = new Set(members.map(({ name }) => name.toLowerCase()));
+  if (names.size < Math.max(members.length, 1)) refuse("a struct with no field, or with two of one name");
+  const sql = `{${members.map(({ name, value }) => `${quoteName(name)}: ${value.sql}`).join(", ")}}`;
+  return {
+    sql: `(${sql})`,
+    type: { kind: "struct", fields: members.map(({ name, value }) => ({ name, type: value.type })) },
+  };
+}
+
+function valueAt({ sql, type }: Value, key: Value): Value | undefined {
+  if (type.kind !== "map" || !isAtomic(type.key)) return undefined;
+  // A wider key would widen the map's keys instead.
+  const isCastable =
+    key.type.kind === type.key.kind ||
+    key.type.kind === "void" ||
+    (key.type.kind === "int" && type.key.kind === "bigint");
+  const found = isCastable ? implicitCast(key, type.key) : undefined;
+  return found && { sql: `${sql}[${found.sql}]`, type: type.value };
+}
+
+function itemAt(
+  { sql, type }: Value,
+  index: Value,
+  site: CallSite,
+  write: (list: string, index: string) => string,
+) {
+  if (type.kind !== "array" || !(isIntegral(index.type) || index.type.kind === "void")) return undefined;
+  return { sql: share([sql, argumentAs(index, T.int, site).sql], write), type: type.element };
+}
+
+const fromZero = (list: string, index: string) =>
+  /^\d+$/.test(index)
+    ? `${list}[${Number(index) + 1}]`
+    : cases([`${index} >= 0`, `${list}[${index}::BIGINT + 1]`]);
+const fromOne = (list: string, index: string) =>
+  /^[1-9]\d*$/.test(index)
+    ? `${list}[${index}]`
+    : unlessNull(
+        [list],
+        cases([`${index} = 0`, "error('element_at counts from 1, not 0')"], `${list}[${index}]`),
+      );
+
+const onMap = (rule: (sql: string, key: SparkType, value: SparkType) => Value) =>
+  taking(1, 1, (_, { sql, type }) => (type.kind === "map" ? rule(sql, type.key, type.value) : undefined));
+
+const alternate = (args: Value[], parity: number) => args.filter((_, index) => index % 2 === parity);
+
+export const COLLECTIONS: Rules = {
+  "[]": taking(2, 2, (site, of, index) =>
+    of.type.kind === "struct" && index.literal
+      ? fieldOf(of, index.literal)
+      : (valueAt(of, index) ?? itemAt(of, index, site, fromZero)),
+  ),
+  get: taking(2, 2, (site, of, index) => itemAt(of, index, site, fromZero)),
+  "element_at try_element_at": taking(
+    2,
+    2,
+    (site, of, index) => valueAt(of, index) ?? itemAt(of, index, site, fromOne),
+  ),
+  // With ANSI mode off, the size of NULL is -1.
+  "size cardinality": taking(1, 1, (_, { sql, type }) => {
+    const count = { array: `len(${sql})`, map: `cardinality(${sql})` }[type.kind as string];
+    return count ? { sql: `coalesce(CAST(${count} AS INTEGER), -1)`, type: T.int } : undefined;
+  }),
+  named_struct: taking(2, Infinity, (site, ...args) => {
+    const names = alternate(args, 0).map((name) => constantOf(name, T.string, site) ?? "");
+    return args.length % 2
+      ? undefined
+      : structOf(alternate(args, 1).map((value, index) => ({ name: names[index] ?? "", value })));
+  }),
+  map: taking(2, Infinity, (site, ...args) => {
+    const [keys, values] = [unify(alternate(args, 0), site.name), unify(alternate(args, 1), site.name)];
+    const list = (items: Value[]) => `[${items.map(({ sql }) => sql).join(", ")}]`;
+    const type: SparkType = { kind: "map", key: keys.type, value: values.type };
+    return args.length % 2
+      ? undefined
+      : { sql: sqlCast(`map(${list(keys.values)}, ${list(values.values)})`, type), type };
+  }),
+  map_from_arrays: taking(2, 2, (_, keys, values) =>
+    keys.type.kind === "array" && values.type.kind === "array"
+      ? {
+          sql: `map(${keys.sql}, ${values.sql})`,
+          type: { kind: "map", key: keys.type.element, value: values.type.element },
+        }
+      : undefined,
+  ),
+  map_from_entries: taking(1, 1, (_, { sql, type }) => {
+    const [key, value, extra] =
+      type.kind === "array" && type.element.kind === "struct" ? innerTypes(type.element) : [];
+    return key && value && !extra
+      ? { sql: `map_from_entries(${sql})`, type: { kind: "map", key, value } }
+      : undefined;
+  }),
+  // Through the entries, so that a repeated key fails as it does in Spark.
+  map_concat: taking(1, Infinity, (site, ...maps) => {
+    const { type, values } = unify(maps, site.name);
+    const entries = values.map(({ sql }) => `map_entries(${sql})`);
+    const sql = share(entries, (...lists) =>
+      unlessNull(lists, `map_from_entries(list_concat(${lists.join(", ")}))`),
+    );
+    return type.kind === "map" ? { sql, type } : undefined;
+  }),
+  map_contains_key: taking(2, 2, (_, map, key) =>
+    valueAt(map, key)
+      ? { sql: `list_contains(map_keys(${map.sql}), ${key.sql})`, type: T.boolean }
+      : undefined,
+  ),
+  map_keys: onMap((sql, key) => ({ sql: `map_keys(${sql})`, type: arrayOf(key) })),
+  map_values: onMap((sql, _, value) => ({ sql: `map_values(${sql})`, type: arrayOf(value) })),
+  map_entries: onMap((sql, key, value) => ({
+    sql: `map_entries(${sql})`,
+    type: arrayOf({
+      kind: "struct",
+      fields: [
+        { name: "key", type: key },
+        { name: "value", type: value },
+      ],
+    }),
+  })),
+  str_to_map: taking(
+    1,
+    3,
+    (site, text, between = literalOf(",", T.string), within = literalOf(":", T.string)) => {
+      const [outer, inner] = [between, within].map((delimiter) => constantOf(delimiter, T.string, site));
+      if (!outer || !inner) return undefined;
+      const entry = (pair: string) =>
+        share([split(pair, inner, "2")], (parts) => `{key: ${parts}[1], value: ${parts}[2]}`);
+      const sql = share(
+        [argumentAs(text, T.string, site).sql],
+        (all) => `map_from_entries(${mapList(split(all, outer), entry)})`,
+      );
+      return { sql, type: { kind: "map", key: T.string, value: T.string } };
+    },
+  ),
+};

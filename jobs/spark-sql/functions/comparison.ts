@@ -1,0 +1,102 @@
+import { refuse } from "../unsupported.ts";
+import { cast } from "../values/cast.ts";
+import { narrowLiteral, unify, widerType } from "../values/coercion.ts";
+import { sortKey } from "../values/ordering.ts";
+import { matches, textsOfIntegers } from "../values/text-to-value.ts";
+import { isAtomic, isNumeric, sparkName, type SparkType, T } from "../values/types.ts";
+import type { Value } from "../values/value.ts";
+import { argumentAs, type CallSite, type Rule, type Rules, taking } from "./define.ts";
+
+export const truth = (sql: string): Value => ({ sql: `(${sql})`, type: T.boolean });
+
+/** Unlike elsewhere, a string compared with another type is cast to that type. */
+function comparedType(a: SparkType, b: SparkType, isEquality: boolean): SparkType | undefined {
+  for (const [one, other] of [
+    [a, b],
+    [b, a],
+  ] as const) {
+    if (one.kind === "string" && isAtomic(other)) return other.kind === "decimal" ? T.double : other;
+    if (one.kind === "boolean" && isNumeric(other) && isEquality) return other;
+  }
+  return widerType(a, b, false);
+}
+
+/** Keeps a test of a column against constants as plain as the file readers need it to skip data. */
+function operandsOf(values: Value[], site: CallSite): string[] {
+  const varying = values.filter((value) => !value.isConstant);
+  const folded = varying.length > 0 ? values.map(site.fold) : values;
+  const isZoned = varying.length > 0 && varying.every((value) => value.zoned);
+  return folded.map((value) =>
+    isZoned ? (value.zoned ?? `CAST(${value.sql} AS TIMESTAMPTZ)`) : sortKey(value),
+  );
+}
+
+function coerce(left: Value, right: Value, isEquality: boolean): Value[] {
+  const pair = [narrowLiteral(left, right), narrowLiteral(right, left)] as const;
+  const type = comparedType(pair[0].type, pair[1].type, isEquality);
+  if (!type)
+    refuse(`a comparison of ${sparkName(left.type)} with ${sparkName(right.type)}`, "Cast one of them");
+  return pair.map((value) => cast(value, type));
+}
+
+export function compare(left: Value, operator: string, right: Value, site: CallSite): Value {
+  const isEquality = !["<", "<=", ">", ">="].includes(operator);
+  return truth(operandsOf(coerce(left, right, isEquality), site).join(` ${operator} `));
+}
+
+/** `month = 1` on a string column. DuckDB skips no partition for a test with a cast in it, but does for a pattern. */
+function asPattern(site: CallSite, text: Value, low: Value, high = low): Value | undefined {
+  const [first = NaN, last = NaN] = [low, high].map(({ type, literal }) =>
+    type.kind === "int" && literal ? Number(literal) : NaN,
+  );
+  if (!site.isFilter || text.type.kind !== "string" || !(first >= 0 && first <= last && last - first <= 31))
+    return undefined;
+  return truth(
+    matches(text.sql, textsOfIntegers(Array.from({ length: last - first + 1 }, (_, step) => first + step))),
+  );
+}
+
+const comparison = (operator: string) =>
+  taking(2, 2, (site, left, right) => compare(left, operator, right, site));
+
+const connective =
+  (operator: string): Rule =>
+  (args, site) =>
+    truth(args.map((arg) => argumentAs(arg, T.boolean, site).sql).join(` ${operator} `));
+
+const test = (write: (operand: string) => string) =>
+  taking(1, 1, (site, operand) => truth(write(argumentAs(operand, T.boolean, site).sql)));
+
+export const COMPARISON: Rules = {
+  "=": taking(2, 2, (site, left, right) => asPattern(site, left, right) ?? compare(left, "=", right, site)),
+  "<>": comparison("<>"),
+  "<": comparison("<"),
+  "<=": comparison("<="),
+  ">": comparison(">"),
+  ">=": comparison(">="),
+  "<=> equal_null": comparison("IS NOT DISTINCT FROM"),
+  "<!>": comparison("IS DISTINCT FROM"),
+  between: taking(3, 3, (site, value, low, high) => {
+    const pattern = asPattern(site, value, low, high);
+    if (pattern) return pattern;
+    const [tested, lowest] = operandsOf(coerce(value, low, false), site);
+    const [again, highest] = operandsOf(coerce(value, high, false), site);
+    return truth(
+      tested === again
+        ? `${tested} BETWEEN ${lowest} AND ${highest}`
+        : `${tested} >= ${lowest} AND ${again} <= ${highest}`,
+    );
+  }),
+  // IN casts the other way from `=`: with one string among them, all are compared as strings.
+  in: taking(2, Infinity, (site, ...args) => {
+    const [tested, ...list] = operandsOf(unify(args, "IN").values, site);
+    return truth(`${tested} IN (${list.join(", ")})`);
+  }),
+  and: connective("AND"),
+  or: connective("OR"),
+  not: test((operand) => `NOT ${operand}`),
+  "is-true": test((operand) => `${operand} IS TRUE`),
+  "is-false": test((operand) => `${operand} IS FALSE`),
+  isnull: taking(1, 1, (_, value) => truth(`${value.zoned ?? value.sql} IS NULL`)),
+  isnotnull: taking(1, 1, (_, value) => truth(`${value.zoned ?? value.sql} IS NOT NULL`)),
+};

@@ -1,0 +1,148 @@
+import { refuse, refuseValue } from "../unsupported.ts";
+import { cast, wrapAround } from "../values/cast.ts";
+import { asDecimal, asNumber } from "../values/coercion.ts";
+import { type DecimalValue, digitsOf, fromDigits, powerOfTen } from "../values/decimal-arithmetic.ts";
+import { decimal, type DecimalType, isFloating, isIntegral, isNumeric, T } from "../values/types.ts";
+import { cases, intOf, nullOf, share, sqlCast, type Value } from "../values/value.ts";
+import { type CallSite, constantOf, type Rules, taking } from "./define.ts";
+
+/** Each gives the step away from zero, 0 or 1, from the digits kept, the digits dropped and their unit. */
+const MODES = {
+  round: (_: string, rest: string, unit: string) => `abs(${rest}) >= ${unit} // 2`,
+  bround: (kept: string, rest: string, unit: string) => `abs(${rest}) + abs(${kept} % 2) > ${unit} // 2`,
+  ceil: (_: string, rest: string) => `${rest} > 0`,
+  floor: (_: string, rest: string) => `${rest} < 0`,
+};
+type Mode = keyof typeof MODES;
+
+function roundedDigits(digits: string, dropped: number, places: number, mode: Mode): string {
+  const unit = powerOfTen(dropped);
+  const kept = share([digits], (n) => {
+    const step = MODES[mode](`${n} // ${unit}`, `${n} % ${unit}`, unit);
+    return `(${n} // ${unit} + sign(${n}) * CAST(${step} AS INTEGER))`;
+  });
+  return places < 0 ? `(${kept} * ${powerOfTen(-places)})` : kept;
+}
+
+function roundDecimal(value: DecimalValue, places: number, mode: Mode): Value & { type: DecimalType } {
+  const { precision, scale } = value.type;
+  const [whole, kept] = [precision - scale + 1, Math.min(scale, places)];
+  const type = places < 0 ? decimal(Math.max(whole, 1 - places), 0) : decimal(whole + kept, kept);
+  const isPlainCast = places >= scale || (mode === "round" && places >= 0);
+  const { sql } = isPlainCast
+    ? cast(value, type)
+    : fromDigits(roundedDigits(digitsOf(value), scale - places, places, mode), type);
+  return { sql, type };
+}
+
+/** Spark rounds the shortest decimal text of a double, so the tie to test against is the double nearest to one. */
+function roundDouble(sql: string, places: number, mode: "round" | "bround"): string {
+  const [up, down] = places < 0 ? ["/", "*"] : ["*", "/"];
+  const unit = `1e${Math.abs(places)}`;
+  return share([sql], (x) => {
+    const scaled = `abs(${x}) ${up} ${unit}`;
+    const tie = `(floor(${scaled}) + 0.5) ${down} ${unit}`;
+    const isUp =
+      mode === "round"
+        ? `abs(${x}) >= ${tie}`
+        : `abs(${x}) > ${tie} OR abs(${x}) = ${tie} AND floor(${scaled}) % 2 = 1`;
+    const type = decimal(38, Math.max(places, 0) + 4);
+    const exact = () => roundDecimal({ ...cast({ sql: x, type: T.double }, type), type }, places, mode);
+    return cases(
+      [
+        `${scaled} < 1e14`,
+        `sign(${x}) * (floor(${scaled}) + CAST(${isUp} AS INTEGER)) ${down} ${unit} + 0e0`,
+      ],
+      [`${scaled} < 1e17`, sqlCast(`CAST(${exact().sql} AS VARCHAR)`, T.double)],
+      x,
+    );
+  });
+}
+
+function placesOf(places: Value, site: CallSite): number | null {
+  const text = constantOf(places, T.int, site);
+  if (Math.abs(Number(text)) > 18) refuse(`${site.name} to ${text} places`);
+  return text === null ? null : Number(text);
+}
+
+const rounding = (mode: "round" | "bround") =>
+  taking(1, 2, (site, argument, placesArgument = intOf(0)) => {
+    const value = asNumber(argument);
+    const { sql, type } = value;
+    const places = placesOf(placesArgument, site);
+    if (!isNumeric(type)) return undefined;
+    if (places === null) return type.kind === "decimal" ? undefined : nullOf(type);
+    if (type.kind === "decimal") return roundDecimal({ sql, type }, places, mode);
+    if (isFloating(type))
+      return cast({ sql: roundDouble(cast(value, T.double).sql, places, mode), type: T.double }, type);
+    if (places >= 0) return { sql, type };
+    const long = wrapAround(roundedDigits(`CAST(${sql} AS HUGEINT)`, -places, places, mode), T.bigint);
+    return cast({ sql: long, type: T.bigint }, type);
+  });
+
+const toWhole = (mode: "ceil" | "floor") =>
+  taking(1, 2, (site, argument, placesArgument?: Value) => {
+    const value = asNumber(argument);
+    const { sql, type } = value;
+    if (placesArgument) {
+      const places = placesOf(placesArgument, site);
+      const exact =
+        type.kind === "double" ? decimal(30, 15) : type.kind === "float" ? decimal(14, 7) : asDecimal(type);
+      return isNumeric(type) && places !== null
+        ? roundDecimal({ ...cast(value, exact), type: exact }, places, mode)
+        : undefined;
+    }
+    if (type.kind === "decimal") {
+      const whole = decimal(type.precision - type.scale + 1, 0);
+      return type.scale === 0 ? { sql, type } : { sql: sqlCast(`${mode}(${sql})`, whole), type: whole };
+    }
+    if (isIntegral(type)) return { sql: sqlCast(sql, T.bigint), type: T.bigint };
+    return isFloating(type) ? cast({ sql: `${mode}(${sql})`, type }, T.bigint) : undefined;
+  });
+
+/** Java's DecimalFormat rounds half to even, and a double by its exact binary value, as printf does. */
+function fixedText(value: Value, places: number): string {
+  if (isFloating(value.type)) {
+    return share([cast(value, T.double).sql], (x) => {
+      const refusal = refuseValue("format_number of a double with more than 15 digits", x);
+      return cases([`abs(${x}) >= 1e${15 - places}`, refusal], `printf('%.${places}f', ${x})`);
+    });
+  }
+  const type = asDecimal(value.type);
+  return share([cast(value, type).sql], (x) => {
+    const rounded = roundDecimal({ sql: `abs(${x})`, type }, places, "bround");
+    const { scale } = rounded.type;
+    const zeros = (scale === 0 && places > 0 ? "." : "") + "0".repeat(places - scale);
+    return `(if(${x} < 0, '-', '') || CAST(${rounded.sql} AS VARCHAR) || '${zeros}')`;
+  });
+}
+
+const formatNumber = taking(2, 2, (site, argument, format) => {
+  const value = asNumber(argument);
+  // Of Java's patterns, only those such as #,##0.00 and #,###.## are known.
+  const pattern = format.type.kind === "string" ? (constantOf(format, T.string, site) ?? "") : undefined;
+  const found = /^((?:#+,)*#+,##[#0]|#*0|#+)(?:\.(?=.)(0*)(#*))?$/.exec(pattern ?? "#,##0");
+  if (!found || !isNumeric(value.type)) return undefined;
+  const [, whole = "", fixed = "", optional = ""] = found;
+  const places = pattern === undefined ? placesOf(format, site) : fixed.length + optional.length;
+  if (places === null || places < 0) return nullOf(T.string);
+  let text = fixedText(value, places);
+  if (optional)
+    text = String.raw`regexp_replace(regexp_replace(${text}, '0{1,${optional.length}}$', ''), '\.$', '')`;
+  if (whole.endsWith("#") && fixed) text = String.raw`regexp_replace(${text}, '^(-?)0\.', '\1.')`;
+  if (!whole.includes(",")) return { sql: text, type: T.string };
+  const sql = share([text], (number) => {
+    const digits = String.raw`regexp_extract(${number}, '^-?(\d*)', 1)`;
+    const grouped = String.raw`ltrim(reverse(regexp_replace(reverse(${digits}), '(\d{3})', '\1,', 'g')), ',')`;
+    return String.raw`(regexp_extract(${number}, '^-?') || ${grouped} || regexp_extract(${number}, '\..*'))`;
+  });
+  return { sql, type: T.string };
+});
+
+export const ROUNDING: Rules = {
+  round: rounding("round"),
+  bround: rounding("bround"),
+  "ceil ceiling": toWhole("ceil"),
+  floor: toWhole("floor"),
+  format_number: formatNumber,
+};

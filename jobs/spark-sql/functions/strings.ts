@@ -1,0 +1,172 @@
+import { refuse, refuseValue } from "../unsupported.ts";
+import { matches } from "../values/text-to-value.ts";
+import { T } from "../values/types.ts";
+import { cases, mapList } from "../values/value.ts";
+import { argumentAs, fn, type Rule, type Rules, taking, unlessNull } from "./define.ts";
+import { joinTexts } from "./joining.ts";
+
+/** Spark counts from 1, takes 0 for 1, and counts a negative start from the end, even to before the first character. */
+function substring(text: string, start: string, length = "2147483647"): string {
+  if (/^\d+$/.test(start) && /^\d+$/.test(length))
+    return `substring(${text}, ${Math.max(Number(start), 1)}, ${length})`;
+  const offset = cases(
+    [`${start} > 0`, `${start}::BIGINT - 1`],
+    [`${start} < 0`, `length(${text}) + ${start}`],
+    "0",
+  );
+  const taken = `greatest(${length} + least(${offset}, 0), 0)`;
+  return unlessNull([start, length], `substring(${text}, greatest(${offset}, 0) + 1, ${taken})`);
+}
+
+// Java maps these to several characters or by their neighbours, or is older than they are. DuckDB maps one to one.
+const UPPER_EXCEPTIONS = String.raw`[ŉǰΐΰևẖ-ẚὐ-ὖᾀ-ῼﬀ-ﬗ\x{2C5F}\x{A7C0}-\x{A7DC}\x{10570}-\x{105BC}]`;
+const LOWER_EXCEPTIONS = String.raw`[Σ\x{2C2F}\x{A7C0}-\x{A7DC}\x{10570}-\x{105BC}]`;
+
+const changeCase = (name: string, exceptions: string, from: string, to: string) => (text: string) =>
+  cases(
+    [`strlen(${text}) = length(${text})`, `${name}(${text})`],
+    [
+      `regexp_matches(${text}, '${exceptions}')`,
+      refuseValue(`${name} of a letter with special case rules`, text),
+    ],
+    `${name}(replace(${text}, '${from}', '${to}'))`,
+  );
+const upper = changeCase("upper", UPPER_EXCEPTIONS, "ß", "SS");
+const lower = changeCase("lower", LOWER_EXCEPTIONS, "İ", "i\u0307");
+
+export const toLower = fn("string -> string", lower);
+
+function initcap(text: string): string {
+  const titled = (word: string) => `if(${word}[1] = 'ß', 'ß', upper(${word}[1])) || ${word}[2:]`;
+  const words = `array_to_string(${mapList(`string_split(${lower(text)}, ' ')`, titled)}, ' ')`;
+  return cases(
+    [
+      `regexp_matches(${text}, '[Ǆ-ǌǱ-ǳა-ჿᲐ-Ჿⱟ\\x{10400}-\\x{1E943}]')`,
+      refuseValue("initcap of a letter with a title case", text),
+    ],
+    words,
+  );
+}
+
+/** With two arguments, the characters to trim come first. With one, only the space is trimmed. */
+const trim = (name: string) =>
+  fn(
+    "string, string? -> string",
+    (first, second?: string) => `${name}(${second ?? first}, ${second ? first : "' '"})`,
+  );
+
+const pad = (name: string) =>
+  fn("string, int, string? -> string", (text, length, filler = "' '") =>
+    unlessNull(
+      [text, length, filler],
+      cases(
+        [`${filler} = '' OR ${length} <= 0`, `left(${text}, greatest(${length}, 0))`],
+        `${name}(${text}, ${length}, ${filler})`,
+      ),
+    ),
+  );
+
+function locate(needle: string, text: string, start = "1"): string {
+  const found = `instr(substring(${text}, greatest(${start}, 1)), ${needle})`;
+  const position = cases(
+    [`${start} < 1`, "0"],
+    [`${needle} = ''`, "1"],
+    [`${found} = 0`, "0"],
+    `${found} + ${start} - 1`,
+  );
+  return cases([`${start} IS NULL`, "0"], unlessNull([needle, text], position));
+}
+
+function substringIndex(text: string, delimiter: string, count: string): string {
+  const parts = `string_split(${text}, ${delimiter})`;
+  const kept = cases(
+    [`${count} > 0`, `${parts}[:${count}]`],
+    `${parts}[greatest(len(${parts}) + ${count}, 0) + 1:]`,
+  );
+  const overlaps = `length(${delimiter}) > 1 AND len(${filterOverlaps(text, delimiter)}) > 0`;
+  return unlessNull(
+    [text, delimiter, count],
+    cases(
+      [`${delimiter} = '' OR ${count} = 0`, "''"],
+      [overlaps, refuseValue("substring_index where delimiters overlap", text)],
+      joinTexts(kept, delimiter),
+    ),
+  );
+}
+
+const filterOverlaps = (text: string, delimiter: string) =>
+  `list_filter(range(1, length(${delimiter})), lambda cut$: contains(${text}, ${delimiter}[:cut$] || ${delimiter}) AND starts_with(${delimiter}[:cut$] || ${delimiter}, ${delimiter}))`;
+
+/** A function of text that would work on bytes if given binary, which is not reproduced. */
+const textOnly = (rules: Rules): Rules =>
+  Object.fromEntries(
+    Object.entries(rules).map(([names, rule]): [string, Rule] => [
+      names,
+      (args, site) =>
+        args.some(({ type }) => type.kind === "binary") ? refuse(`${site.name} of binary`) : rule(args, site),
+    ]),
+  );
+
+export const STRINGS: Rules = textOnly({
+  "upper ucase": fn("string -> string", upper),
+  "lower lcase": toLower,
+  initcap: fn("string -> string", initcap),
+  "length len char_length character_length": fn("string -> int", (text) => `length(${text})`),
+  octet_length: fn("string -> int", (text) => `strlen(${text})`),
+  bit_length: fn("string -> int", (text) => `8 * strlen(${text})`),
+  "substring substr": fn("string, int, int? -> string", substring),
+  left: fn("string, int -> string", (text, length) => substring(text, "1", length)),
+  right: fn("string, int -> string", (text, length) => `right(${text}, if(${length} < 0, 0, ${length}))`),
+  overlay: fn("string, string, int, int? -> string", (text, insert, start, length = "-1") => {
+    const rest = `(${start} + if(${length} < 0, length(${insert}), ${length}))`;
+    return `${substring(text, "1", `(${start} - 1)`)} || ${insert} || ${substring(text, rest)}`;
+  }),
+  trim: trim("trim"),
+  ltrim: trim("ltrim"),
+  rtrim: trim("rtrim"),
+  btrim: fn("string, string? -> string", (text, characters = "' '") => `trim(${text}, ${characters})`),
+  lpad: pad("lpad"),
+  rpad: pad("rpad"),
+  repeat: fn("string, int -> string", (text, count) => `repeat(${text}, ${count})`),
+  space: fn("int -> string", (count) => `repeat(' ', ${count})`),
+  replace: fn(
+    "string, string, string? -> string",
+    (text, from, to = "''") => `replace(${text}, ${from}, ${to})`,
+  ),
+  translate: fn("string, string, string -> string", (text, from, to) => `translate(${text}, ${from}, ${to})`),
+  instr: fn("string, string -> int", (text, needle) => `instr(${text}, ${needle})`),
+  "locate position": fn("string, string, int? -> int", locate),
+  contains: fn("string, string -> boolean", (text, part) => `contains(${text}, ${part})`),
+  startswith: fn("string, string -> boolean", (text, part) => `starts_with(${text}, ${part})`),
+  endswith: fn("string, string -> boolean", (text, part) => `ends_with(${text}, ${part})`),
+  substring_index: fn("string, string, int -> string", substringIndex),
+  split_part: fn("string, string, int -> string", (text, delimiter, part) => {
+    const parts = cases([`${delimiter} = ''`, `[${text}]`], `string_split(${text}, ${delimiter})`);
+    const found = cases(
+      [`${part} = 0`, "error('split_part counts from 1, not 0')"],
+      `coalesce(${parts}[${part}], '')`,
+    );
+    return unlessNull([text, delimiter, part], found);
+  }),
+  find_in_set: fn("string, string -> int", (item, list) =>
+    unlessNull([item, list], `coalesce(list_position(string_split(${list}, ','), ${item}), 0)`),
+  ),
+  elt: taking(2, Infinity, (site, index, ...texts) => {
+    const branches = texts.map((text, at) => `WHEN ${at + 1} THEN ${argumentAs(text, T.string, site).sql}`);
+    return { sql: `(CASE ${argumentAs(index, T.int, site).sql} ${branches.join(" ")} END)`, type: T.string };
+  }),
+  ascii: fn("string -> int", (text) => cases([`${text} = ''`, "0"], `unicode(${text})`)),
+  "chr char": fn("bigint -> string", (code) =>
+    cases([`${code} < 0`, "''"], `chr(CAST(${code} & 255 AS INTEGER))`),
+  ),
+  levenshtein: fn("string, string -> int", (a, b) =>
+    // DuckDB counts bytes.
+    cases(
+      [
+        `NOT ${matches(`${a} || ${b}`, "[[:ascii:]]*")}`,
+        refuseValue("levenshtein of text beyond ASCII", `${a} || ', ' || ${b}`),
+      ],
+      `levenshtein(${a}, ${b})`,
+    ),
+  ),
+});

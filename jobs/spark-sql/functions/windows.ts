@@ -1,0 +1,37 @@
+import { implicitCast } from "../values/coercion.ts";
+import { type SparkType, T } from "../values/types.ts";
+import { intOf, nullOf, sqlCast } from "../values/value.ts";
+import { type AggregateRule, type AggregateSite, byName, constantOf, taking } from "./define.ts";
+
+const ranking = (type: SparkType) =>
+  taking<AggregateSite>(0, 0, ({ aggregate, name }) => ({ sql: sqlCast(aggregate(name, ""), type), type }));
+
+const nulls = (site: AggregateSite) => (site.ignoreNulls ? " IGNORE NULLS" : "");
+
+const offset = taking<AggregateSite>(1, 3, (site, value, distance = intOf(1), fallback = nullOf(T.void)) => {
+  const rows = constantOf(distance, T.int, site);
+  // The fallback takes the type of the value, even where that loses digits.
+  const otherwise = implicitCast(fallback, value.type);
+  if (rows === null || !otherwise || (site.ignoreNulls && Number(rows) === 0)) return undefined;
+  return {
+    sql: site.aggregate(site.name, `${value.sql}, ${rows}, ${otherwise.sql}${nulls(site)}`),
+    type: value.type,
+  };
+});
+
+/** Functions that exist only with OVER. */
+export const WINDOW_FUNCTIONS = byName<AggregateRule>({
+  "row_number rank dense_rank": ranking(T.int),
+  "percent_rank cume_dist": ranking(T.double),
+  ntile: taking<AggregateSite>(1, 1, (site, buckets) => {
+    const count = Number(constantOf(buckets, T.int, site));
+    return count > 0
+      ? { sql: sqlCast(site.aggregate("ntile", String(count)), T.int), type: T.int }
+      : undefined;
+  }),
+  "lag lead": offset,
+  nth_value: taking<AggregateSite>(2, 2, (site, { sql, type }, position) => {
+    const nth = Number(constantOf(position, T.int, site));
+    return nth > 0 ? { sql: site.aggregate("nth_value", `${sql}, ${nth}${nulls(site)}`), type } : undefined;
+  }),
+});

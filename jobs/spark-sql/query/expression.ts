@@ -1,0 +1,166 @@
+import { didYouMean } from "../../../config/suggest.ts";
+import { AGGREGATES } from "../functions/aggregates.ts";
+import { fieldOf, structOf } from "../functions/collections.ts";
+import { refuseArguments } from "../functions/define.ts";
+import { GENERATORS } from "../functions/generators.ts";
+import { HIGHER_ORDER, type Lambda } from "../functions/higher-order.ts";
+import { SCALARS } from "../functions/scalars.ts";
+import { call, type Call, contains, type Expression } from "../syntax/tree.ts";
+import { refuse } from "../unsupported.ts";
+import { cast, isUnordered, refuseUnordered } from "../values/cast.ts";
+import { tryCast } from "../values/try-cast.ts";
+import { T } from "../values/types.ts";
+import { literalOf, sqlCast, type Value } from "../values/value.ts";
+import { isAggregate, translateAggregate } from "./aggregate-call.ts";
+import { lookUp, resolve, type Scope, siteOf, unknownColumn } from "./scope.ts";
+import { translateSubquery } from "./subquery.ts";
+
+const ROUNDS = new Set(["round", "bround", "format_number"]);
+/** Rounding to more places than this does not hide the last digit of a double. */
+const MOST_PLACES = 10;
+/** Functions that tell nothing of the order of an array. */
+const ORDER_BLIND =
+  /^(size|cardinality|array_(size|contains|min|max|sort)|sort_array|arrays_overlap|is(not)?null|coalesce|nvl|ifnull|if|case|exists|forall)$/;
+/** Functions whose first argument can be a bare word, such as the `YEAR` of `extract(YEAR FROM d)`. */
+const TAKES_UNIT = /^(extract\/2|(timestampadd|timestampdiff|date_?add|date_?diff)\/3)$/;
+const WITHOUT_BRACKETS = /^current_(date|timestamp)$/i;
+
+function translateCast({ name, args: [operand, target] }: Call, scope: Scope): Value {
+  if (!operand || target?.kind !== "type") return refuse(`${name} without AS`);
+  const value = translateExpression(operand, {
+    ...scope,
+    isRounded: scope.isRounded || (target.type.kind === "decimal" && target.type.scale <= MOST_PLACES),
+  });
+  const result = (name === "cast" ? cast : tryCast)(value, target.type);
+  // A cast integer is no literal to Spark, which matters to the precision of decimal arithmetic.
+  return {
+    ...result,
+    literal: target.type.kind === "string" ? result.literal : undefined,
+    isConstant: value.isConstant,
+  };
+}
+
+function translateHigherOrder({ name, args }: Call, scope: Scope): Value {
+  const values = args.filter(({ kind }) => kind !== "lambda").map((arg) => translateExpression(arg, scope));
+  const lambdas = args.flatMap((arg): Lambda[] => {
+    if (arg.kind !== "lambda") return [];
+    return [
+      (...given) => {
+        const bound = arg.parameters.map((parameter, index) => ({
+          name: parameter,
+          value: given[index] ?? refuse(`this lambda of ${name}`),
+        }));
+        const outer = (scope.preferred ?? []).map((other) => ({
+          ...other,
+          isHidden: other.isHidden || !!lookUp(bound, [other.name]),
+        }));
+        return translateExpression(arg.body, { ...scope, preferred: [...bound, ...outer] });
+      },
+    ];
+  });
+  const [list, ...others] = values;
+  if (list && isUnordered(list.type) && !ORDER_BLIND.test(name)) refuseUnordered(name);
+  const variable = `item$${scope.preferred?.length ?? 0}`;
+  const rule = HIGHER_ORDER.get(name) ?? refuse(`${name} with a lambda`);
+  const result =
+    list?.type.kind === "array" &&
+    rule({ list: list.sql, element: list.type.element, others, lambdas, variable });
+  return result || refuseArguments(values, { name });
+}
+
+/** A struct's fields are named after its columns. A bare row of values names them by position, so that rows compare. */
+function translateStruct({ name, args }: Call, scope: Scope): Value {
+  const nameOf = (arg: Expression) =>
+    (name === "struct" && (arg.kind === "name" ? arg.parts.at(-1) : arg.kind === "field" && arg.name)) ||
+    undefined;
+  const aliasOf = (arg?: Expression) => (arg?.kind === "call" && arg.name === "as" ? arg.args[0] : undefined);
+  const members = args.flatMap((arg, index) =>
+    aliasOf(arg) ? [] : [{ arg, label: aliasOf(args[index + 1]) ?? arg }],
+  );
+  return structOf(
+    members.map(({ arg, label }, index) => ({
+      name: nameOf(label) ?? `col${index + 1}`,
+      value: translateExpression(arg, scope),
+    })),
+  );
+}
+
+function translateCall(node: Call, scope: Scope, isFilter = false): Value {
+  const { name, args } = node;
+  if (node.over || isAggregate(node)) return translateAggregate(node, scope);
+  if (node.distinct || node.filter || node.ignoreNulls || node.withinGroup)
+    refuse(`${name} used as an aggregate`);
+  if (name === "cast" || name === "try_cast") return translateCast(node, scope);
+  if (name === "struct" || name === "(,)") return translateStruct(node, scope);
+  if (args.some(({ kind }) => kind === "lambda")) return translateHigherOrder(node, scope);
+  if (GENERATORS.has(name)) refuse(`${name} inside another expression`);
+  const rule =
+    SCALARS.get(name) ??
+    refuse(
+      `the function ${name}${didYouMean(
+        name,
+        [...SCALARS.keys(), ...AGGREGATES.keys()].filter((known) => known.length > 3),
+      ).replace(/^; (.*)/, " ($1)")}`,
+    );
+  const places = args[1]?.kind === "value" ? Number(args[1].value.literal) : 0;
+  const inner = ROUNDS.has(name) && places <= MOST_PLACES ? { ...scope, isRounded: true } : scope;
+  const values = args.map((arg, index) =>
+    index === 0 && arg.kind === "name" && TAKES_UNIT.test(`${name}/${args.length}`)
+      ? literalOf(arg.parts.join("."), T.string)
+      : translateExpression(arg, inner, isFilter && (name === "and" || name === "or")),
+  );
+  if (values.some(({ type }) => isUnordered(type)) && !ORDER_BLIND.test(name)) refuseUnordered(name);
+  const result = rule(values, { ...siteOf(name, scope), isFilter });
+  const isConstant = name !== "raise_error" && values.every((value) => value.isConstant);
+  // DuckDB forgets the type of a call whose constant argument is NULL.
+  const needsType =
+    isConstant &&
+    result.literal === undefined &&
+    result.type.kind !== "void" &&
+    !result.sql.startsWith("CAST(");
+  return { ...result, sql: needsType ? sqlCast(result.sql, result.type) : result.sql, isConstant };
+}
+
+/** In a grouped query, an expression stands for a key of GROUP BY if both translate alike. */
+function asGroupKey(expression: Expression, scope: Scope): Value | undefined {
+  const { grouping } = scope;
+  if (!grouping?.hasExpressionKeys || expression.kind === "type" || expression.kind === "lambda")
+    return undefined;
+  const isOpaque = (inner: Expression) => inner.kind === "call" && (isAggregate(inner) || !!inner.over);
+  if (contains(expression, isOpaque)) return undefined;
+  const value = translateExpression(expression, { ...scope, grouping: undefined, isRounded: false });
+  return value.isConstant ? undefined : grouping.keyFor(value);
+}
+
+export function translateExpression(expression: Expression, scope: Scope, isFilter = false): Value {
+  const key = asGroupKey(expression, scope);
+  if (key) return key;
+  switch (expression.kind) {
+    case "value": {
+      const { value } = expression;
+      if (value.isConstant || !scope.grouping) return value;
+      return (
+        scope.grouping.keyFor(value) ??
+        refuse("* beside GROUP BY or an aggregate, unless all its columns are grouped")
+      );
+    }
+    case "name": {
+      const { parts } = expression;
+      const name = parts.join(".");
+      return (
+        resolve(scope, parts) ??
+        (WITHOUT_BRACKETS.test(name)
+          ? translateCall(call(name.toLowerCase()), scope)
+          : unknownColumn(scope, parts))
+      );
+    }
+    case "field":
+      return fieldOf(translateExpression(expression.of, scope), expression.name);
+    case "call":
+      return translateCall(expression, scope, isFilter);
+    case "subquery":
+      return translateSubquery(expression, scope);
+    default:
+      return refuse(`a ${expression.kind} in this place`);
+  }
+}

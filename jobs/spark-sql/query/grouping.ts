@@ -1,0 +1,106 @@
+// A grouped query becomes two: an inner one that yields only keys and aggregates, and an outer one that
+// computes with them. DuckDB then never has to recognise a key inside a rewritten expression.
+
+import { quoteName } from "../../sql/quote.ts";
+import type { Call, Expression } from "../syntax/tree.ts";
+import { refuse } from "../unsupported.ts";
+import { asKey } from "../values/ordering.ts";
+import { T } from "../values/types.ts";
+import { sqlCast, type Value } from "../values/value.ts";
+
+const isCall = <Name extends string>(
+  expression: Expression,
+  name: Name,
+): expression is Call & { name: Name } => expression.kind === "call" && expression.name === name;
+
+const membersOf = (expression: Expression) => (isCall(expression, "(,)") ? expression.args : [expression]);
+
+/** The grouping sets that one item of GROUP BY stands for. */
+function setsOf(item: Expression): Expression[][] {
+  if (isCall(item, "grouping sets")) return item.args.flatMap(setsOf);
+  if (isCall(item, "rollup"))
+    return [
+      ...item.args.map((_, index) => item.args.slice(0, item.args.length - index).flatMap(membersOf)),
+      [],
+    ];
+  if (isCall(item, "cube")) return product(item.args.map((arg) => [membersOf(arg), []]));
+  return [membersOf(item)];
+}
+
+const product = (factors: Expression[][][]) =>
+  factors.reduce((sets, factor) => sets.flatMap((set) => factor.map((more) => [...set, ...more])), [[]]);
+
+export class Grouping {
+  private readonly keys: Value[] = [];
+  private readonly aggregates: string[] = [];
+  private readonly sets: number[][];
+  private readonly hasSubtotals: boolean;
+
+  constructor(
+    private readonly alias: string,
+    groupBy: Expression[],
+    translateKey: (key: Expression) => Value,
+  ) {
+    const indexOf = (expression: Expression) => {
+      const value = translateKey(expression);
+      const known = this.keys.findIndex(({ sql }) => sql === value.sql);
+      return known < 0 ? this.keys.push(value) - 1 : known;
+    };
+    const last = groupBy.at(-1);
+    if (last && isCall(last, "only grouping sets")) {
+      groupBy.slice(0, -1).forEach(indexOf);
+      groupBy = [{ ...last, name: "grouping sets" }];
+    }
+    this.hasSubtotals = groupBy.some((item) =>
+      ["rollup", "cube", "grouping sets"].some((name) => isCall(item, name)),
+    );
+    this.sets = product(groupBy.map(setsOf)).map((set) => set.map(indexOf));
+    if (this.keys.some((_, index) => !this.sets.flat().includes(index)))
+      refuse("a key that is in no grouping set");
+    if (this.keys.some((key, index) => key.isConstant && !this.sets.every((set) => set.includes(index))))
+      refuse("a constant among the keys of ROLLUP, CUBE or GROUPING SETS");
+  }
+
+  get hasExpressionKeys(): boolean {
+    return this.keys.some(({ sql, zoned }) => !zoned && !sql.endsWith('"'));
+  }
+
+  /** The grouped column for a value of the ungrouped rows, if that is a key. */
+  keyFor({ sql, type }: Value): Value | undefined {
+    const index = this.keys.findIndex((key) => key.sql === sql);
+    return index < 0 ? undefined : { sql: `${quoteName(this.alias)}."key ${index}"`, type };
+  }
+
+  aggregate(sql: string): string {
+    if (!this.aggregates.includes(sql)) this.aggregates.push(sql);
+    return `${quoteName(this.alias)}."aggregate ${this.aggregates.indexOf(sql)}"`;
+  }
+
+  /** `grouping(key)` or `grouping_id(keys…)`. */
+  flags(name: string, args: Value[]): Value {
+    const indexes = (args.length > 0 ? args : this.keys).map(({ sql }) =>
+      this.keys.findIndex((key) => key.sql === sql),
+    );
+    if (!this.hasSubtotals || indexes.includes(-1))
+      refuse(`${name} of anything but the keys of ROLLUP, CUBE or GROUPING SETS`);
+    const type = name === "grouping" ? T.tinyint : T.bigint;
+    return {
+      sql: sqlCast(this.aggregate(`grouping(${indexes.map((index) => `"key ${index}"`).join(", ")})`), type),
+      type,
+    };
+  }
+
+  /** What follows FROM in the outer query. Call it once all expressions are translated. */
+  relation(fromAndWhere: string): string {
+    const keys = this.keys.map((key, index) => `${asKey(key).sql} AS "key ${index}"`);
+    const aggregates = this.aggregates.map((sql, index) => `${sql} AS "aggregate ${index}"`);
+    const sets = this.sets.map((set) => [...new Set(set)].map((index) => `"key ${index}"`).join(", "));
+    // Spark has no grand total of no rows.
+    const groupBy = this.hasSubtotals
+      ? `\nGROUP BY GROUPING SETS ((${sets.join("), (")})) HAVING count(*) > 0`
+      : keys.length > 0
+        ? `\nGROUP BY ${sets.join()}`
+        : "\nGROUP BY ()";
+    return `(SELECT ${[...keys, ...aggregates].join(", ") || "count(*)"}${fromAndWhere}${groupBy}) AS ${quoteName(this.alias)}`;
+  }
+}

@@ -1,0 +1,122 @@
+import { compare } from "../functions/comparison.ts";
+import { call, childrenOf, type Expression, type Pivot, type Unpivot } from "../syntax/tree.ts";
+import { refuse } from "../unsupported.ts";
+import { cast } from "../values/cast.ts";
+import { unify } from "../values/coercion.ts";
+import { isAtomic, T } from "../values/types.ts";
+import { cases, intOf, sqlText, type Value } from "../values/value.ts";
+import { isAggregate } from "./aggregate-call.ts";
+import { columnName } from "./column-name.ts";
+import { translateExpression } from "./expression.ts";
+import { Grouping } from "./grouping.ts";
+import { asRelation, lookUp, type Named, type Relation, type Scope, selectFrom, siteOf } from "./scope.ts";
+
+const asExpression = (value: Value): Expression => ({ kind: "value", value });
+const membersOf = (expression: Expression) =>
+  expression.kind === "call" && expression.name === "(,)" ? expression.args : [expression];
+
+const namesIn = (expression: Expression): string[][] =>
+  expression.kind === "name" ? [expression.parts] : childrenOf(expression).flatMap(namesIn);
+
+/** The columns that none of these expressions mention. */
+function unmentioned(columns: Named[], expressions: Expression[]): Named[] {
+  const mentioned = expressions.flatMap(namesIn).map((parts) => lookUp(columns, parts)?.value);
+  return columns.filter(({ value, isHidden }) => !isHidden && !mentioned.includes(value));
+}
+
+/** Limits every aggregate inside an expression to the rows that pass a test. */
+function filtered(expression: Expression, filter: Expression): Expression {
+  if (expression.kind !== "call") return expression;
+  if (!isAggregate(expression))
+    return { ...expression, args: expression.args.map((arg) => filtered(arg, filter)) };
+  return expression.filter ? refuse("FILTER inside PIVOT") : { ...expression, filter };
+}
+
+export function translatePivot(
+  { aggregates, column, values }: Pivot,
+  from: Relation,
+  outside: Scope,
+): Relation {
+  const rows = { ...outside, columns: from.columns };
+  const keys = unmentioned(from.columns, [column, ...aggregates.map(({ expression }) => expression)]);
+  const grouping = new Grouping(
+    outside.pass.newAlias("pivoted"),
+    keys.map(({ value }) => asExpression(value)),
+    (key) => translateExpression(key, rows),
+  );
+  const scope = { ...rows, grouping };
+  const pivoted = membersOf(column).map((member) => translateExpression(member, rows));
+
+  const cells = values.flatMap(({ expression, aliases: [alias] }) => {
+    const wanted = membersOf(expression).map((member) => translateExpression(member, rows));
+    if (wanted.length !== pivoted.length || wanted.some((value) => !value.isConstant))
+      refuse("this value of PIVOT");
+    const tests = pivoted.map((value, index) =>
+      compare(value, "IS NOT DISTINCT FROM", cast(wanted[index] as Value, value.type), siteOf("PIVOT", rows)),
+    );
+    const filter = call("and", ...tests.map(asExpression));
+    const texts = wanted.map((value) => outside.pass.fold(cast(value, T.string)).literal ?? "null");
+    const label = alias ?? (texts.length > 1 ? `{${texts.join(", ")}}` : texts.join());
+    const results = aggregates.map((aggregate) =>
+      translateExpression(filtered(aggregate.expression, filter), scope),
+    );
+    // With results of fixed width, Spark aggregates first and pivots afterwards, so even a count of no rows is NULL.
+    const isLate = results.every(
+      ({ type }) => isAtomic(type) && !/string|binary|date|timestamp/.test(type.kind),
+    );
+    const count = translateExpression({ ...call("count", asExpression(intOf(1))), filter }, scope);
+    const present = isLate
+      ? results
+      : aggregates.map((aggregate) =>
+          translateExpression(filtered(skippingNulls(aggregate.expression), filter), scope),
+        );
+    return present.map(({ sql, type }, index) => {
+      const { expression, aliases } = aggregates[index] as Pivot["aggregates"][number];
+      const name = aggregates.length > 1 ? `${label}_${aliases[0] ?? columnName(expression)}` : label;
+      return { name, value: { sql: isLate ? cases([`${count.sql} > 0`, sql]) : sql, type } };
+    });
+  });
+  const keyColumns = keys.map((key) => ({
+    ...key,
+    value: translateExpression(asExpression(key.value), scope),
+  }));
+  return asRelation(
+    selectFrom(grouping.relation(`\nFROM ${from.sql}`), [...keyColumns, ...cells]),
+    outside.pass,
+  );
+}
+
+/** Where Spark pivots by turning the other rows into NULLs, `first` and `last` have to skip NULLs. */
+function skippingNulls(expression: Expression): Expression {
+  if (expression.kind !== "call") return expression;
+  if (/^(first|last)(_value)?$/.test(expression.name))
+    return { ...expression, args: expression.args.slice(0, 1), ignoreNulls: true };
+  return { ...expression, args: expression.args.map(skippingNulls) };
+}
+
+export function translateUnpivot(
+  { nameColumn, valueColumn, columns, includeNulls }: Unpivot,
+  from: Relation,
+  scope: Scope,
+): Relation {
+  const expressions = columns.map(({ expression }) => expression);
+  const { type, values } = unify(
+    expressions.map((expression) => translateExpression(expression, { ...scope, columns: from.columns })),
+    "UNPIVOT",
+    false,
+  );
+  const labels = columns.map(({ expression, aliases }) => sqlText(aliases[0] ?? columnName(expression)));
+  const stacked = [
+    { name: nameColumn, value: { sql: `unnest([${labels.join(", ")}])`, type: T.string } },
+    { name: valueColumn, value: { sql: `unnest([${values.map(({ sql }) => sql).join(", ")}])`, type } },
+  ];
+  const all = asRelation(
+    selectFrom(from.sql, [...unmentioned(from.columns, expressions), ...stacked]),
+    scope.pass,
+  );
+  if (includeNulls) return all;
+  return asRelation(
+    selectFrom(all.sql, all.columns, `\nWHERE ${all.columns.at(-1)?.value.sql} IS NOT NULL`),
+    scope.pass,
+  );
+}

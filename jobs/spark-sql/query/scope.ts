@@ -1,0 +1,152 @@
+import { didYouMean } from "../../../config/suggest.ts";
+import { quoteName } from "../../sql/quote.ts";
+import { fieldOf } from "../functions/collections.ts";
+import type { CallSite } from "../functions/define.ts";
+import type { Expression, Query, Window } from "../syntax/tree.ts";
+import { refuse } from "../unsupported.ts";
+import { type Value, zonedColumn } from "../values/value.ts";
+import type { Grouping } from "./grouping.ts";
+import { type TranslationPass, uniqueNames } from "./pass.ts";
+
+export interface Named {
+  name: string;
+  value: Value;
+  /** The table's name or alias, such as `["ice", "gold", "fact"]`. Any tail of it may qualify the column. */
+  qualifier?: string[];
+  /** A key of a USING join, which can be reached only through its qualifier. */
+  isHidden?: boolean;
+}
+
+/** What may follow FROM, and its columns. */
+export interface Relation {
+  sql: string;
+  columns: Named[];
+}
+
+/** A whole query. Each column's `value.sql` is its name in `sql`, where no two are alike. */
+export type Translated = Relation;
+
+/** Queries and expressions hold each other, so their parts are handed the way back to the top. */
+interface Translators {
+  query: (query: Query, scope: Scope) => Translated;
+  expression: (expression: Expression, scope: Scope, isFilter?: boolean) => Value;
+}
+
+/** What names mean at one place in a query. */
+export interface Scope {
+  pass: TranslationPass;
+  translate: Translators;
+  ctes: Map<string, Translated>;
+  columns: Named[];
+  /** Names that win over the columns: a lambda's parameters, or the select list as ORDER BY sees it. */
+  preferred?: Named[];
+  /** Names that count where no column does: the aliases of the select list. */
+  fallback?: Named[];
+  /** The scope of the enclosing query, for a correlated subquery. */
+  outer?: Scope;
+  /** Set where the rows have been grouped. */
+  grouping?: Grouping;
+  windows?: Map<string, Window>;
+  isRounded?: boolean;
+}
+
+export const siteOf = (name: string, scope: Scope): CallSite => ({
+  name,
+  isRounded: !!scope.isRounded,
+  isFilter: false,
+  fold: scope.pass.fold,
+});
+
+export const isSameName = (a: string, b: string) => a.toLowerCase() === b.toLowerCase();
+
+export const hasQualifier = ({ qualifier = [] }: Named, parts: string[]) =>
+  parts.length <= qualifier.length &&
+  parts.every((part, index) => isSameName(part, qualifier.at(index - parts.length) ?? ""));
+
+/** The column that a dotted name starts with, and the struct fields that follow. */
+export function lookUp(
+  columns: Named[] = [],
+  parts: string[],
+): { value: Value; fields: string[] } | undefined {
+  for (let at = parts.length - 1; at >= 0; at--) {
+    const [qualifier, name] = [parts.slice(0, at), parts[at] ?? ""];
+    const all = columns.filter((column) => isSameName(column.name, name) && hasQualifier(column, qualifier));
+    const visible = all.filter((column) => !column.isHidden);
+    const [first, ...others] = visible.length > 0 || at === 0 ? visible : all;
+    if (others.some(({ value }) => value.sql !== first?.value.sql)) {
+      throw new Error(`The column "${parts.join(".")}" is ambiguous; put its table's alias before it.`);
+    }
+    if (first) return { value: first.value, fields: parts.slice(at + 1) };
+  }
+  return undefined;
+}
+
+export function resolve(scope: Scope, parts: string[]): Value | undefined {
+  const column = lookUp(scope.preferred, parts) ? undefined : lookUp(scope.columns, parts);
+  const usable = column && scope.grouping ? scope.grouping.keyFor(column.value) : column?.value;
+  const found =
+    usable && column
+      ? { ...column, value: usable }
+      : (lookUp(scope.preferred, parts) ?? lookUp(scope.fallback, parts));
+  if (found) return found.fields.reduce(fieldOf, found.value);
+  if (column)
+    throw new Error(
+      `The column "${parts.join(".")}" is neither in GROUP BY nor inside an aggregate; put it in one.`,
+    );
+  return scope.outer && resolve(scope.outer, parts);
+}
+
+export function unknownColumn(scope: Scope, parts: string[]): never {
+  const names = scope.columns.map(({ name, qualifier }) =>
+    parts.length > 1 ? `${qualifier?.at(-1)}.${name}` : name,
+  );
+  throw new Error(`Unknown column "${parts.join(".")}"${didYouMean(parts.join("."), new Set(names))}`);
+}
+
+const referenceTo = (sql: string, { type, zoned }: Value): Value =>
+  zoned ? zonedColumn(sql) : { sql, type };
+
+/** A select list for these columns, and the columns as a query that has that list offers them. */
+export function project(columns: Named[]): { list: string; columns: Named[] } {
+  const nameFor = uniqueNames();
+  const items = columns.map((column) => ({ column, sql: quoteName(nameFor(column.name)) }));
+  return {
+    list: items.map(({ column: { value }, sql }) => `${value.zoned ?? value.sql} AS ${sql}`).join(", "),
+    columns: items.map(({ column, sql }) => ({
+      ...column,
+      value: { sql, type: column.value.type, zoned: column.value.zoned && sql },
+    })),
+  };
+}
+
+/** Puts a query, or the name of one, where a table can stand. */
+export function asRelation(
+  { sql, columns }: Translated,
+  pass: TranslationPass,
+  wantedAlias = "q",
+  isNamed = false,
+): Relation {
+  const alias = quoteName(pass.newAlias(wantedAlias));
+  return {
+    sql: `${isNamed ? sql : `(${sql})`} AS ${alias}`,
+    columns: columns.map((column) => ({
+      ...column,
+      value: referenceTo(`${alias}.${column.value.sql}`, column.value),
+    })),
+  };
+}
+
+export function selectFrom(from: string | undefined, columns: Named[], rest = ""): Translated {
+  const projected = project(columns);
+  return {
+    sql: `SELECT ${projected.list}${from ? `\nFROM ${from}` : ""}${rest}`,
+    columns: projected.columns,
+  };
+}
+
+export function renamed(columns: Named[], names: string[]): Named[] {
+  if (names.length === 0) return columns;
+  if (names.length !== columns.length)
+    refuse(`the ${names.length} names (${names.join(", ")}) for ${columns.length} columns`);
+  return columns.map((column, index) => ({ ...column, name: names[index] ?? column.name }));
+}

@@ -1,0 +1,130 @@
+import type { SparkType } from "../values/types.ts";
+import type { Value } from "../values/value.ts";
+
+export type Expression =
+  | { kind: "value"; value: Value }
+  | { kind: "name"; parts: string[] }
+  | { kind: "star"; qualifier: string[] }
+  | { kind: "type"; type: SparkType }
+  | { kind: "field"; of: Expression; name: string }
+  | { kind: "lambda"; parameters: string[]; body: Expression }
+  | { kind: "subquery"; use: "scalar" | "exists" | "in"; query: Query; args: Expression[] }
+  | Call;
+
+/** A function or an operator, such as `upper`, `+` or `between`. Names are in lower case. */
+export interface Call {
+  kind: "call";
+  name: string;
+  args: Expression[];
+  distinct?: boolean;
+  filter?: Expression;
+  ignoreNulls?: boolean;
+  withinGroup?: SortKey[];
+  over?: Window;
+}
+
+export interface SortKey {
+  expression: Expression;
+  descending: boolean;
+  nullsFirst: boolean;
+}
+
+export interface Window {
+  /** A window of the WINDOW clause that this one stands for. */
+  name?: string;
+  partitionBy: Expression[];
+  orderBy: SortKey[];
+  frame?: { unit: "ROWS" | "RANGE"; bounds: { offset?: Expression; words: string }[] };
+}
+
+export interface Item {
+  expression: Expression;
+  /** More than one only for a generator such as `posexplode`. */
+  aliases: string[];
+}
+
+export interface Select {
+  kind: "select";
+  distinct: boolean;
+  items: Item[];
+  from?: FromItem;
+  where?: Expression;
+  groupBy?: Expression[];
+  having?: Expression;
+  windows: Map<string, Window>;
+}
+
+export interface SetOperation {
+  kind: "set";
+  operator: "UNION" | "INTERSECT" | "EXCEPT";
+  all: boolean;
+  operands: Query[];
+}
+
+export interface Query {
+  kind: "query";
+  ctes: { name: string; columns: string[]; query: Query }[];
+  body: Select | SetOperation | Query | { kind: "values"; rows: Expression[][] };
+  orderBy: SortKey[];
+  limit?: Expression;
+  offset?: Expression;
+}
+
+export interface Join {
+  kind: "join";
+  type: "INNER" | "LEFT" | "RIGHT" | "FULL" | "SEMI" | "ANTI";
+  left: FromItem;
+  right: FromItem;
+  on?: Expression;
+  using: string[] | "natural";
+}
+
+export interface Pivot {
+  kind: "pivot";
+  source: FromItem;
+  aggregates: Item[];
+  column: Expression;
+  values: Item[];
+}
+
+export interface Unpivot {
+  kind: "unpivot";
+  source: FromItem;
+  nameColumn: string;
+  valueColumn: string;
+  columns: Item[];
+  includeNulls: boolean;
+}
+
+export type FromItem =
+  | { kind: "table"; parts: string[] }
+  | { kind: "derived"; query: Query; isLateral: boolean }
+  | { kind: "aliased"; source: FromItem; alias: string; columns: string[] }
+  | {
+      kind: "generated";
+      source?: FromItem;
+      generator: Call;
+      isOuter: boolean;
+      alias?: string;
+      columns: string[];
+    }
+  | Join
+  | Pivot
+  | Unpivot;
+
+export const call = (name: string, ...args: Expression[]): Call => ({ kind: "call", name, args });
+
+export const queryOf = (body: Query["body"]): Query => ({ kind: "query", ctes: [], body, orderBy: [] });
+
+/** The expressions directly inside one, not counting those of a subquery. */
+export function childrenOf(expression: Expression): Expression[] {
+  if (expression.kind === "field") return [expression.of];
+  if (expression.kind === "lambda") return [expression.body];
+  if (expression.kind === "subquery") return expression.args;
+  if (expression.kind !== "call") return [];
+  const { args, over } = expression;
+  return over ? [...args, ...over.partitionBy, ...over.orderBy.map((key) => key.expression)] : args;
+}
+
+export const contains = (expression: Expression, test: (expression: Expression) => boolean): boolean =>
+  test(expression) || childrenOf(expression).some((child) => contains(child, test));

@@ -1,0 +1,25 @@
+import { quoteText } from "../sql/quote.ts";
+
+const WAY_OUT = 'set options.engine = "spark" to run this job on Spark';
+
+/** Spark SQL whose meaning Daybook cannot keep on DuckDB. */
+export class UnsupportedSparkSql extends Error {
+  override name = "UnsupportedSparkSql";
+
+  constructor(
+    readonly construct: string,
+    remedy = "Rewrite it",
+  ) {
+    super(`Spark SQL that DuckDB cannot run with the same result: ${construct}. ${remedy}, or ${WAY_OUT}.`);
+  }
+}
+
+export function refuse(construct: string, remedy?: string): never {
+  throw new UnsupportedSparkSql(construct, remedy);
+}
+
+/** SQL that fails the query, for a difference that only certain values bring out. */
+export function refuseValue(construct: string, valueSql: string): string {
+  const [before = "", after = ""] = new UnsupportedSparkSql(`${construct} (\0)`).message.split("\0");
+  return `error(concat(${quoteText(before)}, ${valueSql}, ${quoteText(after)}))`;
+}

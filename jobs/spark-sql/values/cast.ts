@@ -1,0 +1,182 @@
+// Spark's CAST with ANSI mode off: it truncates, wraps around or gives NULL where DuckDB rounds or fails.
+
+import { quoteName } from "../../sql/quote.ts";
+import { refuse } from "../unsupported.ts";
+import { numberTextToDecimal, textToValue } from "./text-to-value.ts";
+import {
+  bitsOf,
+  containsType,
+  type DecimalType,
+  duckdbName,
+  isDatetime,
+  isFloating,
+  isIntegral,
+  isInterval,
+  isNumeric,
+  isSameType,
+  sparkName,
+  type SparkType,
+  T,
+} from "./types.ts";
+import { fieldAt, valueToText } from "./value-to-text.ts";
+import { cases, literalOf, mapList, narrowed, nullOf, share, sqlCast, type Value } from "./value.ts";
+
+export const isUnordered = (type: SparkType) =>
+  containsType(type, (inner) => inner.kind === "array" && !!inner.unordered);
+
+export const refuseUnordered = (use: string) =>
+  refuse(`${use} of a set, whose order in Spark is that of a hash table`, "Put sort_array() around the set");
+
+/** Keeps the low bits of a wider integer, as Java does on overflow. */
+export function wrapAround(wide: string, to: SparkType): string {
+  const half = 1n << BigInt(bitsOf(to) - 1);
+  return sqlCast(
+    `((CAST(${wide} AS ${to.kind === "bigint" ? "HUGEINT" : "BIGINT"}) + ${half}) & ${2n * half - 1n}) - ${half}`,
+    to,
+  );
+}
+
+export const floorDivide = (dividend: string, divisor: number) =>
+  share([dividend], (n) => `(${n} // ${divisor} - CAST(${n} % ${divisor} < 0 AS INTEGER))`);
+
+function floatingToInteger(sql: string, to: SparkType): string {
+  if (bitsOf(to) < 32) return wrapAround(floatingToInteger(sql, T.int), to);
+  const limit = 1n << BigInt(bitsOf(to) - 1);
+  const saturated = (x: string) =>
+    sqlCast(cases([`isnan(${x})`, "0"], [`${x} > 0`, `${limit - 1n}`], [`${x} < 0`, `${-limit}`]), to);
+  return share([sql], (x) => `coalesce(TRY_CAST(trunc(${x}) AS ${duckdbName(to)}), ${saturated(x)})`);
+}
+
+function decimalToFloating(sql: string, from: DecimalType, to: SparkType): string {
+  // DuckDB's own cast is correctly rounded only while the digits fit a double.
+  if (to.kind === "double" && from.precision <= 15) return sqlCast(sql, to);
+  const throughText = (x: string) => sqlCast(`CAST(${x} AS VARCHAR)`, to);
+  if (to.kind === "float" || from.scale > 15) return throughText(sql);
+  return share([sql], (x) =>
+    cases([`abs(${x}) < ${10n ** BigInt(15 - from.scale)}`, sqlCast(x, to)], throughText(x)),
+  );
+}
+
+function toDecimal(sql: string, from: SparkType, to: DecimalType): string {
+  // Java rounds the shortest text of a double, so 1.005 goes up although its binary value is lower.
+  if (isFloating(from)) {
+    const shortest = (x: string) => `CAST(${x} AS VARCHAR)`;
+    // Java's digits are not the shortest for some numbers that only a wide decimal can hold.
+    const java = (x: string) =>
+      cases([`abs(${x}) BETWEEN 1e-7 AND 9e15`, shortest(x)], `${valueToText(x, T.double)}`);
+    const isWide = to.precision - to.scale > 16 || to.scale > 20;
+    return numberTextToDecimal(share([sqlCast(sql, T.double)], isWide ? java : shortest), duckdbName(to));
+  }
+  const isRounded = from.kind === "decimal" && from.scale > to.scale;
+  const wholeDigits =
+    from.kind === "decimal" ? from.precision - from.scale : String(2n ** BigInt(bitsOf(from) - 1)).length;
+  const fits = wholeDigits + Number(isRounded) <= to.precision - to.scale;
+  return (fits ? sqlCast : narrowed)(isRounded ? `round(${sql}, ${to.scale})` : sql, to);
+}
+
+function numberToNumber(sql: string, from: SparkType, to: SparkType): string {
+  if (to.kind === "decimal") return toDecimal(sql, from, to);
+  if (from.kind === "decimal") {
+    if (isFloating(to)) return decimalToFloating(sql, from, to);
+    const fits = 10 ** (from.precision - from.scale) < 2 ** (bitsOf(to) - 1);
+    if (fits) return sqlCast(`trunc(${sql})`, to);
+    const long = wrapAround(`trunc(${sql})`, T.bigint);
+    return to.kind === "bigint" ? long : numberToNumber(long, T.bigint, to);
+  }
+  if (from.kind === "double" && to.kind === "float") {
+    return share([sql], (x) => `coalesce(TRY_CAST(${x} AS FLOAT), CAST(${x} * 'inf'::DOUBLE AS FLOAT))`);
+  }
+  if (isFloating(to)) return sqlCast(sql, to);
+  if (isFloating(from)) return floatingToInteger(sql, to);
+  if (bitsOf(from) < bitsOf(to)) return sqlCast(sql, to);
+  return wrapAround(`(${sql} & ${2 ** bitsOf(to) - 1})`, to);
+}
+
+function castNested(sql: string, from: SparkType, to: SparkType): string | undefined {
+  const inner = (item: string, a: SparkType, b: SparkType) => cast({ sql: item, type: a }, b).sql;
+  if (from.kind === "array" && to.kind === "array")
+    return mapList(sql, (item) => inner(item, from.element, to.element));
+  if (from.kind === "map" && to.kind === "map") {
+    const entry = (e: string) =>
+      `{key: ${inner(`${e}.key`, from.key, to.key)}, value: ${inner(`${e}.value`, from.value, to.value)}}`;
+    return `map_from_entries(${mapList(`map_entries(${sql})`, entry)})`;
+  }
+  if (from.kind !== "struct" || to.kind !== "struct" || from.fields.length !== to.fields.length)
+    return undefined;
+  return share([sql], (struct) => {
+    const fields = to.fields.map(({ name, type }, index) => {
+      return `${quoteName(name)}: ${inner(fieldAt(struct, index), from.fields[index]?.type ?? type, type)}`;
+    });
+    return cases([`${struct} IS NOT NULL`, `{${fields.join(", ")}}`]);
+  });
+}
+
+function castSql(sql: string, from: SparkType, to: SparkType): string | undefined {
+  if (from.kind === "void") return sqlCast(sql, to);
+  if (to.kind === "string") {
+    if (isUnordered(from)) refuseUnordered("the text");
+    if (from.kind === "days") return `('INTERVAL ''' || ${sql} // 86400000000 || ''' DAY')`;
+    return containsType(from, (type) => isInterval(type) || type.kind === "foreign")
+      ? undefined
+      : valueToText(sql, from);
+  }
+  if (from.kind === "string") return textToValue(sql, to);
+  if (isNumeric(from) && isNumeric(to)) return numberToNumber(sql, from, to);
+  if (from.kind === "boolean" && isNumeric(to))
+    return cast({ sql: sqlCast(sql, T.int), type: T.int }, to).sql;
+  if (isNumeric(from) && to.kind === "boolean") return `(${sql} <> 0)`;
+  if (from.kind === "date" && (isNumeric(to) || to.kind === "boolean")) return nullOf(to).sql;
+  if (from.kind === "date" && to.kind === "timestamp") return sqlCast(sql, to);
+  if (from.kind === "days" && to.kind === "micros") return sql;
+  if (from.kind === "days" && bitsOf(to) >= 32) return sqlCast(`${sql} // 86400000000`, to);
+  if (from.kind === "timestamp") {
+    const seconds: Value = isIntegral(to)
+      ? { sql: floorDivide(`epoch_us(${sql})`, 1e6), type: T.bigint }
+      : { sql: `(epoch_us(${sql}) / 1e6)`, type: T.double };
+    return to.kind === "date" ? sqlCast(sql, to) : isNumeric(to) ? cast(seconds, to).sql : undefined;
+  }
+  if (isNumeric(from) && to.kind === "timestamp") {
+    if (isIntegral(from)) return `make_timestamp(CAST(${sql} AS BIGINT) * 1000000)`;
+    if (from.kind === "decimal")
+      return `make_timestamp(CAST(trunc(CAST(${sql} AS DECIMAL(38,${from.scale})) * 1000000) AS BIGINT))`;
+    return share([sql], (x) =>
+      cases([`isfinite(${x})`, `make_timestamp(CAST(trunc(CAST(${x} AS DOUBLE) * 1e6) AS BIGINT))`]),
+    );
+  }
+  return castNested(sql, from, to);
+}
+
+const isRealDate = (text: string) =>
+  !Number.isNaN(Date.parse(text)) && new Date(text).toISOString().startsWith(text);
+
+/** Whether both engines plainly read a literal's text as the same value of another type. */
+function carriesOver(text: string, from: SparkType, to: SparkType): boolean {
+  if (from.kind !== "string" && from.kind !== "date" && !isIntegral(from) && from.kind !== "decimal")
+    return false;
+  const [, date, time] =
+    /^([1-9]\d{3}-\d\d-\d\d)( (?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{1,6})?)?$/.exec(text) ?? [];
+  if (date) return isRealDate(date) && (to.kind === "timestamp" || (to.kind === "date" && !time));
+  const [, whole, fraction = ""] = /^-?(0|[1-9]\d*)(?:\.(\d+))?$/.exec(text) ?? [];
+  if (whole === undefined || (text.startsWith("-") && Number(text) === 0)) return false;
+  if (to.kind === "decimal") return whole.length <= to.precision - to.scale && fraction.length <= to.scale;
+  if (to.kind === "string") return isIntegral(from);
+  return (
+    to.kind === "double" || (isIntegral(to) && !fraction && Math.abs(Number(text)) < 2 ** (bitsOf(to) - 1))
+  );
+}
+
+export function cast(value: Value, to: SparkType): Value {
+  const { type: from, literal, isConstant } = value;
+  if (isSameType(from, to)) return value;
+  if (literal === null) return nullOf(to);
+  if (isDatetime(to) && /^\s*(epoch|now|today|yesterday|tomorrow)\b/i.test(literal ?? "")) {
+    refuse(`'${literal}' as a date`, "Write the date, or use current_date");
+  }
+  if (literal !== undefined && carriesOver(literal, from, to)) return literalOf(literal, to);
+  const sql = castSql(value.sql, from, to) ?? refuse(`a cast from ${sparkName(from)} to ${sparkName(to)}`);
+  return {
+    sql,
+    type: from.kind === "array" && to.kind === "array" ? { ...to, unordered: from.unordered } : to,
+    isConstant,
+  };
+}

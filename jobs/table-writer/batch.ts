@@ -1,0 +1,122 @@
+import type { Dialect } from "../../config/compat.ts";
+import { ALL_TIME, joinRanges, type TimeRange } from "../calendar/time-range.ts";
+import type { BoundQuery, Session } from "../engine/engine.ts";
+import { RESULT } from "../job-kind/checks/offending-rows.ts";
+import { atStep } from "../job-kind/job-error.ts";
+import type { Column } from "../sql/probe.ts";
+import { quoteName } from "../sql/quote.ts";
+import { comparable, findColumn, refuseRepeatedNames, sameName } from "./columns.ts";
+import type { PartitionField } from "./partitions.ts";
+import { inSlices, type Slice } from "./slices.ts";
+import type { Target } from "./target.ts";
+import { TimeColumn } from "./time-column.ts";
+import type { WriteRequest } from "./write-request.ts";
+
+/** A request, with its names looked up among a query's columns. */
+export interface Shape {
+  dialect: Dialect;
+  /** In the types that the table stores. */
+  columns: Column[];
+  /** All but the stamps. */
+  content: Column[];
+  keys: Column[];
+  latestBy: Column[];
+  partitionBy: PartitionField[];
+  slices: Slice[];
+  time?: TimeColumn;
+}
+
+/** The rows to write, which are the session's table `result`. */
+export interface Batch extends Shape {
+  session: Session;
+  rows: number;
+  leftOut: number;
+  /** The hours or days that have rows. */
+  ranges: TimeRange[];
+  withoutTime: number;
+}
+
+const READ = "daybook_read";
+
+export function shapeOf(given: Column[], request: WriteRequest, target: Target, dialect: Dialect): Shape {
+  const { timeColumn, partitionBy = [], slices = [ALL_TIME], stamps = [] } = request;
+  refuseRepeatedNames(given);
+  const columns = given.map(({ name, type }) => ({ name, type: target.storedType(type) }));
+  const find = (namedBy: string, names: string[] = []) =>
+    names.map((name) => findColumn(name, columns, namedBy));
+  const [keys, latestBy] = [find("keys", request.keys), find("latest_by", request.latestBy)];
+  const placing = [
+    ...find(
+      "partition_by",
+      partitionBy.map(({ column }) => column),
+    ),
+    ...find(
+      "the key filter",
+      slices.flatMap(({ only }: Slice) => Object.keys(only ?? {})),
+    ),
+    ...find("time_column", timeColumn ? [timeColumn] : []),
+  ];
+  const isStamp = (column: Column) =>
+    stamps.some((name) => sameName(name, column.name)) && ![...keys, ...placing].includes(column);
+  const time = timeColumn ? new TimeColumn(timeColumn, columns, request.timeZone) : undefined;
+  const content = columns.filter((column) => !isStamp(column));
+  return { dialect, columns, content, keys, latestBy, partitionBy, slices, time };
+}
+
+/** Runs the query once. What is checked, compared and committed is then the same rows. */
+export async function readBatch(query: BoundQuery, shape: Shape, session: Session): Promise<Batch> {
+  const { dialect, columns, slices, time, latestBy } = shape;
+  await atStep("EXECUTE_SQL", () => query.keepAs(READ));
+  // The template may have set another zone, in which a timestamp's day would be another.
+  await session.rows(dialect === "spark" ? "SET TIME ZONE 'UTC'" : "SET TimeZone = 'UTC'");
+
+  const values = columns.map(({ name, type }, index) => {
+    const column = quoteName(name, dialect);
+    return type === query.columns[index]?.type ? column : `CAST(${column} AS ${type}) AS ${column}`;
+  });
+  // A row without a time is in no slice. It stays, so that it is reported.
+  const isWanted =
+    inSlices(slices, time, "s", dialect) + (time ? ` OR ${time.sql("s", dialect)} IS NULL` : "");
+  const select = `SELECT ${values.join(", ")} FROM`;
+  if (latestBy.length === 0) {
+    await session.rows(`CREATE OR REPLACE TEMPORARY VIEW ${RESULT} AS ${select} ${READ} s WHERE ${isWanted}`);
+  } else {
+    const sql = `${select} (${ranked(shape)}) s WHERE daybook_rank = 1 AND (${isWanted})`;
+    await (await session.prepare({ sql, dialect })).keepAs(RESULT);
+  }
+
+  const [[leftOut] = []] = await session.rows(
+    `SELECT count(*) FROM ${READ} s WHERE (${isWanted}) IS NOT TRUE`,
+  );
+  return { ...shape, session, leftOut: Number(leftOut), ...(await countByTime(RESULT, shape, session)) };
+}
+
+/** Ties go by the other columns, so the winner does not depend on the order in which the rows were read. */
+function ranked({ dialect, content, keys, latestBy }: Shape): string {
+  const list = (columns: Column[], order = "") =>
+    columns.map((column) => comparable(column, "s", dialect) + order).join(", ");
+  const order = list([...latestBy, ...content], " DESC NULLS LAST");
+  return `SELECT *, row_number() OVER (PARTITION BY ${list(keys)} ORDER BY ${order}) AS daybook_rank FROM ${READ} s`;
+}
+
+/** Counts some rows, and finds the hours or days in which they lie. */
+export async function countByTime(
+  from: string,
+  { time, dialect }: Pick<Shape, "time" | "dialect">,
+  session: Session,
+) {
+  const counts = await session.rows(
+    time
+      ? `SELECT count(*), CAST(step AS STRING) FROM (SELECT ${time.step("s", dialect)} AS step FROM ${from} s) s GROUP BY step`
+      : `SELECT count(*), '' FROM ${from} s`,
+  );
+  const total = (rows: typeof counts) => rows.reduce((sum, [count]) => sum + Number(count), 0);
+  const spans = counts.flatMap(([, step]) =>
+    typeof step === "string" ? (time?.spanOf(step) ?? ALL_TIME) : [],
+  );
+  return {
+    rows: total(counts),
+    ranges: joinRanges(spans),
+    withoutTime: total(counts.filter(([, step]) => step === null)),
+  };
+}

@@ -1,0 +1,62 @@
+import type { CatalogSettings } from "../../config/catalogs.ts";
+import type { Settings } from "../../config/settings.ts";
+import { didYouMean } from "../../config/suggest.ts";
+import type { EngineName } from "../engine/engines.ts";
+import type { Job } from "../job-db/jobs.ts";
+import { isRecord } from "../job-kind/options.ts";
+import type { TableName } from "../sources/catalog.ts";
+
+/** The table or view that a job fills, and the engine that does it. */
+export interface LakeName extends TableName {
+  /** `catalog.namespace.table` in lower case: its name in messages and in the job database. */
+  id: string;
+  engine: EngineName;
+  /** Absent for a catalog that only Spark knows. */
+  settings?: CatalogSettings;
+}
+
+export function lakeName(
+  { catalog, namespace, table }: TableName,
+  engine: EngineName,
+  { catalogs }: Settings,
+) {
+  const settings = catalogs.find(({ name }) => name === catalog.toLowerCase());
+  const id = `${catalog}.${namespace}.${table}`.toLowerCase();
+  return { catalog: settings?.name ?? catalog, namespace, table, id, engine, settings } satisfies LakeName;
+}
+
+/** Reads `schema_name`, `table_name`, `options.catalog` and `options.engine`, which mean the same for every kind. */
+export function lakeNameOf({ schemaName, tableName, options }: Job, settings: Settings): LakeName {
+  const { catalog, engine } = isRecord(options) ? options : {};
+  for (const [column, value] of Object.entries({ schema_name: schemaName, table_name: tableName })) {
+    if (!value)
+      throw new Error(`${column} is empty; set it, since the job fills lake.<schema_name>.<table_name>`);
+    if (/[./\\\p{Cc}]/u.test(value))
+      throw new Error(
+        `${column} ${JSON.stringify(value)} holds a dot, a slash or a control character; rename it`,
+      );
+  }
+  const name = lakeName(
+    { catalog: typeof catalog === "string" ? catalog : "lake", namespace: schemaName, table: tableName },
+    engine === "spark" || engine === "duckdb" ? engine : settings.engine,
+    settings,
+  );
+  if (name.settings || name.engine === "spark") return name;
+  const known = settings.catalogs.map((each) => each.name);
+  const hint = didYouMean(name.catalog, known) || `; set CATALOG_${name.catalog.toUpperCase()}_TYPE`;
+  throw new Error(`options.catalog is "${name.catalog}", but there is no such catalog${hint}`);
+}
+
+/** Like `lakeNameOf`, and refuses a catalog that the job's engine cannot write. */
+export function writableNameOf(job: Job, settings: Settings): LakeName {
+  const name = lakeNameOf(job, settings);
+  const type = name.settings?.type;
+  const refuse = (why: string) => new Error(`cannot write ${name.id}: catalog "${name.catalog}" ${why}`);
+  if (type === "parquet")
+    throw refuse("is a folder of Parquet files, which has no commits; name another in options.catalog");
+  if (name.engine === "spark" && type === "duckdb")
+    throw refuse('is a DuckDB file; set options.engine to "duckdb", or options.catalog to one of Spark\'s');
+  if (name.engine === "duckdb" && type !== "duckdb" && type !== "rest")
+    throw refuse(`is of type ${type}, and DuckDB writes Iceberg only by REST; set options.engine to "spark"`);
+  return name;
+}

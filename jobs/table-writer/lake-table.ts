@@ -1,0 +1,177 @@
+import { messageOf } from "../../config/errors.ts";
+import type { BoundQuery, Session } from "../engine/engine.ts";
+import { type Lock, waitForLock } from "../job-db/locks.ts";
+import { storedViews } from "../job-db/stored-views.ts";
+import { announceChange, type Change, settleChanges } from "../job-db/table-changes.ts";
+import { bindChecks, enforceChecks } from "../job-kind/checks/enforce-checks.ts";
+import { RESULT } from "../job-kind/checks/offending-rows.ts";
+import { atStep } from "../job-kind/job-error.ts";
+import type { Attempt, RunContext } from "../job-kind/job-kind.ts";
+import { jobSignal } from "../job-kind/job-signal.ts";
+import { openSession } from "../job-kind/open-session.ts";
+import type { Column } from "../sql/probe.ts";
+import { quoteName } from "../sql/quote.ts";
+import type { Script } from "../sql/script.ts";
+import { withResources } from "../support/resources.ts";
+import { withRetries } from "../support/retry.ts";
+import { type Batch, readBatch, shapeOf } from "./batch.ts";
+import { addedColumns } from "./columns.ts";
+import { EVERYTHING, findChange } from "./find-change.ts";
+import { type LakeName, writableNameOf } from "./lake-name.ts";
+import { columnsOf, pathOf } from "./read-table.ts";
+import { planCommit, rowsOf } from "./strategies.ts";
+import type { Commit, Target } from "./target.ts";
+import { duckdbFileTarget } from "./targets/duckdb-file.ts";
+import { duckdbIcebergTarget } from "./targets/duckdb-iceberg.ts";
+import { sparkIcebergTarget } from "./targets/spark-iceberg.ts";
+import { refuseUnsafeRows } from "./unsafe-rows.ts";
+import type { WriteRequest, Written } from "./write-request.ts";
+
+const CONFLICT_RETRIES = 6;
+
+/** A job's table, which no other run writes until the attempt ends. */
+export class LakeTable {
+  private readonly target: Target;
+
+  private constructor(
+    readonly name: LakeName,
+    private readonly attempt: Attempt,
+    private readonly lock: Lock,
+  ) {
+    this.target = targetOf(name, attempt);
+  }
+
+  static async open(attempt: Attempt): Promise<LakeTable> {
+    const { job, run, resources } = attempt;
+    const name = writableNameOf(job, run.settings);
+    await refuseView(name, attempt);
+    const lock = resources.add(await lockTable(name, attempt));
+    await settleChanges(run.database, name.id);
+    await forgetTables(run);
+    return new LakeTable(name, attempt, lock);
+  }
+
+  /** Lends a session of the table's engine. Do not call `write` inside: a reader keeps the writer of a file waiting. */
+  read<T>(work: (session: Session) => Promise<T>, timeoutSeconds?: number): Promise<T> {
+    const { run } = this.attempt;
+    const warn = (error: unknown) => run.logger.warn(`could not clean up: ${messageOf(error)}`);
+    return withResources(warn, async (resources) => {
+      const { signal } = jobSignal({ ...this.attempt, resources }, timeoutSeconds);
+      const session = resources.add(await openSession(run, this.name.engine, signal));
+      return atStep("LOAD_TABLE", () => work(session));
+    });
+  }
+
+  /** Runs a script, checks its rows and writes them in one commit. Creates the table if need be. */
+  write(script: Script, request: WriteRequest): Promise<Written> {
+    return this.read(async (session) => {
+      const query = await atStep("EXECUTE_SQL", () => session.prepare(script));
+      const shape = shapeOf(query.columns, request, this.target, this.name.engine);
+      const before = await columnsOf(this.name, session);
+      if (before && request.strategy !== "rebuild") addedColumns(before, shape.columns, this.name.id);
+
+      const batch = await readBatch(query, shape, session);
+      if (request.checks?.length) await enforceChecks(request.checks, batch, this.attempt);
+      await refuseUnsafeRows(batch, request, before && this.name);
+      const changed = await this.retried(() => this.commitBatch(batch, request));
+      return { rows: batch.rows, leftOut: batch.leftOut, changed };
+    }, request.timeoutSeconds);
+  }
+
+  /** False when there is no such table. */
+  clear(type: "empty" | "drop"): Promise<boolean> {
+    return this.read(async (session) => {
+      if (!(await columnsOf(this.name, session))) return false;
+      await this.retried(() => this.commit({ type }, EVERYTHING, session));
+      return true;
+    });
+  }
+
+  private async commitBatch(batch: Batch, { strategy }: WriteRequest): Promise<boolean> {
+    const { session, partitionBy, columns } = batch;
+    const before = await columnsOf(this.name, session);
+    if (!before || strategy === "rebuild") {
+      const whole = { rows: rowsOf(RESULT, batch), partitionBy };
+      const commit: Commit = before ? { type: "rebuild", ...whole, before } : { type: "create", ...whole };
+      await this.commit(commit, EVERYTHING, session);
+      return true;
+    }
+    const added = addedColumns(before, columns, this.name.id);
+    const from = withColumns(pathOf(this.name), batch, added);
+    const plan = await planCommit(strategy, batch, { from, added });
+    const change = await findChange(plan.differences, batch);
+    if (change.ranges.length === 0 && added.length === 0) return false;
+    const changed = change.ranges.map((range) => ({ ...range, only: change.keys }));
+    await this.commit(plan.commit(changed), change, session);
+    return true;
+  }
+
+  private async commit(commit: Commit, change: Change, session: Session): Promise<void> {
+    const { run } = this.attempt;
+    const { database, id } = run;
+    await this.lock.assertHeld();
+    await announceChange(database, this.name.id, id, change);
+    await this.target.commit(commit, session).finally(() => forgetTables(run, this.name));
+    await settleChanges(database, this.name.id);
+  }
+
+  private retried<T>(action: () => Promise<T>): Promise<T> {
+    const isTransient = (error: unknown) => this.target.isConflict(error);
+    return withRetries(action, { retries: CONFLICT_RETRIES, isTransient });
+  }
+}
+
+/** Throws what `write` would, short of reading rows. A table that does not exist yet then stands in, empty, for the rest of the run. */
+export async function validateWrite(
+  query: BoundQuery,
+  session: Session,
+  request: WriteRequest,
+  attempt: Attempt,
+) {
+  const name = writableNameOf(attempt.job, attempt.run.settings);
+  const dialect = name.engine;
+  await refuseView(name, attempt);
+  const { columns } = shapeOf(query.columns, request, targetOf(name, attempt), dialect);
+  const before = await columnsOf(name, session);
+  if (!before || addedColumns(before, columns, name.id).length > 0) {
+    const values = columns.map((column) => nullAs(column, dialect));
+    const sql = `SELECT ${values.join(", ")} WHERE 1 = 0`;
+    (await storedViews(attempt.run.database)).set(name.id, { sql, dialect, isStandIn: true });
+  }
+  await bindChecks(request.checks ?? [], query.sql, { session, dialect, columns: query.columns });
+}
+
+export function lockTable({ id }: LakeName, { run }: Attempt): Promise<Lock> {
+  const onWait = () => run.logger.info(`${id}: waiting for another run to finish with it`);
+  return waitForLock(run.database, id, { waitMs: run.settings.lockWaitMs, signal: run.signal, onWait });
+}
+
+async function refuseView({ id, namespace, table }: LakeName, { run }: Attempt): Promise<void> {
+  const view = (await storedViews(run.database)).get(id);
+  if (view && !view.isStandIn)
+    throw new Error(
+      `${id} is a view; to load a table in its place, run "daybook reset ${namespace}.${table} --drop"`,
+    );
+}
+
+/** A run reads each table as it first found it. A load has to see what has been committed since, and so have its readers. */
+async function forgetTables({ engines }: RunContext, name?: LakeName): Promise<void> {
+  (await engines.get("duckdb")).forgetTables?.(name);
+}
+
+function targetOf(name: LakeName, { run }: Attempt): Target {
+  if (name.engine === "spark") return sparkIcebergTarget(name);
+  return name.settings?.type === "duckdb" ? duckdbFileTarget(name, run.database) : duckdbIcebergTarget(name);
+}
+
+/** The table as it will be once the columns are added. */
+function withColumns(table: string, { columns, dialect }: Batch, added: Column[]): string {
+  const values = columns.map((column) =>
+    added.includes(column) ? nullAs(column, dialect) : quoteName(column.name, dialect),
+  );
+  return `(SELECT ${values.join(", ")} FROM ${table})`;
+}
+
+function nullAs({ name, type }: Column, dialect: Batch["dialect"]): string {
+  return `CAST(NULL AS ${type}) AS ${quoteName(name, dialect)}`;
+}

@@ -1,0 +1,84 @@
+import { instantAt, sqlTimestamp } from "../calendar/dates.ts";
+import type { Session } from "../engine/engine.ts";
+import type { Attempt } from "../job-kind/job-kind.ts";
+import { openSession } from "../job-kind/open-session.ts";
+import { isRecord } from "../job-kind/options.ts";
+import { quoteName, quoteText } from "../sql/quote.ts";
+import { sameName } from "./columns.ts";
+import { type LakeName, writableNameOf } from "./lake-name.ts";
+import { lockTable } from "./lake-table.ts";
+import { columnsOf, pathOf } from "./read-table.ts";
+import { changeFile } from "./targets/duckdb-file.ts";
+
+export interface MaintenanceOptions {
+  /** Absent, every snapshot stays. */
+  expireAfterDays?: number;
+  removeOrphans?: boolean;
+}
+
+/** Compacts a job's table without changing its rows, and says what was done. */
+export async function maintainTable(attempt: Attempt, options: MaintenanceOptions): Promise<string> {
+  const { job, run, resources } = attempt;
+  const own = writableNameOf(job, run.settings);
+  const name: LakeName = own.settings?.type === "duckdb" ? own : { ...own, engine: "spark" };
+  if (name.engine === "spark" && !run.settings.sparkUri) {
+    throw new Error(
+      "DuckDB can neither compact an Iceberg table nor expire its snapshots; " +
+        `set SPARK_URI to a Spark that has this catalog under the name "${name.catalog}"`,
+    );
+  }
+  resources.add(await lockTable(name, attempt));
+  const session = resources.add(await openSession(run, name.engine, run.signal));
+  const columns = await columnsOf(name, session);
+  if (!columns && own.engine === name.engine) return "not loaded yet";
+  if (!columns) {
+    throw new Error(
+      `Spark has no such table; load it first, or give Spark this catalog under the name "${name.catalog}"`,
+    );
+  }
+  if (name.engine === "spark") return maintainIceberg(name, options, session, run.now);
+
+  const given = isRecord(job.options) ? job.options.time_column : undefined;
+  const time = columns.find((column) => typeof given === "string" && sameName(column.name, given));
+  const table = pathOf(name);
+  const statements = [
+    `CREATE TEMP TABLE daybook_compact AS FROM ${table}${time ? ` ORDER BY ${quoteName(time.name)}` : ""}`,
+    `DELETE FROM ${table}`,
+    `INSERT INTO ${table} FROM daybook_compact`,
+  ];
+  await changeFile(name, statements, session, run.database);
+  const hasMore = options.expireAfterDays !== undefined || options.removeOrphans;
+  return `compacted${hasMore ? "; a DuckDB file has no snapshots or orphan files" : ""}`;
+}
+
+async function maintainIceberg(
+  name: LakeName,
+  options: MaintenanceOptions,
+  spark: Session,
+  now: Date,
+): Promise<string> {
+  const call = (procedure: string, more = "") =>
+    spark.rows(
+      `CALL ${quoteName(name.catalog, "spark")}.system.${procedure}(table => ${quoteText(pathOf(name), "spark")}${more})`,
+    );
+  const snapshots = async () =>
+    Number((await spark.rows(`SELECT count(*) FROM ${pathOf(name)}.snapshots`))[0]?.[0]);
+
+  // DuckDB deletes by listing rows in further files, which every read has to apply until they are folded in.
+  const [[read, written] = []] = await call(
+    "rewrite_data_files",
+    ", options => map('delete-file-threshold', '1', 'min-input-files', '2')",
+  );
+  await call("rewrite_position_delete_files", ", options => map('rewrite-all', 'true')");
+  const done = [`compacted ${read} data file(s) into ${written}`];
+  if (options.expireAfterDays !== undefined) {
+    const before = await snapshots();
+    const cutoff = sqlTimestamp(instantAt(now.getTime()).minus({ days: options.expireAfterDays }));
+    await call("expire_snapshots", `, older_than => TIMESTAMP '${cutoff}'`);
+    done.push(`expired ${before - (await snapshots())} snapshot(s)`);
+  }
+  // Spark spares the files of the last three days, which may belong to a commit that is under way.
+  if (options.removeOrphans)
+    done.push(`removed ${(await call("remove_orphan_files")).length} orphan file(s)`);
+  return done.join(", ");
+}

@@ -1,0 +1,55 @@
+import type { Dialect } from "../../config/compat.ts";
+import { TIME_UNITS, type TimeUnit } from "../calendar/time-range.ts";
+import type { Column } from "../sql/probe.ts";
+import { quoteName } from "../sql/quote.ts";
+import { findColumn, sameName } from "./columns.ts";
+import type { TimeColumn } from "./time-column.ts";
+
+/** An entry of `partition_by`: a column, or the hour, day, month or year of one. */
+export interface PartitionField {
+  column: string;
+  unit?: TimeUnit;
+}
+
+/** Reads `region`, `day(ts)` or, as Spark spells it, `days(ts)`. */
+export function parsePartitionField(text: string): PartitionField {
+  const [, transform, column] = /^(\w+?)s?\s*\(\s*(.*?)\s*\)$/.exec(text.trim()) ?? [];
+  if (!transform || !column) return { column: text };
+  const unit = TIME_UNITS.find((each) => sameName(each, transform));
+  if (unit) return { column, unit };
+  throw new Error(`"${text}" is neither a column nor the hour(), day(), month() or year() of one`);
+}
+
+/** The stretch of time that is always loaded whole: that of a partition, or else a day. */
+export function timeUnitOf(fields: PartitionField[], time: TimeColumn): TimeUnit {
+  const units = fields.filter(({ column }) => sameName(column, time.name)).map(({ unit }) => unit);
+  return TIME_UNITS.find((unit) => units.includes(unit) && !(unit === "hour" && time.holdsDays)) ?? "day";
+}
+
+/** SQL for the values that name a row's partition. Without `partition_by`, each day is one. */
+export function partitionValues(
+  fields: PartitionField[],
+  time: TimeColumn | undefined,
+  alias: string,
+  dialect: Dialect,
+): string[] {
+  const all = fields.length === 0 && time ? [{ column: time.name, unit: "day" }] : fields;
+  return all.map(({ column, unit }) => {
+    const value = `${alias}.${quoteName(column, dialect)}`;
+    if (!unit) return value;
+    const startOf = (sql: string) => `date_trunc('${unit}', CAST(${sql} AS TIMESTAMP))`;
+    if (!time || !sameName(column, time.name)) return startOf(value);
+    // Hours stay in UTC, where none comes twice.
+    return startOf(unit === "hour" ? time.asTime(alias, dialect) : time.asLocalTime(alias, dialect));
+  });
+}
+
+export function partitionClause(fields: PartitionField[], columns: Column[], dialect: Dialect): string {
+  const terms = fields.map(({ column, unit }) => {
+    const { name, type } = findColumn(column, columns, "partition_by");
+    // Iceberg cannot take the month of a yyyymmdd key, so each of its days is stored apart.
+    if (!unit || !/^(date|timestamp)/i.test(type)) return quoteName(name, dialect);
+    return `${unit}${dialect === "spark" ? "s" : ""}(${quoteName(name, dialect)})`;
+  });
+  return terms.length > 0 ? `PARTITIONED BY (${terms.join(", ")})` : "";
+}

@@ -1,0 +1,168 @@
+import { joinRanges } from "../calendar/time-range.ts";
+import { RESULT } from "../job-kind/checks/offending-rows.ts";
+import type { Column } from "../sql/probe.ts";
+import { quoteName } from "../sql/quote.ts";
+import type { Batch } from "./batch.ts";
+import { agreeIn, comparable, nameList, sameName } from "./columns.ts";
+import { partitionValues } from "./partitions.ts";
+import { inSlices, type Slice } from "./slices.ts";
+import type { Commit, Removal, Rows } from "./target.ts";
+import type { WriteRequest } from "./write-request.ts";
+
+/** A table that exists, as the batch's session reads it. */
+export interface Existing {
+  /** A subquery that has the batch's columns, with NULL for the added ones. */
+  from: string;
+  added: Column[];
+}
+
+export interface CommitPlan {
+  /** A subquery for the rows to add or remove, and both versions of those to alter. */
+  differences: string;
+  /** `changed` are slices that hold all those rows. */
+  commit(changed: Slice[]): Commit;
+}
+
+const CHOSEN = "daybook_chosen";
+
+export function planCommit(
+  strategy: Exclude<WriteRequest["strategy"], "rebuild">,
+  batch: Batch,
+  table: Existing,
+): CommitPlan | Promise<CommitPlan> {
+  switch (strategy) {
+    case "merge":
+    case "overwrite":
+      return replace(touchedPartitions(batch), batch, table);
+    case "replace-range":
+      return replace(wholeSlices(batch), batch, table);
+    case "append":
+      return append(RESULT, batch, table);
+    case "append-new":
+      return appendNew(batch, table);
+    case "upsert":
+      return upsert(batch, table);
+  }
+}
+
+export function rowsOf(from: string, { columns, time }: Batch): Rows {
+  return { from, columns, sortBy: time?.name };
+}
+
+function wholeSlices({ slices, time, dialect, columns }: Batch): Removal {
+  const where = inSlices(slices, time, "t", dialect);
+  const names = [time?.name ?? [], ...slices.map(({ only }) => Object.keys(only ?? {}))].flat();
+  return { where, bounds: where, columns: named(names, columns) };
+}
+
+/** Just their part within the slices: the query was not asked for the rest, which must therefore stay. */
+function touchedPartitions(batch: Batch): Removal {
+  const { partitionBy, time, dialect, columns } = batch;
+  const slices = wholeSlices(batch);
+  const ofNew = partitionValues(partitionBy, time, "s", dialect).map((value, at) => `${value} AS p${at}`);
+  const same = partitionValues(partitionBy, time, "t", dialect).map(
+    (value, at) => `(touched.p${at} IS NOT DISTINCT FROM ${value})`,
+  );
+  const touched = `(SELECT DISTINCT ${ofNew.join(", ") || "1 AS p"} FROM ${RESULT} s) touched`;
+  const names = [...slices.columns.map(({ name }) => name), ...partitionBy.map(({ column }) => column)];
+  return {
+    where: `${slices.where} AND EXISTS (SELECT 1 FROM ${touched} WHERE ${same.join(" AND ") || "TRUE"})`,
+    bounds: slices.bounds,
+    columns: named(names, columns),
+  };
+}
+
+function replace(remove: Removal, batch: Batch, { from, added }: Existing): CommitPlan {
+  const { content, dialect } = batch;
+  const values = (alias: string) =>
+    content.map((column) => `${comparable(column, alias, dialect)} AS ${quoteName(column.name, dialect)}`);
+  const names = nameList(content, dialect);
+  return {
+    // Elsewhere the table holds the new rows already.
+    commit(changed) {
+      const narrow = wholeSlices({ ...batch, slices: changed });
+      const rows = rowsOf(`(SELECT * FROM ${RESULT} t WHERE ${narrow.where}) s`, batch);
+      return { type: "replace", rows, added, remove: both(narrow, remove) };
+    },
+    differences: `(SELECT ${names} FROM (
+        SELECT ${values("s").join(", ")}, 1 AS daybook_sign FROM ${RESULT} s
+        UNION ALL SELECT ${values("t").join(", ")}, -1 FROM ${from} t WHERE ${remove.where}
+      ) signed GROUP BY ${names} HAVING sum(daybook_sign) <> 0)`,
+  };
+}
+
+function both(a: Removal, b: Removal): Removal {
+  return {
+    where: `${a.where} AND ${b.where}`,
+    bounds: `${a.bounds} AND ${b.bounds}`,
+    columns: [...new Set([...a.columns, ...b.columns])],
+  };
+}
+
+function append(rows: string, batch: Batch, { added }: Existing): CommitPlan {
+  return { commit: () => ({ type: "replace", rows: rowsOf(rows, batch), added }), differences: rows };
+}
+
+/** Equal rows are numbered, so that a third copy is new to a table that has two. */
+async function appendNew(batch: Batch, table: Existing): Promise<CommitPlan> {
+  const { keys, content, columns, dialect } = batch;
+  const identity = (keys.length > 0 ? keys : content).filter((column) => !table.added.includes(column));
+  const numbered = (from: string, where: string) => {
+    const list = identity.map((column) => comparable(column, "t", dialect)).join(", ");
+    return `(SELECT *, row_number() OVER (PARTITION BY ${list} ORDER BY 1) AS daybook_copy FROM ${from} t WHERE ${where})`;
+  };
+  await choose(
+    `SELECT ${nameList(columns, dialect)} FROM ${numbered(RESULT, "TRUE")} s WHERE NOT EXISTS (
+       SELECT 1 FROM ${numbered(table.from, wholeSlices(batch).where)} t
+       WHERE ${agreeIn(identity, dialect)} AND s.daybook_copy = t.daybook_copy)`,
+    batch,
+  );
+  return append(CHOSEN, batch, table);
+}
+
+async function upsert(batch: Batch, { from, added }: Existing): Promise<CommitPlan> {
+  const { content, columns, dialect } = batch;
+  const on = await sameKeys(batch);
+  const unchanged = agreeIn(content, dialect);
+  await choose(
+    `SELECT ${nameList(columns, dialect, "s")} FROM ${RESULT} s WHERE NOT EXISTS (
+       SELECT 1 FROM ${from} t WHERE ${on} AND (${unchanged} OR ${isOlder(batch)}))`,
+    batch,
+  );
+  return {
+    commit: () => ({ type: "upsert", rows: rowsOf(CHOSEN, batch), added, on }),
+    differences: `(SELECT * FROM ${CHOSEN} UNION ALL SELECT t.* FROM ${from} t JOIN ${CHOSEN} s ON ${on})`,
+  };
+}
+
+/** Engines skip files by `=` and by constant bounds, so NULL is provided for only where it occurs. */
+async function sameKeys({ keys, time, ranges, dialect, session }: Batch): Promise<string> {
+  const nulls = keys.map(({ name }) => `count(*) - count(${quoteName(name, dialect)})`);
+  const [counts = []] = await session.rows(`SELECT ${nulls.join(", ")} FROM ${RESULT}`);
+  const tests = keys.map((key, at) =>
+    counts[at] === "0"
+      ? `${comparable(key, "s", dialect)} = ${comparable(key, "t", dialect)}`
+      : agreeIn([key], dialect),
+  );
+  const [span] = joinRanges(ranges, 1);
+  if (span && time && keys.some(({ name }) => name === time.name))
+    tests.push(time.within(span, "t", dialect));
+  return tests.join(" AND ");
+}
+
+/** True when the table has a later version of the row, which a backfill must not undo. */
+function isOlder({ latestBy, dialect }: Batch): string {
+  return latestBy.reduceRight((rest, column) => {
+    const [given, held] = [comparable(column, "s", dialect), comparable(column, "t", dialect)];
+    const isLess = `${given} < ${held} OR ${given} IS NULL AND ${held} IS NOT NULL`;
+    return `(${isLess} OR ${agreeIn([column], dialect)} AND ${rest})`;
+  }, "FALSE");
+}
+
+async function choose(sql: string, { session, dialect }: Batch): Promise<void> {
+  await (await session.prepare({ sql, dialect })).keepAs(CHOSEN);
+}
+
+function named(names: string[], columns: Column[]): Column[] {
+  return columns.filter((column) => names.some((name) => sameName(name, column.name)));
+}

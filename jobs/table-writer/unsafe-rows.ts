@@ -1,0 +1,49 @@
+import { isAllTime } from "../calendar/time-range.ts";
+import { RESULT } from "../job-kind/checks/offending-rows.ts";
+import { JobError } from "../job-kind/job-error.ts";
+import type { Batch } from "./batch.ts";
+import { nameList } from "./columns.ts";
+import type { LakeName } from "./lake-name.ts";
+import { hasRows } from "./read-table.ts";
+import type { WriteRequest } from "./write-request.ts";
+
+/** Throws if writing these rows would lose data, or leave a table that later loads cannot keep right. */
+export async function refuseUnsafeRows(
+  batch: Batch,
+  request: WriteRequest,
+  existing: LakeName | undefined,
+): Promise<void> {
+  const { rows, withoutTime, time, slices, keys, latestBy, session, dialect } = batch;
+  if (withoutTime > 0) {
+    refuse(
+      "NULL_TIME",
+      `${withoutTime} row(s) have NULL in time_column "${time?.name}", so no later load could find them; correct them, or leave them out in the template`,
+    );
+  }
+
+  const coversTable = slices.some((slice) => !slice.only && (!time || isAllTime(slice)));
+  const wipes = async () =>
+    request.strategy === "rebuild" ||
+    (request.strategy === "replace-range" && coversTable && existing && hasRows(existing, session));
+  if (rows === 0 && !request.force && (await wipes())) {
+    refuse(
+      "EMPTY_RESULT",
+      "the query gave no rows, which would empty the whole table; check the source, or add --force if that is meant",
+    );
+  }
+
+  if (request.strategy !== "upsert" || latestBy.length > 0) return;
+  const names = nameList(keys, dialect);
+  const [[count] = []] = await session.rows(
+    `SELECT count(*) FROM (SELECT 1 FROM ${RESULT} GROUP BY ${names} HAVING count(*) > 1) repeated`,
+  );
+  if (count === "0") return;
+  refuse(
+    "DUPLICATE_KEYS",
+    `${count} value(s) of the keys (${names}) occur more than once; set options.latest_by to the column that tells which row is newest`,
+  );
+}
+
+function refuse(code: string, message: string): never {
+  throw new JobError("CHECK_DATA", Object.assign(new Error(message), { code }));
+}
