@@ -1,5 +1,6 @@
 import { relative, sep } from "node:path";
 import stringWidth from "string-width";
+import { formatCount } from "../support/format.ts";
 
 export type Cell = string | number | null | undefined;
 
@@ -18,7 +19,7 @@ export function printTable(headings: string[], rows: Cell[][]): void {
     width: lines.reduce((widest, line) => Math.max(widest, stringWidth(line[column] ?? "")), 0),
     isNumeric: lines
       .slice(1)
-      .every((line) => /^(-?[\d,.]+( ([kMGT]?B|m?s))?|NULL)?$/.test(line[column] ?? "")),
+      .every((line) => /^(-?[\d,.]+( ([kMGT]?B|m?s|min))?|NULL)?$/.test(line[column] ?? "")),
   }));
   for (const line of lines) {
     const cells = columns.map(({ width, isNumeric }, column) => {
@@ -28,17 +29,6 @@ export function printTable(headings: string[], rows: Cell[][]): void {
     });
     print(cells.join("  ").trimEnd());
   }
-}
-
-export function formatBytes(bytes: number | null | undefined): string {
-  if (bytes === null || bytes === undefined) return "";
-  const power = Math.min(4, Math.floor(Math.log10(Math.max(bytes, 1)) / 3));
-  return power === 0 ? `${bytes} B` : `${(bytes / 1000 ** power).toFixed(1)} ${" kMGT"[power]}B`;
-}
-
-export function formatDuration(ms: number | null | undefined): string {
-  if (ms === null || ms === undefined) return "";
-  return ms < 1000 ? `${ms} ms` : `${(ms / 1000).toFixed(1)} s`;
 }
 
 /** A path below the current folder is shorter from there. */
@@ -52,7 +42,7 @@ export function firstLine(text: string | null | undefined): string {
 
 /** Control characters in a user's text are shown, not sent to the terminal. */
 function cellText(cell: Cell): string {
-  if (typeof cell === "number") return String(cell).replace(/\B(?=(\d{3})+$)/g, cell % 1 ? "" : ",");
+  if (typeof cell === "number") return formatCount(cell);
   return (cell ?? "").replace(/\p{Cc}/gu, (control) =>
     control === "\n" ? "\\n" : `\\x${control.charCodeAt(0).toString(16).padStart(2, "0")}`,
   );

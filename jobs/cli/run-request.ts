@@ -1,11 +1,12 @@
 import { messageOf } from "../../config/errors.ts";
-import { jobName } from "../job-db/jobs.ts";
+import { isExport, jobName } from "../job-db/jobs.ts";
 import type { LogEntry } from "../job-db/log-entry.ts";
 import { executeRun, type RunRequest } from "../run/execute-run.ts";
 import type { Invocation } from "../run/invocation.ts";
 import { withRun } from "../run/open-run.ts";
+import { formatBytes, formatDuration } from "../support/format.ts";
 import { EXIT, type ExitCode } from "./command.ts";
-import { firstLine, formatBytes, formatDuration, print, printTable, shortPath } from "./output.ts";
+import { firstLine, print, printTable, shortPath } from "./output.ts";
 import { showProgress } from "./progress.ts";
 
 export interface RequestFlags {
@@ -58,7 +59,7 @@ async function printPlan(request: RunRequest, invocation: Invocation): Promise<E
   const rows = tasks.map(({ job, period, output, problem }) => [
     jobName(job),
     period.date,
-    job.kind === "export" ? `${period.startUtc} to ${period.endUtc}` : "",
+    isExport(job) ? `${period.startUtc} to ${period.endUtc}` : "",
     job.sqlPath,
     problem ? `would fail: ${problem}` : shortPath(output),
   ]);

@@ -10,7 +10,7 @@ import { exportReport } from "./export-report.ts";
 import { lockName, outputPathOf, placesOf } from "./output-path.ts";
 import { prepareReport } from "./write-report.ts";
 
-export const exportKind: JobKind = {
+export default {
   plan(job, period, settings) {
     const { extension } = exportOptions(job.options, settings);
     const key = settings.outputPrefix + outputPathOf(job.tableName, period.date, extension, settings).file;
@@ -44,4 +44,4 @@ export const exportKind: JobKind = {
       await lock.close();
     }
   },
-};
+} satisfies JobKind;

@@ -23,7 +23,7 @@ const SOURCES = {
 const NAMES = Object.keys(SOURCES) as (keyof typeof SOURCES)[];
 const NAMING_A_SOURCE = v.object({ source: oneOf(NAMES) }, `is required: one of ${NAMES.join(", ")}`);
 
-export const ingestKind: JobKind = {
+export default {
   plan(job, _period, settings) {
     sourceOf(job.options);
     return writableNameOf(job, settings).id;
@@ -41,7 +41,7 @@ export const ingestKind: JobKind = {
     await atStep("INGEST", () => source.check(attempt));
     return query;
   },
-};
+} satisfies JobKind;
 
 function sourceOf(options: unknown): IngestSource {
   return SOURCES[parseOptions(NAMING_A_SOURCE, options).source](options);

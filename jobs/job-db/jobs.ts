@@ -63,13 +63,15 @@ export function asRow(job: Job): Row {
   return Object.fromEntries(Object.entries(job).map(([name, value]) => [snakeCase(name), value]));
 }
 
+/** An export publishes a file for each period. The status views draw the same line, in SQL. */
+export const isExport = ({ kind }: { kind: string }) => kind === "export";
+
+/** Every other kind keeps one table or view of the lake up to date, whatever the period. */
+export const fillsLake = (job: { kind: string }) => !isExport(job);
+
 /** `table`, or `schema.table` for a job that fills a lake table. */
-export function jobName({
-  kind,
-  schemaName,
-  tableName,
-}: Pick<Job, "kind" | "schemaName" | "tableName">): string {
-  return kind !== "export" && schemaName ? `${schemaName}.${tableName}` : tableName;
+export function jobName(job: Pick<Job, "kind" | "schemaName" | "tableName">): string {
+  return fillsLake(job) && job.schemaName ? `${job.schemaName}.${job.tableName}` : job.tableName;
 }
 
 /** Whether a name in `depends_on` or on the command line means this job. */

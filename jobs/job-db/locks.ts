@@ -1,3 +1,4 @@
+import { formatSeconds } from "../support/format.ts";
 import { waitFor, type WaitOptions } from "../support/wait.ts";
 import type { Database } from "./database.ts";
 
@@ -50,7 +51,7 @@ export async function waitForLock(database: Database, name: string, waiting: Wai
   const lock = await waitFor(() => tryLock(database, name), waiting);
   if (lock) return lock;
   throw new Error(
-    `another run still holds the lock on ${name} after ${waiting.waitMs / 1000} s; ` +
+    `another run still holds the lock on ${name} after ${formatSeconds(waiting.waitMs)}; ` +
       "run again when it has ended, or raise LOCK_WAIT_SECONDS",
   );
 }

@@ -11,7 +11,7 @@ import { loadTable } from "./load-table.ts";
 import { writeRequestOf } from "./load.ts";
 import { renderSlice } from "./render-load.ts";
 
-export const loadKind: JobKind = {
+export default {
   plan(job, _period, settings) {
     loadOptions(job.options);
     return writableNameOf(job, settings).id;
@@ -32,7 +32,7 @@ export const loadKind: JobKind = {
     await atStep("LOAD_TABLE", () => validateWrite(query, session, request, attempt));
     return query;
   },
-};
+} satisfies JobKind;
 
 /** A load's true range depends on its table. To show or try the template, the period stands in for it. */
 function renderForPeriod(attempt: Attempt) {

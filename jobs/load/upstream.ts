@@ -1,4 +1,4 @@
-import { isCalled } from "../job-db/jobs.ts";
+import { fillsLake, isCalled } from "../job-db/jobs.ts";
 import { storedViews } from "../job-db/stored-views.ts";
 import { type Change, changesAfter } from "../job-db/table-changes.ts";
 import type { Attempt } from "../job-kind/job-kind.ts";
@@ -32,7 +32,7 @@ export async function upstreamOf(own: string, sources: Sources, seen: Upstream["
 /** Where the template does not show all that it reads, `depends_on` may. */
 async function parentTables({ job, run }: Attempt): Promise<string[][]> {
   const tables = run.jobs
-    .filter((other) => other.isActive && other.kind !== "export")
+    .filter((other) => other.isActive && fillsLake(other))
     .filter((other) => job.dependsOn.some((name) => isCalled(other, name)))
     .map((parent) => lakeNameOf(parent, run.settings).id.split("."));
   const named = { tables, files: [], views: [], isComplete: false, stamps: [] };

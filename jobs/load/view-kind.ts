@@ -17,7 +17,7 @@ import { changeFile } from "../table-writer/targets/duckdb-file.ts";
 import { viewOptions } from "./load-options.ts";
 import { scanSources, throughViews } from "./scan-sources.ts";
 
-export const viewKind: JobKind = {
+export default {
   plan(job, _period, settings) {
     viewOptions(job.options);
     return lakeNameOf(job, settings).id;
@@ -33,7 +33,7 @@ export const viewKind: JobKind = {
     await bindChecks(checks, query.sql, { session, dialect, columns: query.columns });
     return query;
   },
-};
+} satisfies JobKind;
 
 async function defineView(attempt: Attempt): Promise<Outcome> {
   const { job, run, resources } = attempt;

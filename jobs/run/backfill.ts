@@ -4,7 +4,7 @@ import type { JobType } from "../calendar/job-type.ts";
 import { periodOf, periodsBetween } from "../calendar/period.ts";
 import { exportOptions } from "../export/export-options.ts";
 import { cutoffOf } from "../export/prune.ts";
-import type { Job } from "../job-db/jobs.ts";
+import { isExport, type Job } from "../job-db/jobs.ts";
 import { finishedPeriods } from "../job-db/log-history.ts";
 import type { RunContext } from "../job-kind/job-kind.ts";
 import type { RunRequest } from "./execute-run.ts";
@@ -32,7 +32,7 @@ export function backfillRun(
     period: first,
     prunes: false,
     async plan(run) {
-      const jobs = selectJobs(run.jobs, jobType, only).filter(({ kind }) => kind === "export");
+      const jobs = selectJobs(run.jobs, jobType, only).filter(isExport);
       const finished = new Map<Job, Set<IsoDate>>();
       for (const job of force ? [] : jobs)
         finished.set(job, await finishedPeriods(run.database, job, first.startDate, to));

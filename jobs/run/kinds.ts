@@ -1,20 +1,35 @@
 import { didYouMean } from "../../config/suggest.ts";
+import type { Job } from "../job-db/jobs.ts";
 import type { JobKind } from "../job-kind/job-kind.ts";
 
-/** Each value of `etl_job.kind`. A kind's code is loaded only by a run that has such a job. */
-const KINDS = new Map<string, () => Promise<JobKind>>([
-  ["export", async () => (await import("../export/export-kind.ts")).exportKind],
-  ["load", async () => (await import("../load/load-kind.ts")).loadKind],
-  ["view", async () => (await import("../load/view-kind.ts")).viewKind],
-  ["ingest", async () => (await import("../ingest/ingest-kind.ts")).ingestKind],
-]);
+interface KindEntry {
+  /** Whether the job's table holds rows of its own, which can be emptied or compacted. */
+  storesRows: boolean;
+  /** Whether `sql_path` must name a template. */
+  hasTemplate: boolean;
+  /** Called only by a run that has such a job. */
+  load(): Promise<{ default: JobKind }>;
+}
 
-export const KIND_NAMES = [...KINDS.keys()];
+/** Each value of `etl_job.kind`. All but `export` fill a lake table: see `fillsLake`. */
+export const KINDS = {
+  export: { storesRows: false, hasTemplate: true, load: () => import("../export/export-kind.ts") },
+  load: { storesRows: true, hasTemplate: true, load: () => import("../load/load-kind.ts") },
+  view: { storesRows: false, hasTemplate: true, load: () => import("../load/view-kind.ts") },
+  ingest: { storesRows: true, hasTemplate: false, load: () => import("../ingest/ingest-kind.ts") },
+} satisfies Record<string, KindEntry>;
 
-export function importKind(name: string): Promise<JobKind> {
-  const load = KINDS.get(name);
-  if (load) return load();
+export const KIND_NAMES = Object.keys(KINDS) as (keyof typeof KINDS)[];
+
+const ENTRIES = new Map<string, KindEntry>(Object.entries(KINDS));
+
+export async function importKind(name: string): Promise<JobKind> {
+  const entry = ENTRIES.get(name);
+  if (entry) return (await entry.load()).default;
   throw new Error(
     `kind is "${name}"; it must be one of ${KIND_NAMES.join(", ")}${didYouMean(name, KIND_NAMES)}`,
   );
 }
+
+/** True for a mistyped kind too, so that the command goes on to report it. */
+export const storesRows = ({ kind }: Job) => ENTRIES.get(kind)?.storesRows ?? true;

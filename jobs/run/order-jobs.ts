@@ -1,5 +1,5 @@
 import { didYouMean } from "../../config/suggest.ts";
-import { isCalled, type Job, jobName } from "../job-db/jobs.ts";
+import { fillsLake, isCalled, isExport, type Job, jobName } from "../job-db/jobs.ts";
 
 export interface OrderedJob {
   job: Job;
@@ -32,7 +32,7 @@ export function orderJobs(selected: Job[], all: Job[]): OrderedJob[] {
           didYouMean(name, active.map(jobName)) || "; enable that job, or take it out of depends_on";
         entry.problem ??= `depends_on names "${name}", which is no active job${hint}`;
       }
-      entry.parents.push(...named.filter((parent) => parent.kind !== "export" || selected.includes(parent)));
+      entry.parents.push(...named.filter((parent) => fillsLake(parent) || selected.includes(parent)));
     }
     entry.parents.forEach(visit);
     path.pop();
@@ -45,7 +45,7 @@ export function orderJobs(selected: Job[], all: Job[]): OrderedJob[] {
 /** An export may share its name with the load that feeds it, and then the name means the load. */
 function parentsCalled(name: string, child: Job, active: Job[]): Job[] {
   const named = active.filter((job) => isCalled(job, name));
-  const others = named.filter((job) => job !== child && (child.kind === "export" || job.kind !== "export"));
+  const others = named.filter((job) => job !== child && (isExport(child) || fillsLake(job)));
   return others.length > 0 ? others : named;
 }
 

@@ -1,6 +1,6 @@
 import { messageOf } from "../../config/errors.ts";
 import type { Period } from "../calendar/period.ts";
-import type { Job } from "../job-db/jobs.ts";
+import { isExport, type Job } from "../job-db/jobs.ts";
 import type { RunContext } from "../job-kind/job-kind.ts";
 import { importKind } from "./kinds.ts";
 import { orderJobs } from "./order-jobs.ts";
@@ -43,7 +43,7 @@ export async function planTasks(
         task.problem = [problem, messageOf(error)].filter(Boolean).join("\n");
       }
       task.problem ??= clashes.get(job);
-      (job.kind === "export" ? exportTasks : lakeTasks).set(job, task);
+      (isExport(job) ? exportTasks : lakeTasks).set(job, task);
       tasks.push(task);
     }
   }
@@ -54,7 +54,7 @@ export async function planTasks(
 function folderClashes(all: Job[]): Map<Job, string> {
   const writers = new Map<string, Job>();
   const clashes = new Map<Job, string>();
-  for (const job of all.filter(({ isActive, kind }) => isActive && kind === "export")) {
+  for (const job of all.filter((job) => job.isActive && isExport(job))) {
     const folder = `${job.jobType}/${job.tableName}`;
     const first = writers.get(folder);
     if (!first) writers.set(folder, job);

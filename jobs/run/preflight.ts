@@ -1,5 +1,6 @@
 import { messageOf } from "../../config/errors.ts";
 import { periodOf } from "../calendar/period.ts";
+import { isExport } from "../job-db/jobs.ts";
 import type { LogEntry } from "../job-db/log-entry.ts";
 import type { RunContext } from "../job-kind/job-kind.ts";
 import { untilAborted } from "../support/retry.ts";
@@ -9,7 +10,7 @@ import type { Task } from "./plan.ts";
 /** Before the first query: finds what would fail every job, and tidies up after the attempts that were killed. */
 export async function preflight(tasks: Task[], killed: LogEntry[], run: RunContext): Promise<void> {
   const { store, mirror, engines, settings, signal } = run;
-  const exports = new Set(tasks.map(({ job }) => job).filter(({ kind }) => kind === "export"));
+  const exports = new Set(tasks.map(({ job }) => job).filter(isExport));
   if (exports.size > 0)
     await untilAborted(Promise.all([store.check(settings.outputPrefix), mirror.check("")]), signal);
   for (const entry of killed) await clearLeftovers(entry, run);

@@ -1,3 +1,4 @@
+import { isExport } from "../job-db/jobs.ts";
 import type { LogEntry } from "../job-db/log-entry.ts";
 import type { RunContext } from "../job-kind/job-kind.ts";
 import { attemptTask } from "./attempt-task.ts";
@@ -56,7 +57,7 @@ export async function runTasks(
 
 /** Only exports of different tables, neither waiting for the other, give the same result in any order. */
 function mustFollow(task: Task, earlier: Task): boolean {
-  const bothExport = task.job.kind === "export" && earlier.job.kind === "export";
+  const bothExport = isExport(task.job) && isExport(earlier.job);
   return !bothExport || task.job.tableName === earlier.job.tableName || task.after.includes(earlier);
 }
 

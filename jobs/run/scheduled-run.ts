@@ -1,7 +1,7 @@
 import { addDays } from "../calendar/dates.ts";
 import { UNITS } from "../calendar/job-type.ts";
 import { type Period, periodsBetween } from "../calendar/period.ts";
-import type { Job } from "../job-db/jobs.ts";
+import { fillsLake, isExport, type Job } from "../job-db/jobs.ts";
 import { firstOpenDay } from "../job-db/log-history.ts";
 import type { RunContext } from "../job-kind/job-kind.ts";
 import type { RunRequest } from "./execute-run.ts";
@@ -21,8 +21,8 @@ export function scheduledRun(period: Period, { only, catchUp }: RunOptions): Run
     prunes: true,
     async plan(run) {
       const jobs = selectJobs(run.jobs, period.jobType, only);
-      const exports = jobs.filter(({ kind }) => kind === "export");
-      const lake = { period, jobs: jobs.filter(({ kind }) => kind !== "export") };
+      const exports = jobs.filter(isExport);
+      const lake = { period, jobs: jobs.filter(fillsLake) };
       const { batches, remarks } = await missedBatches(catchUp ? exports : [], period, run);
       const tasks = await planTasks([lake, ...batches, { period, jobs: exports }], run);
       return { tasks, remarks, noJobs: noJobsMessage(jobs, period) };

@@ -1,7 +1,7 @@
 import { UsageError } from "../../config/errors.ts";
 import { didYouMean } from "../../config/suggest.ts";
 import { type JobType, UNITS } from "../calendar/job-type.ts";
-import { isCalled, type Job, jobName } from "../job-db/jobs.ts";
+import { fillsLake, isCalled, type Job, jobName } from "../job-db/jobs.ts";
 
 /** The active jobs of a type; with `only`, just those named. */
 export function selectJobs(all: Job[], jobType: JobType, only: readonly string[] = []): Job[] {
@@ -43,6 +43,6 @@ export function pipelineOf(named: Job[], all: Job[]): Job[] {
 
 /** The active load, view and ingest jobs with these names, or all of them. */
 export function lakeJobs(names: readonly string[], all: Job[]): Job[] {
-  const active = all.filter(({ isActive, kind }) => isActive && kind !== "export");
+  const active = all.filter((job) => job.isActive && fillsLake(job));
   return names.length === 0 ? active : jobsCalled(names, active, "active load, view or ingest job");
 }

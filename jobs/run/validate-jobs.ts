@@ -2,7 +2,7 @@ import { messageOf } from "../../config/errors.ts";
 import type { IsoDate } from "../calendar/dates.ts";
 import { JOB_TYPES, type JobType, UNITS } from "../calendar/job-type.ts";
 import { periodOf } from "../calendar/period.ts";
-import type { Job } from "../job-db/jobs.ts";
+import { fillsLake, isExport, type Job } from "../job-db/jobs.ts";
 import { JobError } from "../job-kind/job-error.ts";
 import type { RunContext } from "../job-kind/job-kind.ts";
 import { planTasks, type Task } from "./plan.ts";
@@ -32,7 +32,7 @@ export async function validateJobs(
   // A table that is not loaded yet gets its columns when its load is validated, so those come first.
   const lakeFirst = batches.map(({ period, jobs }) => ({
     period,
-    jobs: jobs.filter(({ kind }) => kind !== "export"),
+    jobs: jobs.filter(fillsLake),
   }));
   for (const task of await planTasks([...lakeFirst, ...batches], run)) {
     run.signal.throwIfAborted();
@@ -60,8 +60,7 @@ function validate(task: Task, run: RunContext, { errors, warnings }: Findings): 
 
 /** Exports of two types share a folder whenever both run for one date, as on a month's last day. */
 function clashAcrossTypes(job: Job, all: Job[]): string | undefined {
-  const sharesName = (other: Job) =>
-    other.isActive && other.kind === "export" && other.tableName === job.tableName;
+  const sharesName = (other: Job) => other.isActive && isExport(other) && other.tableName === job.tableName;
   const other = sharesName(job) && all.find((each) => sharesName(each) && each.jobType !== job.jobType);
   if (!other || !other.jobType) return undefined;
   return `job ${other.id} (${UNITS[other.jobType]}) has the same table_name and would share its folder; rename one`;

@@ -1,5 +1,6 @@
 import pRetry from "p-retry";
 import { codeOf } from "../../config/errors.ts";
+import { formatSeconds } from "./format.ts";
 
 export interface RetryPolicy {
   retries: number;
@@ -25,7 +26,7 @@ export function isNetworkFault(error: unknown): boolean {
 
 /** The error for a missed deadline. It counts as a network fault. */
 export function timedOut(timeoutMs: number): Error {
-  const message = `no answer within ${timeoutMs / 1000} s (NETWORK_TIMEOUT_SECONDS)`;
+  const message = `no answer within ${formatSeconds(timeoutMs)} (NETWORK_TIMEOUT_SECONDS)`;
   return Object.assign(new Error(message), { code: "ETIMEDOUT" });
 }
 

@@ -12,7 +12,7 @@ export async function resetTable(attempt: Attempt, type: "empty" | "drop"): Prom
   const { job, run } = attempt;
   const name = lakeNameOf(job, run.settings);
   const isView = (await storedViews(run.database)).has(name.id);
-  if (type === "empty" && (isView || job.kind === "view")) return "a view, with no rows of its own";
+  if (type === "empty" && isView) return "a view, with no rows of its own";
   if (isView) return dropView(name, attempt);
 
   const table = await LakeTable.open(attempt);

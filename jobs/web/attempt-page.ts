@@ -1,8 +1,9 @@
 import { readAttempt } from "../job-db/job-history.ts";
+import { formatCount, formatDuration, formatTime } from "../support/format.ts";
 import { textBlock } from "./failure-list.ts";
 import { html } from "./html.ts";
+import { badge } from "./marks.ts";
 import { notice, type Page, type Visit } from "./page.ts";
-import { badge, count, duration, localTime } from "./wording.ts";
 
 export async function attemptPage({ database, settings, query }: Visit): Promise<Page> {
   const id = query.get("id") ?? "";
@@ -10,12 +11,12 @@ export async function attemptPage({ database, settings, query }: Visit): Promise
   if (!attempt)
     return notice(404, "No such attempt", "Its row is not in etl_job_log, or still waits on disk.");
   const facts = Object.entries({
-    Started: localTime(attempt.started_at, settings.zone),
-    Duration: duration(attempt.execution_time_ms),
+    Started: formatTime(attempt.started_at, settings.zone),
+    Duration: formatDuration(attempt.execution_time_ms),
     Step: attempt.operation_type,
     Code: attempt.error_code,
-    Rows: count(attempt.rows_inserted),
-    Bytes: count(attempt.bytes),
+    Rows: formatCount(attempt.rows_inserted),
+    Bytes: formatCount(attempt.bytes),
     Output: attempt.output_location,
     Run: attempt.run_id,
   });

@@ -1,6 +1,6 @@
 import type { TrendPoint } from "../job-db/job-history.ts";
+import { formatCount, formatDuration } from "../support/format.ts";
 import { html, type Html } from "./html.ts";
-import { count, duration } from "./wording.ts";
 
 interface Measure {
   title: string;
@@ -8,11 +8,11 @@ interface Measure {
   spell: (value: number) => string;
 }
 
-export const ROWS: Measure = { title: "Rows", of: (point) => point.rows_inserted ?? 0, spell: count };
+export const ROWS: Measure = { title: "Rows", of: (point) => point.rows_inserted ?? 0, spell: formatCount };
 export const TIME: Measure = {
   title: "Duration",
   of: (point) => point.execution_time_ms ?? 0,
-  spell: duration,
+  spell: formatDuration,
 };
 
 /** The scale starts at zero, so a steady job draws a flat line. */

@@ -1,6 +1,7 @@
 import type { Failure } from "../job-db/job-status.ts";
+import { formatTime } from "../support/format.ts";
 import { html, type Html, link } from "./html.ts";
-import { badge, localTime } from "./wording.ts";
+import { badge } from "./marks.ts";
 
 /** A year's `day_ranges` can render to far more than anyone reads in a list. */
 const LONGEST_SQL = 5000;
@@ -23,8 +24,8 @@ function failureItem(failure: Failure, zone: string): Html {
       <span class="gist">${message?.split("\n", 1)[0]}</span>
     </summary>
     <p>
-      Started ${localTime(failure.started_at, zone)}, ended at <code>${failure.operation_type}</code>.
-      ${mended_at && `Mended ${localTime(mended_at, zone)}.`}
+      Started ${formatTime(failure.started_at, zone)}, ended at <code>${failure.operation_type}</code>.
+      ${mended_at && `Mended ${formatTime(mended_at, zone)}.`}
       <a href="${link("attempt", { id: failure.attempt_id })}">The whole log row</a>
     </p>
     ${textBlock("Message", message)}

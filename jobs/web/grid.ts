@@ -4,9 +4,11 @@ import type { Clock } from "../job-db/clock.ts";
 import type { Database } from "../job-db/database.ts";
 import { type PeriodResult, readPeriodResults, readTrends, type TrendPoint } from "../job-db/job-history.ts";
 import type { JobStatus, MissedPeriod } from "../job-db/job-status.ts";
+import { fillsLake } from "../job-db/jobs.ts";
+import { formatCount, formatDuration } from "../support/format.ts";
 import { ROWS, sparkline, TIME } from "./charts.ts";
 import { html, type Html, link } from "./html.ts";
-import { badge, count, duration, type Mark, MARKS } from "./wording.ts";
+import { badge, type Mark, MARKS } from "./marks.ts";
 
 const LAYOUTS: Record<JobType, { title: string; columns: number; heading: string }> = {
   1: { title: "Daily", columns: 28, heading: "d" },
@@ -94,12 +96,12 @@ function gridRow(job: JobStatus, { starts, results, trends }: Grid, gaps: Set<st
   return html`<tr>
     <th scope="row" class="job">
       <a href="${link("job", { id: job.job_id })}">${job.job_name}</a>
-      ${job.kind !== "export" && html`<small>${job.kind}</small>`}
+      ${fillsLake(job) && html`<small>${job.kind}</small>`}
     </th>
     <td>${badge(job.state)}</td>
     ${cells}
-    <td class="trend">${latest && count(latest.rows_inserted)}${sparkline(points, ROWS)}</td>
-    <td class="trend">${latest && duration(latest.execution_time_ms)}${sparkline(points, TIME)}</td>
+    <td class="trend">${latest && formatCount(latest.rows_inserted)}${sparkline(points, ROWS)}</td>
+    <td class="trend">${latest && formatDuration(latest.execution_time_ms)}${sparkline(points, TIME)}</td>
   </tr>`;
 }
 
@@ -107,7 +109,7 @@ function cell(start: IsoDate, result: PeriodResult | undefined, isMissed: boolea
   if (!result && !isMissed) return html`<td><span class="mark" title="${start}: no run"></span></td>`;
   const mark = result ? markOf(result) : "missed";
   const { sign, meaning } = MARKS[mark];
-  const label = `${start}: ${meaning}${result?.rows_inserted ? `, ${count(result.rows_inserted)} rows` : ""}`;
+  const label = `${start}: ${meaning}${result?.rows_inserted ? `, ${formatCount(result.rows_inserted)} rows` : ""}`;
   if (!result) return html`<td><span class="mark missed" role="img" title="${label}">${sign}</span></td>`;
   const target = link("attempt", { id: result.attempt_id });
   return html`<td>

@@ -1,12 +1,13 @@
 import { todayIn } from "../calendar/dates.ts";
 import { clockOf } from "../job-db/clock.ts";
 import { readFailures, readMissed, readStatuses } from "../job-db/job-status.ts";
+import { formatTime } from "../support/format.ts";
 import { barChart, ROWS, TIME } from "./charts.ts";
 import { failureList } from "./failure-list.ts";
 import { gridTable, legend, readGrids } from "./grid.ts";
 import { html } from "./html.ts";
+import { badge } from "./marks.ts";
 import { notice, type Page, type Visit } from "./page.ts";
-import { badge, localTime } from "./wording.ts";
 
 const FAILURES_SHOWN = 400;
 
@@ -24,8 +25,8 @@ export async function jobPage({ database, settings, now, query }: Visit): Promis
     body: html`<h1>${job.job_name} ${badge(job.state)}</h1>
       <p>${job.description}</p>
       <p>
-        ${job.started_at ? `Latest attempt: ${localTime(job.started_at, zone)}.` : "It has never run."}
-        ${job.next_due_at && `The next period is due by ${localTime(job.next_due_at, zone)}.`}
+        ${job.started_at ? `Latest attempt: ${formatTime(job.started_at, zone)}.` : "It has never run."}
+        ${job.next_due_at && `The next period is due by ${formatTime(job.next_due_at, zone)}.`}
       </p>
       ${grid && gridTable(grid, missed)} ${legend()}
       ${

@@ -4,13 +4,13 @@ import { type AddressInfo, isIP, isIPv6 } from "node:net";
 import { messageOf, UsageError } from "../../config/errors.ts";
 import type { Logger } from "../../config/logger.ts";
 import type { Settings } from "../../config/settings.ts";
+import { formatTime } from "../support/format.ts";
 import { attemptPage } from "./attempt-page.ts";
 import { jobPage } from "./job-page.ts";
 import type { WithDatabase } from "./open-database.ts";
 import { overviewPage } from "./overview-page.ts";
 import { notice, type Page, wholePage } from "./page.ts";
 import { STYLE } from "./style.ts";
-import { localTime } from "./wording.ts";
 
 export interface Site {
   host: string;
@@ -79,7 +79,7 @@ async function answer({ method, headers, url = "" }: IncomingMessage, site: Site
 
   const { settings, logger, source } = site;
   const send = (page: Page, asOf = new Date(), warning?: string): Reply => {
-    const { text } = wholePage(page, `${localTime(asOf, settings.zone)} ${settings.zone}`, warning);
+    const { text } = wholePage(page, `${formatTime(asOf, settings.zone)} ${settings.zone}`, warning);
     return { status: page.status ?? 200, type: "text/html", text };
   };
   return source(async ({ database, staleSince }) => {
@@ -90,7 +90,7 @@ async function answer({ method, headers, url = "" }: IncomingMessage, site: Site
     return send(
       page,
       now,
-      staleSince && `${BUSY}. This is how things stood at ${localTime(now, settings.zone)}.`,
+      staleSince && `${BUSY}. This is how things stood at ${formatTime(now, settings.zone)}.`,
     );
   }).catch((error: unknown) => {
     const message = settings.redact(messageOf(error));

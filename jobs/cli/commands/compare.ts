@@ -4,6 +4,7 @@ import { causesOf, FatalError, messageOf, UsageError } from "../../../config/err
 import { periodOf } from "../../calendar/period.ts";
 import type { Surplus } from "../../export/compare-files.ts";
 import { compareJob } from "../../export/compare-job.ts";
+import { isExport } from "../../job-db/jobs.ts";
 import type { Attempt } from "../../job-kind/job-kind.ts";
 import { inputDate } from "../../run/invocation.ts";
 import { withRun } from "../../run/open-run.ts";
@@ -38,7 +39,7 @@ export default defineCommand({
     const period = periodOf(args.job_type, inputDate(args.date, invocation), zone);
 
     return withRun(invocation, async (run) => {
-      const jobs = selectJobs(run.jobs, period.jobType, args.only).filter(({ kind }) => kind === "export");
+      const jobs = selectJobs(run.jobs, period.jobType, args.only).filter(isExport);
       if (jobs.length === 0)
         throw new UsageError('there is no active export of that type; see "daybook jobs list"');
       let agreeing = 0;

@@ -1,13 +1,16 @@
+import { fillsLake } from "../../job-db/jobs.ts";
 import { type PastLoad, pastLoads } from "../../job-db/log-history.ts";
 import { openSession } from "../../job-kind/open-session.ts";
+import { storesRows } from "../../run/kinds.ts";
 import { withRun } from "../../run/open-run.ts";
 import { oneJob } from "../../run/select-jobs.ts";
 import { withTable } from "../../run/unlogged-attempt.ts";
+import { formatDuration } from "../../support/format.ts";
 import { lakeNameOf } from "../../table-writer/lake-name.ts";
 import { type Snapshot, snapshotsOf } from "../../table-writer/read-table.ts";
 import { countOption, JSON_FLAG } from "../arguments.ts";
 import { defineCommand, EXIT } from "../command.ts";
-import { firstLine, formatDuration, print, printJson, printTable } from "../output.ts";
+import { firstLine, print, printJson, printTable } from "../output.ts";
 
 export default defineCommand({
   usage: "history <table>",
@@ -20,14 +23,11 @@ export default defineCommand({
       .example("$0 history gold.daily", ""),
   run: ({ table, limit, json }, invocation) =>
     withRun(invocation, async (run) => {
-      const job = oneJob(
-        table,
-        run.jobs.filter(({ kind }) => kind !== "export"),
-      );
+      const job = oneJob(table, run.jobs.filter(fillsLake));
       const name = lakeNameOf(job, run.settings);
       const loads = await pastLoads(run.database, job, limit);
       const snapshots = await withTable(job, run, async ({ resources }) => {
-        if (job.kind === "view") return [];
+        if (!storesRows(job)) return [];
         const session = resources.add(await openSession(run, name.engine, run.signal));
         return (await snapshotsOf(name, session)).slice(-limit);
       });

@@ -3,7 +3,7 @@ import { UNITS } from "../../calendar/job-type.ts";
 import { setActive } from "../../job-db/edit-jobs.ts";
 import { asRow, jobName, readJobs } from "../../job-db/jobs.ts";
 import { addCheckedJob } from "../../project/add-job.ts";
-import { KIND_NAMES } from "../../run/kinds.ts";
+import { KIND_NAMES, KINDS } from "../../run/kinds.ts";
 import { withDatabase } from "../../run/open-run.ts";
 import { jobsWith } from "../../run/select-jobs.ts";
 import { JOB_TYPE, JSON_FLAG } from "../arguments.ts";
@@ -22,7 +22,7 @@ const add = defineCommand({
         describe: "Names the folder and the file",
       })
       .positional("sql_path", { type: "string", describe: "The template; by default, <table_name>.sql" })
-      .option("kind", { choices: KIND_NAMES, default: "export", describe: "What the job does" })
+      .option("kind", { choices: KIND_NAMES, default: "export" as const, describe: "What the job does" })
       .option("schema", { type: "string", requiresArg: true, describe: "The lake schema that it fills" })
       .option("description", { type: "string", requiresArg: true })
       .option("depends-on", {
@@ -36,7 +36,7 @@ const add = defineCommand({
       .example(`$0 jobs add 3 sales --options '{"format": "parquet"}'`, "A monthly Parquet file"),
   async run(args, invocation) {
     const { job_type, table_name, kind, description, options } = args;
-    const sql_path = args.sql_path ?? (kind === "ingest" ? "" : `${table_name}.sql`);
+    const sql_path = args.sql_path ?? (KINDS[kind].hasTemplate ? `${table_name}.sql` : "");
     const job = { job_type, table_name, sql_path, kind, description, options };
     const id = await withDatabase(invocation, (database) =>
       addCheckedJob({ ...job, schema_name: args.schema, depends_on: args.dependsOn }, database, invocation),

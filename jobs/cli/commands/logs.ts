@@ -1,9 +1,10 @@
 import { STATUSES } from "../../job-db/log-entry.ts";
 import { type LogRow, searchLog } from "../../job-db/search-log.ts";
 import { withDatabase } from "../../run/open-run.ts";
+import { formatDuration } from "../../support/format.ts";
 import { countOption, dateOption, JOB_TYPE, JSON_FLAG } from "../arguments.ts";
 import { defineCommand, EXIT } from "../command.ts";
-import { firstLine, formatDuration, print, printJson, printTable } from "../output.ts";
+import { firstLine, print, printJson, printTable } from "../output.ts";
 
 export default defineCommand({
   usage: "logs",

@@ -1,4 +1,5 @@
 import { UsageError } from "../../../config/errors.ts";
+import { storesRows } from "../../run/kinds.ts";
 import { withRun } from "../../run/open-run.ts";
 import { lakeJobs } from "../../run/select-jobs.ts";
 import { maintainTable } from "../../table-writer/maintain.ts";
@@ -28,7 +29,7 @@ export default defineCommand({
       throw new UsageError("--older-than-days must be a whole number from 0 to 36500");
     const options = { expireAfterDays: expireSnapshots ? olderThanDays : undefined, removeOrphans };
     return withRun(invocation, (run) => {
-      const jobs = lakeJobs(table, run.jobs).filter(({ kind }) => kind !== "view");
+      const jobs = lakeJobs(table, run.jobs).filter(storesRows);
       if (jobs.length === 0) print("There is no table to maintain.");
       return forEachTable(jobs, run, (attempt) => maintainTable(attempt, options));
     });

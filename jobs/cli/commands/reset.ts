@@ -1,3 +1,4 @@
+import { storesRows } from "../../run/kinds.ts";
 import { withRun } from "../../run/open-run.ts";
 import { lakeJobs, pipelineOf } from "../../run/select-jobs.ts";
 import { lakeNameOf } from "../../table-writer/lake-name.ts";
@@ -21,7 +22,7 @@ export default defineCommand({
     withRun(invocation, async (run) => {
       const named = lakeJobs(table, run.jobs);
       const jobs = (pipeline ? pipelineOf(named, lakeJobs([], run.jobs)) : named).filter(
-        ({ kind }) => drop || kind !== "view",
+        (job) => drop || storesRows(job),
       );
       if (jobs.length === 0) {
         print("There is no table to reset.");

@@ -1,11 +1,12 @@
-import { instantAt } from "../../calendar/dates.ts";
 import { UNITS } from "../../calendar/job-type.ts";
 import type { Failure, JobStatus } from "../../job-db/job-status.ts";
+import { fillsLake, isExport } from "../../job-db/jobs.ts";
 import { headline, readStatusReport, type StatusReport } from "../../job-db/status-report.ts";
 import { withDatabase } from "../../run/open-run.ts";
+import { formatDuration, formatTime } from "../../support/format.ts";
 import { JSON_FLAG } from "../arguments.ts";
 import { defineCommand, EXIT } from "../command.ts";
-import { firstLine, formatDuration, print, printJson, printTable } from "../output.ts";
+import { firstLine, print, printJson, printTable } from "../output.ts";
 
 export default defineCommand({
   usage: "status",
@@ -48,7 +49,7 @@ function printReport(report: StatusReport, zone: string): void {
 function jobRow(job: JobStatus) {
   return [
     job.job_name,
-    [job.job_type && UNITS[job.job_type], job.kind !== "export" && job.kind].filter(Boolean).join(" "),
+    [job.job_type && UNITS[job.job_type], fillsLake(job) && job.kind].filter(Boolean).join(" "),
     job.state,
     job.input_date,
     job.last_outcome ?? "never run",
@@ -61,7 +62,7 @@ function jobRow(job: JobStatus) {
 
 function failureRow(failure: Failure, zone: string) {
   return [
-    instantAt(Date.parse(failure.started_at), zone).toFormat("yyyy-MM-dd HH:mm"),
+    formatTime(failure.started_at, zone),
     failure.kind ? failure.job_name : "(the run)",
     failure.input_date,
     failure.is_open ? failure.outcome : failure.mended_at ? "mended" : "inactive",
@@ -73,10 +74,11 @@ function failureRow(failure: Failure, zone: string) {
 function missedRows({ jobs, missed }: StatusReport) {
   return jobs
     .filter((job) => job.missed_periods > 0)
-    .map(({ job_id, job_name, job_type, kind }) => {
+    .map((job) => {
+      const { job_id, job_name, job_type } = job;
       const own = missed.filter((period) => period.job_id === job_id);
       const [from, to] = [own[0]?.period_start, own.at(-1)?.period_end];
-      const command = kind === "export" ? `backfill ${job_type} --from ${from} --to ${to}` : job_type;
+      const command = isExport(job) ? `backfill ${job_type} --from ${from} --to ${to}` : job_type;
       return [job_name, own.length, from, to, `daybook ${command} --only ${shellWord(job_name)}`];
     });
 }

@@ -1,5 +1,6 @@
 import { messageOf } from "../../../config/errors.ts";
 import { type VerifiedDate, verifyTable } from "../../export/verify.ts";
+import { isExport } from "../../job-db/jobs.ts";
 import { withRun } from "../../run/open-run.ts";
 import { jobsCalled } from "../../run/select-jobs.ts";
 import { dateOption, ONLY } from "../arguments.ts";
@@ -17,7 +18,7 @@ export default defineCommand({
       .example("$0 verify --from 2025-01-01", "Read back every file since New Year"),
   run: ({ only, from = "0", to = "9" }, invocation) =>
     withRun(invocation, async (run) => {
-      const exports = run.jobs.filter(({ kind }) => kind === "export");
+      const exports = run.jobs.filter(isExport);
       const jobs = only ? jobsCalled(only, exports, "export") : exports.filter(({ isActive }) => isActive);
       const verdicts: VerifiedDate[] = [];
       for (const job of new Map(jobs.map((each) => [each.tableName, each])).values()) {

@@ -7,6 +7,7 @@ import type { CatalogReader } from "../../sources/catalog.ts";
 import { SqlError } from "../../sql/probe.ts";
 import { quoteName, quoteText } from "../../sql/quote.ts";
 import { tryLockFile } from "../../support/file-lock.ts";
+import { formatSeconds } from "../../support/format.ts";
 import { waitFor } from "../../support/wait.ts";
 
 /**
@@ -64,7 +65,7 @@ export class DuckdbFiles {
     const result = await waitFor(async () => (await tryOnce()) || undefined, { waitMs: this.waitMs, signal });
     if (result) return result;
     throw new Error(
-      `another process still uses ${file.uri} after ${this.waitMs / 1000} s; ` +
+      `another process still uses ${file.uri} after ${formatSeconds(this.waitMs)}; ` +
         "close any program that has the file open, run again when other runs have ended, or raise LOCK_WAIT_SECONDS",
     );
   }

@@ -1,6 +1,7 @@
 import type { Socket } from "node:net";
 import hive from "hive-driver";
 import { FatalError, messageOf } from "../../../config/errors.ts";
+import { formatSeconds } from "../../support/format.ts";
 import type { SparkAddress } from "./address.ts";
 
 type Authentication = NonNullable<Parameters<hive.HiveClient["connect"]>[2]>;
@@ -24,7 +25,7 @@ export class Connection {
   call<T>(request: ThriftRequest<T>, deadlineMs: number): Promise<T> {
     if (this.lost) return Promise.reject(this.lost);
     return new Promise<T>((resolve, reject) => {
-      const silence = `no answer within ${deadlineMs / 1000} s`;
+      const silence = `no answer within ${formatSeconds(deadlineMs)}`;
       const timer = setTimeout(() => this.lose(new Error(silence)), deadlineMs);
       const fail = (error: Error) => {
         clearTimeout(timer);

@@ -3,6 +3,7 @@ import { messageOf } from "../../../config/errors.ts";
 import { readState, writeState } from "../../job-db/database.ts";
 import { waitForLock } from "../../job-db/locks.ts";
 import type { RunContext } from "../../job-kind/job-kind.ts";
+import { formatSeconds } from "../../support/format.ts";
 import { untilAborted, withRetries } from "../../support/retry.ts";
 import { isFinal, readCached, writeCached } from "./cache.ts";
 import type { Question } from "./question.ts";
@@ -108,7 +109,7 @@ export class OpenMeteo {
   }
 
   private pause(ms: number, why: string): Promise<void> {
-    this.run.logger.info(`${why}; waiting ${Math.ceil(ms / 1000)} s`);
+    this.run.logger.info(`${why}; waiting ${formatSeconds(ms)}`);
     return this.clock.sleep(ms, this.run.signal);
   }
 }

@@ -1,4 +1,3 @@
-import { instantAt } from "../calendar/dates.ts";
 import type { AttemptOutcome, State } from "../job-db/job-status.ts";
 import { html, type Html } from "./html.ts";
 
@@ -20,20 +19,4 @@ export const MARKS: Record<Mark, { sign: string; meaning: string }> = {
 
 export function badge(state: State | AttemptOutcome | "mended" | "inactive"): Html {
   return html`<span class="badge ${state}">${state === "invalid" ? "invalid job_type" : state}</span>`;
-}
-
-const GROUPED = new Intl.NumberFormat("en-US");
-
-export function count(value: number | null): string {
-  return value === null ? "" : GROUPED.format(value);
-}
-
-export function duration(ms: number | null): string {
-  if (ms === null) return "";
-  if (ms >= 120_000) return `${(ms / 60_000).toFixed(1)} min`;
-  return ms >= 1000 ? `${(ms / 1000).toFixed(1)} s` : `${Math.round(ms)} ms`;
-}
-
-export function localTime(instant: string | Date, zone: string): string {
-  return instantAt(new Date(instant).getTime(), zone).toFormat("yyyy-MM-dd HH:mm");
 }
