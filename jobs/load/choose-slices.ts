@@ -18,12 +18,12 @@ import type { LoadJobOptions } from "./load-options.ts";
 
 const MOST_SLICES = 16;
 
-/** A range that cuts no partition, and so none of the hours or days that a template adds up. */
+/** Widens a range to partition boundaries, so that a template never aggregates part of an hour or day. */
 export function wholePartitions(range: TimeRange, time: TimeColumn, options: LoadJobOptions): TimeRange {
   return widen(range, timeUnitOf(options.partition_by ?? [], time), time.zone);
 }
 
-/** What `--start` and `--end` ask for. It stays exact only where more would delete or repeat rows. */
+/** The `--start`/`--end` range, widened to partitions unless that would delete or duplicate rows. */
 export function requestedRange(flags: LoadFlags, time: TimeColumn, options: LoadJobOptions): TimeRange {
   const range = { start: flags.start ?? ALL_TIME.start, end: flags.end ?? ALL_TIME.end };
   if (options.strategy !== "replace-range" && options.strategy !== "append")
@@ -33,21 +33,21 @@ export function requestedRange(flags: LoadFlags, time: TimeColumn, options: Load
 
 export interface Known {
   time: TimeColumn;
-  /** Absent for a table without rows. */
+  /** The latest time in the table. Absent when the table has no rows. */
   watermark?: DateTime;
-  /** Nothing before it is loaded. */
+  /** The earliest time that may be loaded. */
   floor: Instant;
   changes: Change[];
 }
 
-/** The look-back and all that follows it, and whatever has changed upstream. */
+/** The slices to load: everything from `lookback_hours` before the watermark, plus upstream changes. */
 export function incrementalSlices(
   { time, watermark, floor, changes }: Known,
   analysis: TemplateAnalysis,
   options: LoadJobOptions,
 ) {
-  // A template that reads everything anyway shows late rows of any age. Its source may be just the newest
-  // files, though, so what it lacks is no reason to delete.
+  // A template with no time filter reads its whole source anyway, so take late rows of any age too. Not with
+  // replace-range: the source may hold only the newest files, and older rows would be deleted.
   const takesAll = !watermark || (!analysis.filtersByTime && options.strategy !== "replace-range");
   const start = takesAll ? floor : instantOf(watermark.minus({ hours: options.lookback_hours }));
   const lookBack: Change = { ranges: [{ start, end: ALL_TIME.end }], keys: {} };
@@ -57,14 +57,14 @@ export function incrementalSlices(
       .map(({ start, end }) => wholePartitions({ start: start < floor ? floor : start, end }, time, options))
       .map((range) => ({ ...range, keys })),
   );
-  // Set-up statements cannot run twice in a session.
+  // Each slice renders the template again, and its set-up statements cannot run twice in a session.
   return joinRanges(wanted, analysis.hasSetUp ? 1 : MOST_SLICES).map((range): Slice => {
     const parts = wanted.filter(({ start, end }) => start >= range.start && end <= range.end);
     return { ...range, only: sharedKeys(parts, analysis.narrowsBy) };
   });
 }
 
-/** The values of those columns for which every change knows them. */
+/** The changed values of each key column that all `changes` list, unless there are too many values. */
 function sharedKeys(changes: { keys: KeyValues }[], columns: string[]): KeyValues | undefined {
   const known = columns
     .filter((column) => changes.every(({ keys }) => Object.hasOwn(keys, column)))

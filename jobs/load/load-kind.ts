@@ -34,7 +34,7 @@ export default {
   },
 } satisfies JobKind;
 
-/** A load's true range depends on its table. To show or try the template, the period stands in for it. */
+/** For `render` and `check`: uses the period as the range, since the real one depends on the table. */
 function renderForPeriod(attempt: Attempt) {
   const { startUtc: start, endUtc: end } = attempt.period;
   return renderSlice({ start, end }, loadOptions(attempt.job.options), attempt);

@@ -14,7 +14,7 @@ import {
 } from "../job-kind/options.ts";
 import { parsePartitionField } from "../table-writer/partitions.ts";
 
-/** Text that `parse` understands. What it throws is the problem's message. */
+/** A schema for a string that `parse` converts. An error from `parse` becomes the validation message. */
 function parsed<T>(parse: (text: string) => T) {
   return v.pipe(
     v.string(),
@@ -51,7 +51,7 @@ const OPTIONS = optionGroup({
 
 export type LoadJobOptions = v.InferOutput<typeof OPTIONS>;
 
-/** A load's options, with the command's flags in the place of those that they override. */
+/** Parses a load job's options. `--load-strategy` and `--chunk-days` override them. */
 export function loadOptions(given: unknown, flags: LoadFlags = {}): LoadJobOptions {
   const options = parseOptions(OPTIONS, given);
   const { strategy = options.strategy, chunkDays = options.chunk_days } = flags;

@@ -21,7 +21,7 @@ export function modeOf(flags: LoadFlags, { strategy, time_column }: LoadJobOptio
   const hasRange = (flags.start ?? flags.end) !== undefined;
   if (flags.only || (time_column && hasRange)) return "backfill";
   if (flags.mode !== "full") return "incremental";
-  // A table without a time column ignores the range, but who gives one does not ask for a rebuild.
+  // A range rules out a rebuild, even when the table has no time column and so ignores the range.
   return strategy === "overwrite" && !hasRange ? "rebuild" : "full";
 }
 
@@ -31,7 +31,7 @@ export function writeRequestOf({
   mode,
   analysis,
 }: Omit<Load, "attempt" | "table">): WriteRequest {
-  // The look-back reads rows again that were appended before.
+  // The look-back window reads rows that were already appended, so they must be filtered out.
   const skipsHeld = mode === "incremental" && options.strategy === "append";
   return {
     strategy: mode === "rebuild" ? mode : skipsHeld ? "append-new" : options.strategy,

@@ -20,7 +20,7 @@ export interface Chunks {
   time?: TimeColumn;
 }
 
-/** `doneUntil` is where an earlier try at the same full load or backfill stopped. */
+/** Splits a load into commits. `doneUntil` is where an interrupted full load or backfill resumes. */
 export async function planChunks(
   load: Load,
   changes: Change[],
@@ -29,13 +29,13 @@ export async function planChunks(
   const { options, flags, mode, table } = load;
   const { time_column: timeColumn, chunk_days: days } = options;
   if (doneUntil === ALL_TIME.end) return { chunks: [] };
-  // In chunks, a rebuild would show readers a part of the table.
+  // A rebuild is a single commit, or readers would see a partly filled table.
   if (!timeColumn || mode === "rebuild") return { chunks: [[{ ...ALL_TIME, only: flags.only }]] };
 
   const { time, slices } = await table.read(async (session) => {
     const { time, exists } = await findTimeColumn(timeColumn, session, load);
     if (mode === "incremental")
-      return { time, slices: await whatIsNew(time, exists, changes, session, load) };
+      return { time, slices: await newSlices(time, exists, changes, session, load) };
     const { start, end } = requestedRange(flags, time, options);
     return { time, slices: [{ start: doneUntil ?? start, end, only: flags.only }] };
   }, options.timeout_seconds);
@@ -51,7 +51,7 @@ export async function planChunks(
   return { time, chunks };
 }
 
-/** A slice has to end where the template stops reading, or the rows beyond would be deleted. */
+/** Ends an open slice where `day_ranges` ends, or rows that the template never read would be deleted. */
 function readablePart(slice: Slice, time: TimeColumn, { analysis, options, attempt }: Load): Slice[] {
   if (!analysis.listsHours || slice.start === ALL_TIME.start || slice.end !== ALL_TIME.end) return [slice];
   const { end } = wholePartitions({ start: slice.start, end: listedUntil(attempt.run.now) }, time, options);
@@ -59,8 +59,8 @@ function readablePart(slice: Slice, time: TimeColumn, { analysis, options, attem
 }
 
 /**
- * Where an incremental load would start now. A resumed load moves the watermark without reading its finished
- * chunks again, so the rows that have reached those since would otherwise be left behind.
+ * Where an incremental load would start now. A resumed load saves this for the next load: it advances the
+ * watermark without rereading its finished chunks, so late rows in those chunks would be missed.
  */
 export async function lookBackStart(time: TimeColumn, { table, options, attempt }: Load) {
   const watermark = await table.read((session) =>
@@ -69,7 +69,7 @@ export async function lookBackStart(time: TimeColumn, { table, options, attempt 
   return watermark ? instantOf(watermark.minus({ hours: options.lookback_hours })) : ALL_TIME.start;
 }
 
-/** Its type is the table's, or before the first load the template's. */
+/** The time column, with its type from the table or, before the first load, from the template's query. */
 async function findTimeColumn(name: string, session: Session, { table, options, flags, attempt }: Load) {
   const held = await columnsOf(table.name, session);
   if (held && !held.some((column) => sameName(column.name, name))) {
@@ -78,7 +78,7 @@ async function findTimeColumn(name: string, session: Session, { table, options, 
     );
   }
   if (held) return { time: new TimeColumn(name, held, options.time_zone), exists: true };
-  // Any day shows the columns, but a path made from the day has to exist.
+  // Any day gives the schema, but the template may build a path from it, so pick one likely to have data.
   const start =
     flags.start ?? options.earliest_start ?? instantOf(instantAt(attempt.run.now.getTime()).startOf("day"));
   const script = await renderSlice(
@@ -90,13 +90,13 @@ async function findTimeColumn(name: string, session: Session, { table, options, 
   return { time: new TimeColumn(name, columns, options.time_zone), exists: false };
 }
 
-async function whatIsNew(time: TimeColumn, exists: boolean, changes: Change[], session: Session, load: Load) {
+async function newSlices(time: TimeColumn, exists: boolean, changes: Change[], session: Session, load: Load) {
   const { table, options, analysis, attempt } = load;
   const earliest = options.earliest_start ?? ALL_TIME.start;
   if (!exists) return incrementalSlices({ time, floor: earliest, changes: [] }, analysis, options);
 
   const watermark = await watermarkOf(table.name, session, { time, now: attempt.run.now });
-  // Earlier rows that a backfill has put there are kept up to date too.
+  // If a backfill has loaded rows before `earliest_start`, keep those up to date too.
   const { start } = wholePartitions({ start: earliest, end: ALL_TIME.end }, time, options);
   const isEarlier = time.within({ start: ALL_TIME.start, end: start }, "t", table.name.engine);
   const hasEarlier = options.earliest_start && (await hasRows(table.name, session, isEarlier));
@@ -107,7 +107,7 @@ async function whatIsNew(time: TimeColumn, exists: boolean, changes: Change[], s
   );
 }
 
-/** A slice with an open end can be cut only once the source has said where its rows are. */
+/** The ranges to cut into chunks. For an open-ended slice, asks the source where it has rows. */
 async function filledRanges(slice: Slice, time: TimeColumn, { table, options, attempt }: Load) {
   if (slice.start !== ALL_TIME.start && slice.end !== ALL_TIME.end) return [slice];
   const script = await renderSlice(slice, options, attempt);
@@ -119,8 +119,8 @@ async function filledRanges(slice: Slice, time: TimeColumn, { table, options, at
 }
 
 /**
- * Cuts a slice, between partitions, into chunks that add up to it. `filled` says where the source has rows, in order:
- * a stretch without any joins the chunk after it, or the last one.
+ * Cuts a slice at partition boundaries into chunks of about `days` days. `filled` lists, in order, the ranges
+ * where the source has rows; a gap joins the next chunk, or the last one.
  */
 export function chunksOfSlice(
   slice: Slice,

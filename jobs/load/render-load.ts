@@ -11,7 +11,7 @@ import { amongValues, inSlices, type Slice } from "../table-writer/slices.ts";
 import type { TimeColumn } from "../table-writer/time-column.ts";
 import type { LoadJobOptions } from "./load-options.ts";
 
-/** The template for one slice. `extra` replaces variables. */
+/** Renders the template for one slice. `extra` overrides template variables. */
 export function renderSlice(
   slice: Slice,
   options: LoadJobOptions,
@@ -45,7 +45,7 @@ export function renderSlice(
   });
 }
 
-/** One query for several slices, so that they are one commit. Each part gives only its own slice's rows. */
+/** Renders the slices as one UNION ALL query, for a single commit. Each branch is limited to its slice. */
 export async function renderSlices(
   slices: Slice[],
   time: TimeColumn | undefined,
@@ -64,7 +64,7 @@ export async function renderSlices(
   return { sql, dialect: dialectOf(options, attempt.run.settings) };
 }
 
-/** Hour partitions have to be listed, so an open end stops two days from now. */
+/** `day_ranges` must be a finite list, so a range with no end is listed until two days from now. */
 export function listedUntil(now: Date): Instant {
   return instantOf(instantAt(now.getTime()).plus({ days: 2 }));
 }

@@ -12,12 +12,12 @@ import type { Target } from "./target.ts";
 import { TimeColumn } from "./time-column.ts";
 import type { WriteRequest } from "./write-request.ts";
 
-/** A request, with its names looked up among a query's columns. */
+/** A `WriteRequest` with its column names resolved against the query's columns. */
 export interface Shape {
   dialect: Dialect;
-  /** In the types that the table stores. */
+  /** The query's columns, with the types in which the table stores them. */
   columns: Column[];
-  /** All but the stamps. */
+  /** The columns compared to detect a change: all except `WriteRequest.stamps`. */
   content: Column[];
   keys: Column[];
   latestBy: Column[];
@@ -26,12 +26,12 @@ export interface Shape {
   time?: TimeColumn;
 }
 
-/** The rows to write, which are the session's table `result`. */
+/** The rows to write, available in the session as `result`. */
 export interface Batch extends Shape {
   session: Session;
   rows: number;
   leftOut: number;
-  /** The hours or days that have rows. */
+  /** The time ranges that have rows, in whole hours or days. */
   ranges: TimeRange[];
   withoutTime: number;
 }
@@ -63,18 +63,18 @@ export function shapeOf(given: Column[], request: WriteRequest, target: Target, 
   return { dialect, columns, content, keys, latestBy, partitionBy, slices, time };
 }
 
-/** Runs the query once. What is checked, compared and committed is then the same rows. */
+/** Runs the query once into a temporary table, so that checks, diff and commit all see the same rows. */
 export async function readBatch(query: BoundQuery, shape: Shape, session: Session): Promise<Batch> {
   const { dialect, columns, slices, time, latestBy } = shape;
   await atStep("EXECUTE_SQL", () => query.keepAs(READ));
-  // The template may have set another zone, in which a timestamp's day would be another.
+  // The template may have changed the session's time zone, which would move timestamps to other days.
   await session.rows(dialect === "spark" ? "SET TIME ZONE 'UTC'" : "SET TimeZone = 'UTC'");
 
   const values = columns.map(({ name, type }, index) => {
     const column = quoteName(name, dialect);
     return type === query.columns[index]?.type ? column : `CAST(${column} AS ${type}) AS ${column}`;
   });
-  // A row without a time is in no slice. It stays, so that it is reported.
+  // A row with a NULL time is in no slice. Keep it, so that `refuseUnsafeRows` reports it.
   const isWanted =
     inSlices(slices, time, "s", dialect) + (time ? ` OR ${time.sql("s", dialect)} IS NULL` : "");
   const select = `SELECT ${values.join(", ")} FROM`;
@@ -91,7 +91,7 @@ export async function readBatch(query: BoundQuery, shape: Shape, session: Sessio
   return { ...shape, session, leftOut: Number(leftOut), ...(await countByTime(RESULT, shape, session)) };
 }
 
-/** Ties go by the other columns, so the winner does not depend on the order in which the rows were read. */
+/** Ranks each key's rows by `latest_by`. The other columns break ties, so the result is deterministic. */
 function ranked({ dialect, content, keys, latestBy }: Shape): string {
   const list = (columns: Column[], order = "") =>
     columns.map((column) => comparable(column, "s", dialect) + order).join(", ");
@@ -99,7 +99,7 @@ function ranked({ dialect, content, keys, latestBy }: Shape): string {
   return `SELECT *, row_number() OVER (PARTITION BY ${list(keys)} ORDER BY ${order}) AS daybook_rank FROM ${READ} s`;
 }
 
-/** Counts some rows, and finds the hours or days in which they lie. */
+/** Counts the rows of `from`, and finds the hours or days that they cover. */
 export async function countByTime(
   from: string,
   { time, dialect }: Pick<Shape, "time" | "dialect">,

@@ -7,7 +7,7 @@ export function sameName(a: string, b: string): boolean {
   return a.toLowerCase() === b.toLowerCase();
 }
 
-/** `namedBy` is the option or flag to blame. */
+/** Finds a column, or throws an error that cites `namedBy`: the option or flag that gave the name. */
 export function findColumn(name: string, columns: Column[], namedBy: string): Column {
   const column = columns.find((each) => sameName(each.name, name));
   if (column) return column;
@@ -23,7 +23,7 @@ export function refuseRepeatedNames(columns: Column[]): void {
   if (repeated) throw new Error(`the query gives two columns named "${repeated.name}"; rename one with AS`);
 }
 
-/** The columns that the table lacks. Throws if the rows lack one of the table's, or have it in another type. */
+/** The query's new columns. Throws if the query drops a column of the table or changes its type. */
 export function addedColumns(ofTable: Column[], ofRows: Column[], table: string): Column[] {
   const problems = ofTable.flatMap(({ name, type }) => {
     const given = ofRows.find((each) => sameName(each.name, name));
@@ -43,13 +43,13 @@ export function nameList(columns: Column[], dialect: Dialect, alias?: string): s
   return columns.map(({ name }) => (alias ? `${alias}.` : "") + quoteName(name, dialect)).join(", ");
 }
 
-/** The column in a form that can be sorted and compared, which Spark's maps cannot. */
+/** SQL for a column that can be sorted and compared. Spark's maps cannot be, so they are cast to text. */
 export function comparable({ name, type }: Column, alias: string, dialect: Dialect): string {
   const column = `${alias}.${quoteName(name, dialect)}`;
   return dialect === "spark" && type.includes("map<") ? `CAST(${column} AS STRING)` : column;
 }
 
-/** True when rows `s` and `t` agree in all these columns. NULL agrees with NULL. */
+/** A null-safe SQL condition: rows `s` and `t` are equal in all these columns. */
 export function agreeIn(columns: Column[], dialect: Dialect): string {
   const agree = (column: Column) =>
     `(${comparable(column, "s", dialect)} IS NOT DISTINCT FROM ${comparable(column, "t", dialect)})`;

@@ -7,11 +7,11 @@ export const EVERYTHING: Change = { ranges: [ALL_TIME], keys: {} };
 
 const MOST_RANGES = 64;
 export const MOST_KEY_VALUES = 200;
-/** The types whose values every engine spells alike. */
+/** Types whose values have the same text in DuckDB and Spark. */
 const PLAIN_TYPE = /^(varchar|string|u?(tiny|small|big)?int(eger)?)$/i;
 const DIFFERENCES = "daybook_differences";
 
-/** Where some changed rows lie, for the commit and for the loads downstream. */
+/** The time ranges and key values of changed rows. They narrow the commit and downstream loads. */
 export async function findChange(rows: string, batch: Batch): Promise<Change> {
   const { session, dialect, time } = batch;
   const keys = batch.keys.filter(({ name, type }) => name !== time?.name && PLAIN_TYPE.test(type));

@@ -20,13 +20,13 @@ export function parsePartitionField(text: string): PartitionField {
   throw new Error(`"${text}" is neither a column nor the hour(), day(), month() or year() of one`);
 }
 
-/** The stretch of time that is always loaded whole: that of a partition, or else a day. */
+/** The smallest unit of time that a load covers: the time partition's unit, or else a day. */
 export function timeUnitOf(fields: PartitionField[], time: TimeColumn): TimeUnit {
   const units = fields.filter(({ column }) => sameName(column, time.name)).map(({ unit }) => unit);
   return TIME_UNITS.find((unit) => units.includes(unit) && !(unit === "hour" && time.holdsDays)) ?? "day";
 }
 
-/** SQL for the values that name a row's partition. Without `partition_by`, each day is one. */
+/** SQL expressions that identify a row's partition. Without `partition_by`, partitions are days. */
 export function partitionValues(
   fields: PartitionField[],
   time: TimeColumn | undefined,
@@ -39,7 +39,7 @@ export function partitionValues(
     if (!unit) return value;
     const startOf = (sql: string) => `date_trunc('${unit}', CAST(${sql} AS TIMESTAMP))`;
     if (!time || !sameName(column, time.name)) return startOf(value);
-    // Hours stay in UTC, where none comes twice.
+    // Truncate hours in UTC: a local hour can occur twice when daylight saving time ends.
     return startOf(unit === "hour" ? time.asTime(alias, dialect) : time.asLocalTime(alias, dialect));
   });
 }
@@ -47,7 +47,7 @@ export function partitionValues(
 export function partitionClause(fields: PartitionField[], columns: Column[], dialect: Dialect): string {
   const terms = fields.map(({ column, unit }) => {
     const { name, type } = findColumn(column, columns, "partition_by");
-    // Iceberg cannot take the month of a yyyymmdd key, so each of its days is stored apart.
+    // Iceberg's time transforms need a date or timestamp, so a yyyymmdd column is partitioned by value.
     if (!unit || !/^(date|timestamp)/i.test(type)) return quoteName(name, dialect);
     return `${unit}${dialect === "spark" ? "s" : ""}(${quoteName(name, dialect)})`;
   });

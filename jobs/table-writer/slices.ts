@@ -4,7 +4,7 @@ import type { KeyValues } from "../job-db/table-changes.ts";
 import { quoteName, quoteText } from "../sql/quote.ts";
 import type { TimeColumn } from "./time-column.ts";
 
-/** A part of a table: a range of time, perhaps just for some values of some columns. */
+/** A part of a table: a time range, optionally limited to key values, as in `only: { region: ["N"] }`. */
 export interface Slice extends TimeRange {
   only?: KeyValues;
 }

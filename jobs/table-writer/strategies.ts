@@ -9,17 +9,17 @@ import { inSlices, type Slice } from "./slices.ts";
 import type { Commit, Removal, Rows } from "./target.ts";
 import type { WriteRequest } from "./write-request.ts";
 
-/** A table that exists, as the batch's session reads it. */
+/** The target table before the commit. */
 export interface Existing {
-  /** A subquery that has the batch's columns, with NULL for the added ones. */
+  /** A subquery on the table with the batch's columns. Those in `added` are NULL. */
   from: string;
   added: Column[];
 }
 
 export interface CommitPlan {
-  /** A subquery for the rows to add or remove, and both versions of those to alter. */
+  /** A subquery for the rows to insert or delete, and the old and new versions of those to update. */
   differences: string;
-  /** `changed` are slices that hold all those rows. */
+  /** Builds the commit. `changed` must cover every row of `differences`. */
   commit(changed: Slice[]): Commit;
 }
 
@@ -55,7 +55,7 @@ function wholeSlices({ slices, time, dialect, columns }: Batch): Removal {
   return { where, bounds: where, columns: named(names, columns) };
 }
 
-/** Just their part within the slices: the query was not asked for the rest, which must therefore stay. */
+/** Removes the partitions that have new rows, but only within the slices: the query covers no more. */
 function touchedPartitions(batch: Batch): Removal {
   const { partitionBy, time, dialect, columns } = batch;
   const slices = wholeSlices(batch);
@@ -78,7 +78,7 @@ function replace(remove: Removal, batch: Batch, { from, added }: Existing): Comm
     content.map((column) => `${comparable(column, alias, dialect)} AS ${quoteName(column.name, dialect)}`);
   const names = nameList(content, dialect);
   return {
-    // Elsewhere the table holds the new rows already.
+    // Rewrite only the changed slices. Outside them, the table already equals the batch.
     commit(changed) {
       const narrow = wholeSlices({ ...batch, slices: changed });
       const rows = rowsOf(`(SELECT * FROM ${RESULT} t WHERE ${narrow.where}) s`, batch);
@@ -103,7 +103,7 @@ function append(rows: string, batch: Batch, { added }: Existing): CommitPlan {
   return { commit: () => ({ type: "replace", rows: rowsOf(rows, batch), added }), differences: rows };
 }
 
-/** Equal rows are numbered, so that a third copy is new to a table that has two. */
+/** Appends the rows that the table lacks. Duplicates count: of 3 copies, 1 is added if the table has 2. */
 async function appendNew(batch: Batch, table: Existing): Promise<CommitPlan> {
   const { keys, content, columns, dialect } = batch;
   const identity = (keys.length > 0 ? keys : content).filter((column) => !table.added.includes(column));
@@ -135,7 +135,7 @@ async function upsert(batch: Batch, { from, added }: Existing): Promise<CommitPl
   };
 }
 
-/** Engines skip files by `=` and by constant bounds, so NULL is provided for only where it occurs. */
+/** The join condition on the keys. Uses `=` for a key without NULLs, which lets engines skip files. */
 async function sameKeys({ keys, time, ranges, dialect, session }: Batch): Promise<string> {
   const nulls = keys.map(({ name }) => `count(*) - count(${quoteName(name, dialect)})`);
   const [counts = []] = await session.rows(`SELECT ${nulls.join(", ")} FROM ${RESULT}`);
@@ -150,7 +150,7 @@ async function sameKeys({ keys, time, ranges, dialect, session }: Batch): Promis
   return tests.join(" AND ");
 }
 
-/** True when the table has a later version of the row, which a backfill must not undo. */
+/** SQL that is true when new row `s` is older by `latest_by` than stored row `t`, which must then stay. */
 function isOlder({ latestBy, dialect }: Batch): string {
   return latestBy.reduceRight((rest, column) => {
     const [given, held] = [comparable(column, "s", dialect), comparable(column, "t", dialect)];

@@ -6,7 +6,7 @@ import type { PartitionField } from "./partitions.ts";
 export interface Rows {
   from: string;
   columns: Column[];
-  /** Stored in this column's order, a range of time is quick to find. */
+  /** The column to sort by on insert, which makes time-range reads faster. */
   sortBy?: string;
 }
 
@@ -23,21 +23,21 @@ export interface Removal {
   where: string;
   /** The columns that `where` reads. */
   columns: Column[];
-  /** A part of `where` that has no subquery. */
+  /** The conditions of `where` that need no subquery, for use in a MERGE's ON clause. */
   bounds: string;
 }
 
-/** What differs between a DuckDB file, Iceberg from DuckDB, and Iceberg from Spark. */
+/** How a table is written: to a DuckDB file, to Iceberg from DuckDB, or to Iceberg from Spark. */
 export interface Target {
   /** The type in which a column of this type is stored. */
   storedType(type: string): string;
-  /** Either all of it happens or none. */
+  /** Applies the change atomically. */
   commit(commit: Commit, session: Session): Promise<void>;
-  /** Whether another writer got there first, so that nothing was committed. */
+  /** Whether the error is a conflict with a concurrent writer. Nothing was committed, so retry. */
   isConflict(error: unknown): boolean;
 }
 
-/** For the targets that DuckDB writes. */
+/** Runs `work` with the catalog attached for writing. Throws unless the session is DuckDB's. */
 export function withWriteAccess<T>(
   session: Session,
   catalog: string,

@@ -18,7 +18,7 @@ export class TimeColumn {
   readonly name: string;
   private readonly kind: (typeof KINDS)[number][0];
 
-  /** `zone` is where the days of a date or key begin. */
+  /** `zone` is the time zone of a date or `yyyymmdd` column's days. */
   constructor(
     name: string,
     columns: Column[],
@@ -62,13 +62,13 @@ export class TimeColumn {
     return dialect === "spark" ? `to_date(${text}, 'yyyyMMdd')` : `try_strptime(${text}, '%Y%m%d')`;
   }
 
-  /** Like `asTime`, as the clocks of `zone` show it. */
+  /** Like `asTime`, converted to local time in `zone`. */
   asLocalTime(alias: string, dialect: Dialect): string {
     const time = this.asTime(alias, dialect);
     if (this.holdsDays) return time;
     const utc = `CAST(${time} AS TIMESTAMP)`;
     const zone = Info.normalizeZone(this.zone);
-    // The engines disagree on the sign in "UTC+7".
+    // DuckDB and Spark read the sign of "UTC+7" differently, so add a fixed offset as an interval.
     if (zone.isUniversal || /^[+-]/.test(zone.name))
       return zone.offset(0) === 0 ? time : `${utc} + INTERVAL '${zone.offset(0)}' MINUTE`;
     const name = quoteText(zone.name, dialect);
@@ -77,13 +77,13 @@ export class TimeColumn {
       : `timezone(${name}, make_timestamptz(epoch_us(${utc})))`;
   }
 
-  /** SQL for a row's hour, or its day if the column has no hours, as the text that `spanOf` reads. */
+  /** SQL for a row's hour, or for its day if the column has no time. `spanOf` parses the result. */
   step(alias: string, dialect: Dialect): string {
     const column = this.sql(alias, dialect);
     return this.holdsDays ? column : `date_trunc('hour', CAST(${column} AS TIMESTAMP))`;
   }
 
-  /** When a value, as the engine prints it, begins. A fraction of a second is dropped. */
+  /** Parses a value as the engine prints it; a day gives its midnight. Drops fractions of a second. */
   startOf(value: string): DateTime {
     const format = {
       timestamp: "yyyy-MM-dd HH:mm:ss",
@@ -100,16 +100,16 @@ export class TimeColumn {
     );
   }
 
-  /** The hour or day that begins at a value. */
+  /** The hour or day that starts at a value from `step`. */
   spanOf(value: string): TimeRange {
     const start = this.startOf(value);
     const end = instantOf(start.plus(this.holdsDays ? { days: 1 } : { hours: 1 }));
-    // A time beyond the limits falls in the first or last range, whose end is open.
+    // Clamp a time outside `ALL_TIME` to an open-ended range at that end.
     if (end === ALL_TIME.start) return { start: end, end: "1678-01-02 00:00:00" };
     return { start: end === ALL_TIME.end ? "2261-12-30 00:00:00" : instantOf(start), end };
   }
 
-  /** Both engines give quoted text the column's own type. */
+  /** An SQL literal to compare with. Both engines cast a quoted timestamp to the column's type. */
   private literal(instant: Instant): string {
     if (this.kind === "timestamp") return `'${instant}'`;
     const day = utcInstant(instant).setZone(this.zone);

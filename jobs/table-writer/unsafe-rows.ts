@@ -7,7 +7,7 @@ import type { LakeName } from "./lake-name.ts";
 import { hasRows } from "./read-table.ts";
 import type { WriteRequest } from "./write-request.ts";
 
-/** Throws if writing these rows would lose data, or leave a table that later loads cannot keep right. */
+/** Throws on a NULL time, on duplicate upsert keys, or on an empty result that would wipe the table. */
 export async function refuseUnsafeRows(
   batch: Batch,
   request: WriteRequest,

@@ -5,7 +5,7 @@ import type { Slice } from "./slices.ts";
 
 /** How a query's rows go into a table. */
 export interface WriteRequest {
-  /** `rebuild` replaces the table, columns and all. `append-new` adds the rows that the table lacks. */
+  /** `rebuild` replaces the table and its schema. `append-new` adds the rows that the table lacks. */
   strategy: Strategy | "rebuild" | "append-new";
   /** The parts of the table that the query covers. No row outside them is written or deleted. By default, all. */
   slices?: Slice[];
@@ -16,7 +16,7 @@ export interface WriteRequest {
   keys?: string[];
   /** Of rows with the same keys, the one that is greatest in these columns wins. */
   latestBy?: string[];
-  /** Columns such as `run_id`, which differ in every run. A row that differs in nothing else has not changed. */
+  /** Audit columns such as `run_id`, which differ in every run and are ignored in detecting changes. */
   stamps?: string[];
   checks?: Check[];
   /** Lets a query without rows wipe out the whole table. */
@@ -27,8 +27,8 @@ export interface WriteRequest {
 export interface Written {
   /** How many rows the query gave for the slices, less duplicates. */
   rows: number;
-  /** How many it gave outside them. */
+  /** How many rows the query gave outside the slices. They are not written. */
   leftOut: number;
-  /** False when the table already held just these rows, so that nothing was committed. */
+  /** False when the table already held these rows, so nothing was committed. */
   changed: boolean;
 }

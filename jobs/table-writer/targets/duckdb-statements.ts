@@ -3,7 +3,7 @@ import { quoteName } from "../../sql/quote.ts";
 import { nameList } from "../columns.ts";
 import type { Commit, Rows } from "../target.ts";
 
-/** The statements of a commit that keeps the table's columns, which are the same for a file and for Iceberg. */
+/** DuckDB's statements for a commit to an existing table, whether in a DuckDB file or in Iceberg. */
 export function changeStatements(commit: Exclude<Commit, { type: "create" | "rebuild" }>, table: string) {
   switch (commit.type) {
     case "replace": {
@@ -42,7 +42,7 @@ export async function inTransaction(statements: string[], duckdb: SqlProbe): Pro
   try {
     for (const statement of statements) await duckdb.rows(statement);
   } catch (error) {
-    // If this fails too, the session is lost, and the transaction with it.
+    // If ROLLBACK fails, the session is gone and its transaction with it. Report the first error.
     await duckdb.rows("ROLLBACK").catch(() => {});
     throw error;
   }

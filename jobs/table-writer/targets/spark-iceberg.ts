@@ -13,7 +13,7 @@ export function sparkIcebergTarget(name: LakeName): Target {
     async commit(commit, session) {
       for (const statement of statements(commit, name)) await session.rows(statement);
     },
-    // Thrift hands over a Java exception as text.
+    // Thrift returns Java exceptions only as text, so match the message.
     isConflict: (error) =>
       causesOf(error).some(({ message }) =>
         /iceberg\.exceptions\.(CommitFailedException|ValidationException: (Found|Missing required))/.test(
@@ -45,7 +45,7 @@ function statements(commit: Commit, name: LakeName): string[] {
   return [...alter, `INSERT INTO ${table} (${nameList(columns, "spark")}) SELECT * FROM ${from}`];
 }
 
-/** One MERGE whose source has the new rows, which match nothing, and a marker for each group of rows to delete. */
+/** An atomic delete and insert: one MERGE of the new rows and a marker row for each group to delete. */
 function deleteAndInsert(remove: Removal, { from, columns }: Rows, table: string): string {
   const markerValues = columns.map(({ name }) =>
     remove.columns.some((each) => each.name === name) ? `t.${quoteName(name, "spark")}` : "NULL",
