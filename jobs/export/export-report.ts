@@ -21,7 +21,7 @@ export async function exportReport(attempt: Attempt): Promise<Outcome> {
   const output = outputPathOf(job.tableName, period.date, options.extension, run.settings);
   const script = await renderJob(attempt, options);
 
-  const lock = resources.add(await takeTurn(output, attempt));
+  const lock = resources.add(await lockOutput(output, attempt));
   const publications = placesOf(run).map((place) => resources.add(new Publication(place, output)));
   for (const publication of publications) await publication.claim(period.jobType);
 
@@ -31,7 +31,7 @@ export async function exportReport(attempt: Attempt): Promise<Outcome> {
   const report = await writeReport(prepared.query, options, publications, attempt, stop);
   if (!report) return empty(options);
 
-  // From here the job finishes even if the run is told to stop, so that store and mirror agree.
+  // The last point to cancel. Once the commits start, both must finish so that store and mirror agree.
   await atStep("EXPORT_CSV", () => run.signal.throwIfAborted());
   const marker = markerOf(report, prepared, output, attempt);
   for (const publication of publications) await publication.commit(marker, lock);
@@ -43,7 +43,7 @@ export async function exportReport(attempt: Attempt): Promise<Outcome> {
   return { status: "success", operation: run.settings.compat.exportOperation, message, location, ...report };
 }
 
-function takeTurn({ table, date }: OutputPath, { run }: Attempt): Promise<Lock> {
+function lockOutput({ table, date }: OutputPath, { run }: Attempt): Promise<Lock> {
   const onWait = () => run.logger.info(`${table}: waiting for another run of ${date} to finish`);
   return waitForLock(run.database, lockName(table, date), {
     waitMs: run.settings.lockWaitMs,
@@ -52,7 +52,7 @@ function takeTurn({ table, date }: OutputPath, { run }: Attempt): Promise<Lock> 
   });
 }
 
-/** The rows are kept in the engine, so the query runs once and the file holds exactly what was checked. */
+/** Runs the data checks on a temporary table of the result, so the file holds exactly what was checked. */
 async function check({ session, dialect, query }: Prepared, { checks }: ExportJobOptions, attempt: Attempt) {
   if (checks.length === 0) return;
   await atStep("EXECUTE_SQL", () => query.keepAs(RESULT));

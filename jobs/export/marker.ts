@@ -21,7 +21,7 @@ export function markerText(marker: Marker): string {
   return `${JSON.stringify(marker, null, 2)}\n`;
 }
 
-/** Spark's `_SUCCESS` is empty, and so says nothing. */
+/** Returns `{}` for a missing or unparsable marker, such as the empty `_SUCCESS` that Spark writes. */
 export function parseMarker(text: string | undefined): Partial<Marker> {
   try {
     const marker: unknown = JSON.parse(text ?? "");
@@ -35,7 +35,7 @@ export function readMarkerText({ store, prefix }: Place, folder: string): Promis
   return store.getText(prefix + folder + MARKER);
 }
 
-/** The job type that a marker names, if that is not this one. */
+/** The job type that wrote a marker, such as "month", if it differs from `jobType`. */
 export function otherOwner(text: string | undefined, jobType: JobType): string | undefined {
   const owner = findJobType(parseMarker(text).job_type ?? "");
   return owner && owner !== jobType ? UNITS[owner] : undefined;

@@ -6,7 +6,7 @@ import type { ObjectStore } from "../object-store/object-store.ts";
 
 export const MARKER = "_SUCCESS";
 
-/** Leaves room for the longest ending within the 255 bytes of a file name. */
+/** Leaves room for the longest extension within the 255 bytes of a file name. */
 const LONGEST_NAME_BYTES = 240;
 
 /** Where one table's file for one date goes, below the store's prefix or the mirror's root. */
@@ -45,7 +45,7 @@ export interface Place {
   name: "store" | "mirror";
   store: ObjectStore;
   prefix: string;
-  /** How a failure there is logged. */
+  /** The `operation_type` to log when staging or committing fails here. */
   steps: { stage: Step; commit: Step };
 }
 

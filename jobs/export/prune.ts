@@ -10,18 +10,17 @@ import { lockName, MARKER, type Place } from "./output-path.ts";
 export interface Retention {
   table: string;
   jobType: JobType;
-  /** `undefined` keeps all. */
+  /** The latest date to delete. `undefined` deletes nothing. */
   cutoff: IsoDate | undefined;
   /** Folders to keep whatever their date, as `{table}/{date}/`. */
   spared: ReadonlySet<string>;
 }
 
-/** How many days a place keeps of a job's files. */
 export function daysKept({ name }: Place, options: ExportJobOptions, settings: Settings): number {
   return name === "store" ? options.retention_days : settings.localRetentionDays;
 }
 
-/** The latest date to delete. Today bounds it, so that a mistyped future date cannot empty the store. */
+/** The latest date to delete. Counts back from today at most, so a future date cannot empty the store. */
 export function cutoffOf(inputDate: IsoDate, today: IsoDate, retentionDays: number): IsoDate | undefined {
   return retentionDays === 0 ? undefined : addDays(inputDate < today ? inputDate : today, -retentionDays);
 }
@@ -52,7 +51,7 @@ export async function prune(place: Place, retention: Retention, database: Databa
 async function removeFolder({ store, prefix }: Place, folder: string): Promise<boolean> {
   const keys = await store.listKeys(prefix + folder);
   const marker = prefix + folder + MARKER;
-  // The marker goes first, so that it never speaks of a file that is gone.
+  // Delete the marker first, so that a crash cannot leave `_SUCCESS` without its file.
   await store.remove(keys.filter((key) => key === marker));
   await store.remove(keys.filter((key) => key !== marker));
   return keys.length > 0;

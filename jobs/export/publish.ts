@@ -6,8 +6,8 @@ import { otherOwner, readMarkerText } from "./marker.ts";
 import { MARKER, type OutputPath, type Place } from "./output-path.ts";
 
 /**
- * Replaces one date folder in one place. The order keeps both promises at every moment, even under `kill -9`:
- * the file is whole, old or new, and a marker that is present describes it.
+ * Replaces one date folder in the store or the mirror. Two invariants hold even under `kill -9`: the file is
+ * complete (the old one or the new one), and `_SUCCESS`, if present, describes that file.
  */
 export class Publication {
   private readonly fileKey: string;
@@ -23,7 +23,7 @@ export class Publication {
     this.markerKey = place.prefix + output.folder + MARKER;
   }
 
-  /** Makes sure that the folder is this job's to replace, and clears what a killed run left. */
+  /** Discards a killed run's unfinished uploads. Throws if another job type owns the folder. */
   claim(jobType: JobType): Promise<void> {
     const { place, output } = this;
     return atStep(place.steps.stage, async () => {
@@ -38,7 +38,7 @@ export class Publication {
     });
   }
 
-  /** Sends the bytes, where no reader sees them yet. */
+  /** Uploads the file without making it visible to readers. */
   async stage(source: ByteSource, signal: AbortSignal): Promise<void> {
     this.staged = await atStep(this.place.steps.stage, () =>
       this.place.store.stage(this.fileKey, source, signal),
@@ -53,7 +53,7 @@ export class Publication {
       await store.remove(present.filter((key) => key !== this.fileKey && key !== this.markerKey));
       await store.putText(this.markerKey, marker);
 
-      // Only a writer that ignores the lock, or took it the instant it was lost, can have come between.
+      // Detect a concurrent writer: one that ignores the lock, or took it just after this run lost it.
       if ((await store.version(this.fileKey)) === version) return;
       await store.remove([this.markerKey]);
       throw new Error(
@@ -76,13 +76,13 @@ export class Publication {
       if (hasMarker) await store.remove([this.markerKey]);
       return await staged.commit();
     } catch (error) {
-      // The first failure is the one to report. Without a marker, the folder merely looks unfinished.
+      // Report the original error. If the marker cannot be restored, the folder only looks unfinished.
       await this.restoreMarker(earlierVersion, lock).catch(() => {});
       throw error;
     }
   }
 
-  /** Gives the earlier file its marker back, once it is certain that the file has not changed and no longer can. */
+  /** After a failed commit, aborts the upload and restores the old marker if the old file is intact. */
   private async restoreMarker(earlierVersion: string | undefined, lock: Lock): Promise<void> {
     const { store } = this.place;
     if (earlierVersion === undefined || this.earlierMarker === undefined) return;

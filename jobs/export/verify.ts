@@ -15,7 +15,7 @@ export interface VerifiedDate {
   problems: string[];
 }
 
-/** What one place has for one date. */
+/** What one date folder holds, in the store or the mirror. */
 interface FolderContents {
   sha256?: string;
   /** Whether the marker is Daybook's, and so should have a log row. */
@@ -47,7 +47,7 @@ export async function verifyTable(
 
   const verdicts: VerifiedDate[] = [];
   for (const date of [...new Set([...present, ...expected])].filter(isWanted).sort()) {
-    // A folder that is being published would look broken.
+    // Take the lock: a folder that is being published has no marker, and would be reported as broken.
     const lock = await waitForLock(database, lockName(table, date), {
       waitMs: settings.lockWaitMs,
       signal: run.signal,
@@ -60,10 +60,10 @@ export async function verifyTable(
         if (names.length === 0 && logged.has(date) && date > place.prunedUpTo)
           problems.push(`${place.name}: missing`);
         for (const name of names) {
-          const holding = await inspect(place, `${table}/${name}/`);
-          const found = [...holding.problems, ...disagreementWithLog(holding, logged.get(date))];
+          const contents = await inspect(place, `${table}/${name}/`);
+          const found = [...contents.problems, ...disagreementWithLog(contents, logged.get(date))];
           problems.push(...found.map((problem) => `${place.name}: ${problem}`));
-          if (holding.sha256) checksums.add(holding.sha256);
+          if (contents.sha256) checksums.add(contents.sha256);
         }
       }
     } finally {

@@ -14,7 +14,7 @@ export function clockOf({ zone, overdueAfterHours }: Settings, now: Date) {
 
 export type Clock = ReturnType<typeof clockOf>;
 
-/** The views have no settings, so each run leaves them its own. */
+/** Saves the clock in `daybook_state`, because the SQL status views cannot read Daybook's settings. */
 export function keepClock(database: Database, settings: Settings, now: Date): Promise<void> {
   return writeState(database, "clock", clockOf(settings, now));
 }

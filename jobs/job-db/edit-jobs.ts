@@ -15,7 +15,7 @@ export interface NewJob {
 const COLUMNS =
   "job_type, table_name, sql_path, schema_name, description, kind, depends_on, options, is_active";
 
-/** Adds active jobs, all or none, and returns their ids. One whose name, kind and type exist already is left out. */
+/** Adds active jobs atomically and returns their ids. Skips any whose name, kind and type already exist. */
 export async function addJobs(database: Database, jobs: NewJob[]): Promise<string[]> {
   const rows = jobs.map((job) => ({
     ...job,
@@ -23,7 +23,7 @@ export async function addJobs(database: Database, jobs: NewJob[]): Promise<strin
     kind: job.kind ?? "export",
     is_active: true,
   }));
-  // The records convert each value to the type that its column has in this database.
+  // jsonb_populate_recordset casts each value to its column's type, which may differ in an adopted table.
   const added = await database.query<{ id: string }>(
     `INSERT INTO etl_job (${COLUMNS})
      SELECT ${COLUMNS} FROM jsonb_populate_recordset(NULL::etl_job, $1::text::jsonb) WITH ORDINALITY new

@@ -8,7 +8,7 @@ export interface PeriodResult {
   job_key: string;
   period_start: IsoDate;
   outcome: AttemptOutcome;
-  /** It ran before the period was over. */
+  /** The export ran before its period was over. */
   is_early: boolean;
   error_level: string | null;
   rows_inserted: number | null;
@@ -31,7 +31,7 @@ export type LoggedAttempt = Omit<Failure, "job_id" | "mended_at" | "is_open"> & 
   error_traceback: string | null;
 };
 
-/** `unit` is the jobs' own: a lake job may also have been loaded by hand, under a shorter period. */
+/** Groups attempts by `unit`, the jobs' period: a manual load may be logged under a shorter period. */
 export function readPeriodResults(
   database: Database,
   jobKeys: string[],

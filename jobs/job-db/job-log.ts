@@ -4,14 +4,14 @@ import type { LogEntry } from "./log-entry.ts";
 
 interface LogColumn {
   name: string;
-  /** Of a `VARCHAR(n)`. */
+  /** The `n` of a `VARCHAR(n)`. */
   max_length: number | null;
   /** NOT NULL, with no default. */
   required: boolean;
   is_number: boolean;
 }
 
-/** Keeps a row readable, and far below what PostgreSQL accepts. */
+/** Longer text is truncated, which keeps a row readable and far below PostgreSQL's limit. */
 const LONGEST_TEXT = 200_000;
 
 /** Writes `etl_job_log`, whose columns may be narrower and stricter than the ones Daybook would create. */
@@ -20,17 +20,17 @@ export class JobLog {
 
   constructor(private readonly database: Database) {}
 
-  /** Notes that an attempt is under way. `ifKilled` becomes its row should this process die holding the lock. */
+  /** Records an attempt's start and locks it. If this process dies, a later run logs `ifKilled`. */
   async begin(ifKilled: LogEntry): Promise<Lock | undefined> {
-    const alive = await tryLock(this.database, `attempt ${ifKilled.attempt_id}`);
+    const lock = await tryLock(this.database, `attempt ${ifKilled.attempt_id}`);
     await this.database.query(
       "INSERT INTO etl_job_attempt VALUES ($1, $2::text::jsonb) ON CONFLICT DO NOTHING",
       [ifKilled.attempt_id, storableJson(ifKilled)],
     );
-    return alive;
+    return lock;
   }
 
-  /** Writes an attempt's one row. It replaces the row of a run that took the attempt for dead. */
+  /** Upserts an attempt's row, replacing any that another run wrote believing the attempt killed. */
   write(entry: LogEntry): Promise<void> {
     const replace = (name: string) => `${name} = excluded.${name}`;
     return this.insert(
@@ -48,7 +48,7 @@ export class JobLog {
     for (const { entry } of open) {
       const lock = await tryLock(this.database, `attempt ${entry.attempt_id}`);
       if (!lock) continue;
-      // It may have ended normally since it was listed.
+      // The attempt may have ended normally since the SELECT above.
       const stillOpen = await this.database.query("SELECT FROM etl_job_attempt WHERE attempt_id = $1", [
         entry.attempt_id,
       ]);
@@ -101,7 +101,7 @@ function shorten(text: string, length: number): string {
   return text.length <= length ? text : `${text.slice(0, length - 1)}…`;
 }
 
-/** PostgreSQL's text holds neither NUL nor half a surrogate pair. */
+/** Replaces NUL and lone surrogates, which PostgreSQL cannot store, with U+FFFD. */
 function storableJson(value: object): string {
   return JSON.stringify(value, (_, field: unknown) =>
     typeof field === "string" ? field.replace(/\0|\p{Surrogate}/gu, "\uFFFD") : field,

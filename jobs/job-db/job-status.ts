@@ -8,7 +8,7 @@ import type { Status } from "./log-entry.ts";
 export const STATES = ["failed", "invalid", "blocked", "overdue", "running", "new", "ok"] as const;
 export type State = (typeof STATES)[number];
 
-/** `blocked` is a skip after a parent's failure; `skipped` is then the healthy kind. */
+/** `blocked` means skipped because a parent failed. `skipped` is any other skip, such as no new data. */
 export type AttemptOutcome = Status | "blocked" | "running";
 
 /** A row of `view_etl_job_status`. */
@@ -65,7 +65,7 @@ export function needsAttention({ state }: JobStatus): boolean {
   return STATES.indexOf(state) <= STATES.indexOf("overdue");
 }
 
-/** JSON spells dates and times the same way under both drivers. */
+/** Selects rows through `to_json`, so that `pg` and PGlite return dates and times as the same text. */
 export async function selectAsJson<Row>(database: Database, select: string, values: unknown[]) {
   const rows = await database.query<{ row: Row }>(
     `SELECT to_json(found) AS row FROM (${select}) found`,
@@ -84,7 +84,7 @@ export async function readStatuses(database: Database, clock: Clock): Promise<Jo
   );
 }
 
-/** Recent failures, the open ones first, and of those a run's own. `total` counts those beyond the limit too. */
+/** Recent failures: open ones first, led by failures of a whole run. `total` ignores `limit`. */
 export async function readFailures(database: Database, clock: Clock, limit: number, jobIds?: string[]) {
   const rows = await selectAsJson<Failure & { total?: number }>(
     database,

@@ -2,10 +2,10 @@ import { codeOf, messageOf, UsageError } from "../../config/errors.ts";
 import { findJobType, type JobType } from "../calendar/job-type.ts";
 import type { Database } from "./database.ts";
 
-/** A row of `view_etl_job`. What a user typed into it is checked when the job is planned. */
+/** A row of `view_etl_job`. Its values are not validated until the job is planned. */
 export interface Job {
   id: string;
-  /** `undefined` when the row holds something other than a job type. */
+  /** `undefined` when the row's `job_type` is invalid. */
   jobType: JobType | undefined;
   kind: string;
   schemaName: string;
@@ -57,13 +57,13 @@ export function fromRow(row: Row): Job {
   };
 }
 
-/** A job by its column names. */
+/** A job as a row with snake_case column names. */
 export function asRow(job: Job): Row {
   const snakeCase = (name: string) => name.replace(/[A-Z]/g, (capital) => `_${capital.toLowerCase()}`);
   return Object.fromEntries(Object.entries(job).map(([name, value]) => [snakeCase(name), value]));
 }
 
-/** An export publishes a file for each period. The status views draw the same line, in SQL. */
+/** An export publishes a file for each period. The status views repeat this test in SQL. */
 export const isExport = ({ kind }: { kind: string }) => kind === "export";
 
 /** Every other kind keeps one table or view of the lake up to date, whatever the period. */

@@ -1,21 +1,21 @@
 import type { Database } from "./database.ts";
 
 export interface LoadState {
-  /** A digest of the job, its sources and its table after the last complete load. */
+  /** A hash of the job, its sources and its table after the last complete load. Unchanged means skip. */
   signal?: string;
   /** For each source table, the id of the last change that has been loaded. */
   seen?: Record<string, number>;
-  /** Where the next incremental load starts at the latest. */
+  /** The next incremental load must start no later than this. Set when a full load resumes. */
   revisitFrom?: string;
-  /** Of a full load or backfill that has not ended. */
+  /** The checkpoint of an unfinished full load or backfill. */
   progress?: LoadProgress;
 }
 
 export interface LoadProgress {
-  /** Only the same request resumes. */
+  /** Identifies the load's request. Only an identical request resumes from this checkpoint. */
   request: string;
   doneUntil?: string;
-  /** The append that was about to be committed. It was, if the table has more rows now. */
+  /** Saved before an append. After a crash, more rows than `rowsBefore` means that it committed. */
   appending?: { until: string; rowsBefore: number };
 }
 

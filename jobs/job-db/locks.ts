@@ -2,7 +2,7 @@ import { formatSeconds } from "../support/format.ts";
 import { waitFor, type WaitOptions } from "../support/wait.ts";
 import type { Database } from "./database.ts";
 
-/** An advisory lock of the job database. It ends with the connection, so a killed process frees it. */
+/** A PostgreSQL advisory lock. It is released with the connection, so a killed process frees it. */
 export interface Lock {
   /** Throws if the connection broke since the lock was taken: another run may have it by now. */
   assertHeld(): Promise<void>;
@@ -15,10 +15,10 @@ const HELD = `EXISTS (
     AND pid = pg_backend_pid()
     AND (classid::bigint << 32 | objid::bigint) = ${KEY})`;
 
-/** PostgreSQL grants a connection the same lock twice, so jobs of one process are kept apart here. */
+/** Advisory locks are re-entrant on a connection, so this set makes one process's jobs exclusive. */
 const namesInUse = new WeakMap<Database, Set<string>>();
 
-/** `undefined` when someone else has the lock. `name` is also what messages call it. */
+/** Returns `undefined` if the lock is already held. `name` also appears in error messages. */
 export async function tryLock(database: Database, name: string): Promise<Lock | undefined> {
   const inUse = namesInUse.get(database) ?? new Set();
   if (inUse.has(name)) return undefined;

@@ -2,11 +2,11 @@ import type { IsoDate } from "../calendar/dates.ts";
 import type { Database } from "./database.ts";
 import type { Job } from "./jobs.ts";
 
-/** An old log has `job_type` as text. */
+/** `job_type` is compared as text, because an adopted log table may store it so. */
 const OF_JOB = "table_name = $1 AND job_type::text = $2 AND kind = $3";
 const keyOf = (job: Job) => [job.tableName, String(job.jobType), job.kind];
 
-/** A run made before its period was over saw only part of it, and so does not finish it. */
+/** A period counts as finished only if its run started after the period ended, and so saw all of it. */
 const FINISHED = "status IN ('success', 'empty') AND started_at >= end_utc";
 
 /** The first days of the job's finished periods that start within a range. */
@@ -19,7 +19,7 @@ export async function finishedPeriods(database: Database, job: Job, from: IsoDat
   return new Set(rows.map(({ start }) => start));
 }
 
-/** The first day that the job's latest success before a date leaves to be done. */
+/** Where catch-up starts: after the last successful period before `before`, or at it if it ran early. */
 export async function firstOpenDay(
   database: Database,
   job: Job,
@@ -66,7 +66,7 @@ export interface PastLoad {
   message: string;
 }
 
-/** The latest attempts at filling a job's table, oldest first. */
+/** The latest attempts of a load, view or ingest job, oldest first. */
 export async function pastLoads(database: Database, job: Job, limit: number): Promise<PastLoad[]> {
   const rows = await database.query<PastLoad>(
     `SELECT to_char(started_at AT TIME ZONE 'UTC', 'YYYY-MM-DD HH24:MI:SS') AS started_at, run_id::text, status,

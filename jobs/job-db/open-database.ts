@@ -15,7 +15,7 @@ export async function connect(settings: Settings, logger: Logger, signal?: Abort
   return openEmbedded(database.path, { waitMs: lockWaitMs, signal, onWait });
 }
 
-/** The job database, brought up to date. */
+/** Connects to the job database and applies pending migrations. */
 export async function openDatabase(
   settings: Settings,
   logger: Logger,

@@ -7,7 +7,7 @@ import type { LogEntry } from "./log-entry.ts";
 
 const PREFIX = "pending-log/";
 
-/** Log rows that the database could not take, kept on disk for the next run. */
+/** Log rows that could not be inserted, saved on disk for the next run to write. */
 export class PendingLog {
   private readonly files: FolderStore;
 
@@ -15,22 +15,22 @@ export class PendingLog {
     this.files = new FolderStore({ root: stateDir, setting: "DAYBOOK_HOME", mayLink: false });
   }
 
-  /** Returns where the row is kept. */
+  /** Saves a row and returns its file's path. */
   async keep(entry: LogEntry): Promise<string> {
     const key = join(PREFIX, `${entry.started_at.replaceAll(":", "")}-${entry.attempt_id}.json`);
     await this.files.putText(key, JSON.stringify(entry));
     return this.files.locate(key);
   }
 
-  /** The kept rows, newest first, left where they are. */
+  /** Reads the saved rows, newest first, without removing them. */
   async peek(): Promise<LogEntry[]> {
     const keys = (await this.files.listKeys(PREFIX)).reverse();
-    // Every run warns of a damaged file, and here it must not hide the others.
+    // Skip a damaged file, so that the others still show. `deliver` warns about it on every run.
     const rows = await Promise.all(keys.map((key) => this.read(key).catch(() => undefined)));
     return rows.filter((row) => row !== undefined);
   }
 
-  /** Writes the kept rows, oldest first. One that is refused again stays, and does not hold up the run. */
+  /** Moves the saved rows into the log, oldest first. A rejected row stays on disk, with a warning. */
   async deliver(log: JobLog, logger: Logger): Promise<void> {
     for (const key of await this.files.listKeys(PREFIX)) {
       try {
@@ -44,7 +44,7 @@ export class PendingLog {
     }
   }
 
-  /** `undefined` when another run has just delivered it. */
+  /** `undefined` when another run has just delivered and deleted the file. */
   private async read(key: string): Promise<LogEntry | undefined> {
     const text = await this.files.getText(key);
     return text === undefined ? undefined : (JSON.parse(text) as LogEntry);

@@ -41,7 +41,7 @@ export class Postgres implements Database {
     if (this.client) await this.withDeadline(this.client.end()).finally(() => this.drop());
   }
 
-  /** Calls go one at a time, so that a deadline or a new connection concerns only one of them. */
+  /** Queues calls one at a time, so that a timeout or a reconnect affects only one of them. */
   private send(text: string, values: unknown[]): Promise<Pg.QueryResult> {
     const once = async () => {
       try {
@@ -79,10 +79,10 @@ export class Postgres implements Database {
       if (this.client === client) this.drop();
       throw error;
     });
-    // With keepalives, the server frees the locks of a host that has vanished.
+    // TCP keepalives let the server notice a dead client and release its locks.
     await client.query("SET tcp_keepalives_idle = 60; SET tcp_keepalives_interval = 10; SET DateStyle = ISO");
     if (this.hasConnected) {
-      // The server may still believe in the lost connection, and keep its locks from us.
+      // The server may not have noticed that the old connection died. End it to release its locks.
       await client.query(
         "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE application_name = $1 AND pid <> pg_backend_pid()",
         [this.applicationName],
@@ -114,7 +114,7 @@ export class Postgres implements Database {
   }
 }
 
-/** The server is going down, coming up or full; or the connection broke, which `pg` reports without a code. */
+/** A retryable error: the server is stopping, starting or full, or the connection broke (no error code). */
 function isLost(error: unknown): boolean {
   const code = codeOf(error);
   return code === undefined || isNetworkFault(error) || /^(08...|57P0.|53300)$/.test(code);

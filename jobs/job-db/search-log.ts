@@ -13,7 +13,7 @@ export interface LogFilter {
   limit: number;
 }
 
-/** Any column may be NULL in a row that an earlier runner wrote. */
+/** Any column may be NULL in a row from the runner that Daybook replaced. */
 export type LogRow = { [Column in keyof LogEntry]-?: LogEntry[Column] | null } & {
   id: number;
   created_at: string;

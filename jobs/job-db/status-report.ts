@@ -7,7 +7,7 @@ import { PendingLog } from "./pending-log.ts";
 
 const FAILURES_SHOWN = 20;
 
-/** All that `status` prints and the page opens with. */
+/** The data shown by `daybook status` and the web overview page. */
 export async function readStatusReport(database: Database, settings: Settings, now: Date) {
   const clock = clockOf(settings, now);
   const jobs = await readStatuses(database, clock);

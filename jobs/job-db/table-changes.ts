@@ -1,11 +1,11 @@
 import { randomUUID } from "node:crypto";
 import type { Database } from "./database.ts";
 
-/** Where a commit's added, altered and removed rows lie. */
+/** The time ranges and keys of the rows that a commit inserted, updated or deleted. */
 export interface Change {
   /** Half-open, in UTC. */
   ranges: { start: string; end: string }[];
-  /** For each key column in which those rows have few values, the values. */
+  /** The changed values of each key column. A column with too many values is left out. */
   keys: Record<string, (string | null)[]>;
 }
 
@@ -17,7 +17,7 @@ export interface RecordedChange {
   isSettled: boolean;
 }
 
-/** Call before the commit, with the table's lock. */
+/** Records a change before its commit, so that a crash cannot lose it. Hold the table's lock. */
 export async function announceChange(database: Database, table: string, runId: string, change: Change) {
   await database.query(
     `INSERT INTO etl_table_change (commit_id, lake_table, run_id, change) VALUES ($1, $2, $3, $4::text::jsonb)
@@ -26,7 +26,7 @@ export async function announceChange(database: Database, table: string, runId: s
   );
 }
 
-/** Call with the table's lock, which shows that no commit is under way. */
+/** Marks a table's changes as settled. Hold the table's lock, which proves that no commit is running. */
 export async function settleChanges(database: Database, table: string): Promise<void> {
   await database.query(
     "UPDATE etl_table_change SET is_settled = true WHERE lake_table = $1 AND NOT is_settled",
@@ -34,7 +34,7 @@ export async function settleChanges(database: Database, table: string): Promise<
   );
 }
 
-/** The changes of some tables, each after the id given for it, oldest first. */
+/** The changes after the last seen id of each table, oldest first. `ids` maps table to id. */
 export function changesAfter(database: Database, ids: Record<string, number>): Promise<RecordedChange[]> {
   return database.query<RecordedChange>(
     `SELECT id, lake_table AS "table", change, is_settled AS "isSettled"

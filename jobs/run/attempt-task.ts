@@ -26,8 +26,8 @@ export function attemptTask(task: Task, failedParent: Task | undefined, run: Run
     let verdict;
     let fatal: Error | undefined;
     try {
-      const alive = await log.begin({ ...subject, ...KILLED });
-      if (alive) untilLogged.add(alive);
+      const attemptLock = await log.begin({ ...subject, ...KILLED });
+      if (attemptLock) untilLogged.add(attemptLock);
       const outcome = await withCleanUp(run.logger, (resources) =>
         perform(task, failedParent, { id, job: task.job, period: task.period, run, resources, notes }),
       );
@@ -39,7 +39,7 @@ export function attemptTask(task: Task, failedParent: Task | undefined, run: Run
 
     const execution_time_ms = Math.round(performance.now() - started);
     const entry: LogEntry = { ...subject, ...verdict, execution_time_ms, details: notes.details };
-    announce(entry, run);
+    logToConsole(entry, run);
     return log.record(entry).then(
       (recorded) => ({ entry: recorded, fatal }),
       (error: Error) => ({ entry, fatal: fatal ?? error }),
@@ -54,7 +54,7 @@ async function perform(task: Task, failedParent: Task | undefined, attempt: Atte
   return { status: "skipped", operation: "JOB_INITIALIZATION", code: PARENT_FAILED, message };
 }
 
-function announce(entry: LogEntry, { logger }: RunContext): void {
+function logToConsole(entry: LogEntry, { logger }: RunContext): void {
   const { run_id, job_name, input_date, status, operation_type, error_level, message } = entry;
   const level = ({ INFO: "info", WARNING: "warn", ERROR: "error" } as const)[error_level];
   const step = level === "error" ? ` ${status} at ${operation_type}` : "";

@@ -20,7 +20,7 @@ export interface BackfillOptions {
   force?: boolean;
 }
 
-/** The exports of each period that a range touches. The log, not the store, says which are done: files get pruned. */
+/** Exports each period in a date range. The log says which are done, since files may have been pruned. */
 export function backfillRun(
   jobType: JobType,
   { from, to, only, force }: BackfillOptions,
@@ -43,7 +43,7 @@ export function backfillRun(
       }));
       const tasks = await planTasks(batches, run);
       const done = [...finished.values()].reduce((sum, periods) => sum + periods.size, 0);
-      const remarks = jobs.flatMap((job) => pruningAhead(job, tasks, run) ?? []);
+      const remarks = jobs.flatMap((job) => pruneWarning(job, tasks, run) ?? []);
       if (done > 0)
         remarks.unshift(
           `${done} job period(s) had succeeded before and were skipped; --force runs them again`,
@@ -53,17 +53,17 @@ export function backfillRun(
   };
 }
 
-/** Which of the dates that a job is about to publish the next scheduled run will delete from the store. */
-function pruningAhead(job: Job, tasks: Task[], { settings, now }: RunContext): string | undefined {
+/** A warning if the next scheduled run will prune dates that this backfill is about to publish. */
+function pruneWarning(job: Job, tasks: Task[], { settings, now }: RunContext): string | undefined {
   const dates = tasks.filter((task) => task.job === job && !task.problem).map(({ period }) => period);
   if (!dates[0]) return undefined;
   const days = exportOptions(job.options, settings).retention_days;
   const today = todayIn(settings.zone, now);
-  // Tonight's run has today as its input date; a longer period's next run has that period's last day.
+  // The next scheduled run's input date is the last day of the current period: today, for a daily job.
   const nextInput = periodOf(dates[0].jobType, today, settings.zone).endDate;
   const cutoff = cutoffOf(nextInput, addDays(nextInput, 1), days);
-  const doomed = dates.map(({ date }) => date).filter((date) => cutoff && date <= cutoff);
-  if (doomed.length === 0) return undefined;
-  const span = doomed.length === 1 ? doomed[0] : `${doomed[0]} to ${doomed.at(-1)}`;
+  const expiring = dates.map(({ date }) => date).filter((date) => cutoff && date <= cutoff);
+  if (expiring.length === 0) return undefined;
+  const span = expiring.length === 1 ? expiring[0] : `${expiring[0]} to ${expiring.at(-1)}`;
   return `${job.tableName}: the next scheduled run will prune ${span} from the store, which keeps ${days} day(s); to keep more, raise RETENTION_DAYS or options.retention_days`;
 }

@@ -22,15 +22,15 @@ export interface RunRequest {
 
 export interface RunPlan {
   tasks: Task[];
-  /** Said at the end: what was left out, and why. */
+  /** Notes printed after the run, such as which periods were skipped and why. */
   remarks: string[];
-  /** Set when there was no job to plan for, as opposed to nothing left to do. */
+  /** The message when no job was selected. Unset when there are jobs but nothing is left to do. */
   noJobs?: string;
 }
 
 export type RunResult = TaskResults & { runId: string; plan: RunPlan };
 
-/** Plans and carries out a request. Throws, after logging it, only when the run cannot start. */
+/** Plans and runs a request. Throws only if the run cannot start, and logs that failure first. */
 export function executeRun(
   request: RunRequest,
   invocation: Invocation,
@@ -52,14 +52,14 @@ export function executeRun(
     return { run, plan };
   };
 
-  // The metrics need the database; the webhook may be slow, and so waits until all is released.
+  // Metrics are written while the database is open. The webhook may be slow, so it runs after clean-up.
   return withCleanUp(logger, async (resources) => {
     try {
       const { run, plan } = await start(resources);
       if (plan.noJobs) await log.recordNoJobs(plan.noJobs);
       const { entries, stoppedBy } = await runTasks(plan.tasks, run, log, options);
       Object.assign(ending, { entries, stoppedBy });
-      // A signal between two jobs has no job's row to show in.
+      // A signal that arrives between two jobs interrupts neither, so log it in the run's own row.
       const isLogged =
         stoppedBy !== run.signal.reason || entries.some(({ status }) => status === "interrupted");
       if (stoppedBy && !isLogged) await log.recordStop(stoppedBy);

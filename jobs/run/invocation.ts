@@ -4,12 +4,12 @@ import { addDays, type IsoDate, parseDate, todayIn } from "../calendar/dates.ts"
 import type { RunContext } from "../job-kind/job-kind.ts";
 import { type Resources, withResources } from "../support/resources.ts";
 
-/** What a command or a library call has before anything is opened. */
+/** The context of a command or library call, before the database, store and engines are opened. */
 export interface Invocation extends Pick<
   RunContext,
   "id" | "now" | "settings" | "logger" | "signal" | "load"
 > {
-  /** Called when the job table is empty. True if it has added jobs. */
+  /** Called when the job table is empty. Returns true if it added jobs. */
   onNoJobs(run: RunContext): Promise<boolean>;
 }
 
@@ -21,7 +21,7 @@ export function inputDate(
   return given === undefined ? addDays(todayIn(settings.zone, now), -1) : parseDate(given);
 }
 
-/** Does work that opens things, and closes them all after it. */
+/** Runs `work`, then closes the resources that it opened. A failure to close is logged as a warning. */
 export function withCleanUp<T>(logger: Logger, work: (resources: Resources) => Promise<T>): Promise<T> {
   return withResources((error) => logger.warn(`could not clean up: ${messageOf(error)}`), work);
 }

@@ -7,7 +7,7 @@ interface KindEntry {
   storesRows: boolean;
   /** Whether `sql_path` must name a template. */
   hasTemplate: boolean;
-  /** Called only by a run that has such a job. */
+  /** Imports the kind's module lazily, so that a run loads only the code that it needs. */
   load(): Promise<{ default: JobKind }>;
 }
 
@@ -31,5 +31,5 @@ export async function importKind(name: string): Promise<JobKind> {
   );
 }
 
-/** True for a mistyped kind too, so that the command goes on to report it. */
+/** True for an unknown kind too, so that commands report such a job instead of skipping it. */
 export const storesRows = ({ kind }: Job) => ENTRIES.get(kind)?.storesRows ?? true;

@@ -5,7 +5,7 @@ import { inputDate, type Invocation } from "./invocation.ts";
 import { planTasks } from "./plan.ts";
 import { lakeJobs } from "./select-jobs.ts";
 
-/** The named jobs that fill the lake, after their parents. With no names, all of them. */
+/** Runs the named load, view and ingest jobs after their parents. With no names, runs all of them. */
 export function loadRun(tables: readonly string[], invocation: Invocation): RunRequest {
   const periodFor = (job?: Job) =>
     periodOf(job?.jobType ?? 1, inputDate(undefined, invocation), invocation.settings.zone);

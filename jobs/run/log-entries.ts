@@ -9,7 +9,7 @@ import type { Invocation } from "./invocation.ts";
 
 type Verdict = Pick<LogEntry, "status" | "operation_type" | "error_level" | "message"> & Partial<LogEntry>;
 
-/** The columns that say whose row it is. Without a job, it is the row of the run itself. */
+/** The columns that identify a log row: run, job and period. Without a job, the row is the run's own. */
 export function subjectOf(
   attemptId: string,
   job: Job | undefined,
@@ -40,7 +40,7 @@ export function subjectOf(
 }
 
 export function outcomeVerdict(outcome: Outcome, warnings: string[]): Verdict {
-  // A skip for want of new data is routine; a report without rows, or a skip after a failure, is not.
+  // A skip because there is no new data is INFO. An empty result, or a skip after a failure, is a WARNING.
   const isRoutine =
     outcome.status === "success" || (outcome.status === "skipped" && outcome.code !== PARENT_FAILED);
   return {

@@ -8,7 +8,7 @@ import type { Resources } from "../support/resources.ts";
 import { openStagingFolder } from "../support/staging-folder.ts";
 import { type Invocation, withCleanUp } from "./invocation.ts";
 
-/** Opens all that jobs need. `onDatabase` hears of the database early, so that a later failure can be logged. */
+/** Opens the database, store and engines. `onDatabase` fires early, so a later failure can be logged. */
 export async function openRun(
   invocation: Invocation,
   resources: Resources,

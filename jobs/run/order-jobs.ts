@@ -3,15 +3,15 @@ import { fillsLake, isCalled, isExport, type Job, jobName } from "../job-db/jobs
 
 export interface OrderedJob {
   job: Job;
-  /** Those of its parents that run before it. */
+  /** The jobs in its `depends_on` that are part of this run. */
   parents: Job[];
-  /** Why its `depends_on` cannot be followed. */
+  /** What is wrong with its `depends_on`: an unknown name or a cycle. */
   problem?: string;
 }
 
 /**
- * Puts parents before their children, and keeps `id` order otherwise.
- * A parent that fills the lake is brought along even when it was not selected; a parent export is not.
+ * Sorts parents before their children, and keeps `id` order otherwise.
+ * A load, view or ingest parent is added even if it was not selected; an export parent is not.
  */
 export function orderJobs(selected: Job[], all: Job[]): OrderedJob[] {
   const active = all.filter((job) => job.isActive);
@@ -42,7 +42,7 @@ export function orderJobs(selected: Job[], all: Job[]): OrderedJob[] {
   return [...ordered.values()];
 }
 
-/** An export may share its name with the load that feeds it, and then the name means the load. */
+/** Resolves a `depends_on` name. If an export and the load that feeds it share it, it means the load. */
 function parentsCalled(name: string, child: Job, active: Job[]): Job[] {
   const named = active.filter((job) => isCalled(job, name));
   const others = named.filter((job) => job !== child && (isExport(child) || fillsLake(job)));

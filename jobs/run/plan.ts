@@ -5,11 +5,11 @@ import type { RunContext } from "../job-kind/job-kind.ts";
 import { importKind } from "./kinds.ts";
 import { orderJobs } from "./order-jobs.ts";
 
-/** One job for one period. A plan is a list of these in running order: `--dry-run` prints it, a run carries it out. */
+/** One job for one period. A plan is a list of tasks in running order, which `--dry-run` prints. */
 export interface Task {
   job: Job;
   period: Period;
-  /** The earlier tasks that must not have failed. */
+  /** The parent tasks. If one fails, this task is skipped. */
   after: Task[];
   /** Where the result will go. */
   output?: string;
@@ -22,7 +22,7 @@ export interface PeriodJobs {
   jobs: Job[];
 }
 
-/** Exports run for each of their periods. A job that fills the lake runs once, before its first reader. */
+/** Plans an export once per period, and a load, view or ingest job only once, before its dependants. */
 export async function planTasks(
   batches: PeriodJobs[],
   run: Pick<RunContext, "jobs" | "settings">,
@@ -50,7 +50,7 @@ export async function planTasks(
   return tasks;
 }
 
-/** Of two active exports with one name and type, the later would replace the earlier one's file on every run. */
+/** Finds active exports with the same name and job type, which would overwrite each other's file. */
 function folderClashes(all: Job[]): Map<Job, string> {
   const writers = new Map<string, Job>();
   const clashes = new Map<Job, string>();

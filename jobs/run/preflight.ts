@@ -7,7 +7,7 @@ import { untilAborted } from "../support/retry.ts";
 import { importKind } from "./kinds.ts";
 import type { Task } from "./plan.ts";
 
-/** Before the first query: finds what would fail every job, and tidies up after the attempts that were killed. */
+/** Checks that the store and mirror are writable, and cleans up after killed attempts, before any job. */
 export async function preflight(tasks: Task[], killed: LogEntry[], run: RunContext): Promise<void> {
   const { store, mirror, engines, settings, signal } = run;
   const exports = new Set(tasks.map(({ job }) => job).filter(isExport));

@@ -8,13 +8,13 @@ import { PendingLog } from "../job-db/pending-log.ts";
 import type { Invocation } from "./invocation.ts";
 import { failureVerdict, outcomeVerdict, subjectOf } from "./log-entries.ts";
 
-/** Gets a run's log rows into `etl_job_log`: now, or else by way of the disk and the next run. */
+/** Writes a run's rows to `etl_job_log`. If that fails, saves them on disk for the next run to write. */
 export class RunLog {
   private readonly pending: PendingLog;
   private log: JobLog | undefined;
   /** Absent until the run has connected. */
   database: Database | undefined;
-  /** The run has at most one row of its own, so a later one replaces an earlier one. */
+  /** The id of the run's own log row. It is fixed, so a second write replaces the first. */
   private readonly ownId = randomUUID();
 
   constructor(
@@ -29,7 +29,7 @@ export class RunLog {
     this.log = new JobLog(database);
   }
 
-  /** Completes the log of earlier runs, and returns the rows of the attempts that were killed. */
+  /** Writes the rows that earlier runs left on disk, then logs and returns the attempts that were killed. */
   async catchUp(): Promise<LogEntry[]> {
     if (!this.log) return [];
     await this.pending.deliver(this.log, this.invocation.logger);
@@ -40,7 +40,7 @@ export class RunLog {
     return this.log?.begin(ifKilled);
   }
 
-  /** Returns the row as it was written. Throws `FatalError` if the database did not take it. */
+  /** Returns the row with secrets redacted. If the insert fails, saves it on disk and throws `FatalError`. */
   async record(entry: LogEntry): Promise<LogEntry> {
     const row = this.withoutSecrets(entry);
     try {
@@ -63,7 +63,7 @@ export class RunLog {
     await this.record({ ...this.ownSubject(), ...verdict });
   }
 
-  /** Never throws: a row that the database refuses is kept on disk, and the error that it tells of matters more. */
+  /** Logs why the run stopped. Never throws, so that a failure to log does not hide `error`. */
   async recordStop(error: unknown): Promise<void> {
     await this.record({ ...this.ownSubject(), ...failureVerdict(error, this.invocation) }).catch(() => {});
   }

@@ -15,7 +15,7 @@ export interface TaskOptions {
 export interface TaskResults {
   /** In the plan's order. */
   entries: LogEntry[];
-  /** Why the rest of the plan was given up. */
+  /** The error that stopped the run before the plan was finished. */
   stoppedBy?: Error;
 }
 
@@ -55,7 +55,7 @@ export async function runTasks(
   return { entries: ended, stoppedBy: stoppedBy ?? (wasCutShort ? (run.signal.reason as Error) : undefined) };
 }
 
-/** Only exports of different tables, neither waiting for the other, give the same result in any order. */
+/** Whether `task` must wait for `earlier`. Only independent exports of different tables run in parallel. */
 function mustFollow(task: Task, earlier: Task): boolean {
   const bothExport = isExport(task.job) && isExport(earlier.job);
   return !bothExport || task.job.tableName === earlier.job.tableName || task.after.includes(earlier);

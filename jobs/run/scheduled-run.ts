@@ -14,7 +14,7 @@ export interface RunOptions {
   catchUp?: boolean;
 }
 
-/** One period's jobs: what cron asks for. */
+/** The run that cron starts: all jobs of one type, for one period. */
 export function scheduledRun(period: Period, { only, catchUp }: RunOptions): RunRequest {
   return {
     period,

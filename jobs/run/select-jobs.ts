@@ -9,7 +9,7 @@ export function selectJobs(all: Job[], jobType: JobType, only: readonly string[]
   return only.length === 0 ? active : jobsCalled(only, active, `active ${UNITS[jobType]} job`);
 }
 
-/** The jobs that have these names, in their own order. A name that none has is refused. */
+/** The jobs with these names, in the order of `jobs`. Throws on an unknown name. */
 export function jobsCalled(names: readonly string[], jobs: Job[], what: string): Job[] {
   const unknown = names.find((name) => !jobs.some((job) => isCalled(job, name)));
   if (unknown === undefined) return jobs.filter((job) => names.some((name) => isCalled(job, name)));
@@ -31,7 +31,7 @@ export function oneJob(idOrName: string, jobs: Job[]): Job {
   throw new UsageError(`several jobs are named "${idOrName}"; give one of their ids: ${ids}`);
 }
 
-/** The jobs that `depends_on` links to these, in either direction and however far. */
+/** The named jobs and all that `depends_on` connects to them, transitively and in both directions. */
 export function pipelineOf(named: Job[], all: Job[]): Job[] {
   const reads = (child: Job, parent: Job) => child.dependsOn.some((name) => isCalled(parent, name));
   const found = new Set(named);

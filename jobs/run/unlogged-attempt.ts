@@ -6,13 +6,13 @@ import { inputDate, withCleanUp } from "./invocation.ts";
 import { importKind } from "./kinds.ts";
 import type { Task } from "./plan.ts";
 
-/** Does something to a job's table that is no run of the job, and so is not logged as one. */
+/** Runs `work` on a job's table without logging an attempt, for commands such as `reset` and `maintain`. */
 export function withTable<T>(job: Job, run: RunContext, work: (attempt: Attempt) => Promise<T>): Promise<T> {
   const period = periodOf(job.jobType ?? 1, inputDate(undefined, run), run.settings.zone);
   return withUnloggedAttempt({ job, period }, run, (_, attempt) => work(attempt));
 }
 
-/** Gives a job's kind an attempt that is never logged. */
+/** Runs `work` with an attempt that is not written to `etl_job_log`, for commands such as `check`. */
 export function withUnloggedAttempt<T>(
   { job, period }: Pick<Task, "job" | "period">,
   run: RunContext,

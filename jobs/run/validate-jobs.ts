@@ -29,7 +29,7 @@ export async function validateJobs(
     .filter((job) => job.isActive && !job.jobType)
     .map((job) => ({ job, errors: ["job_type is not 1 to 5, so no run selects this job"], warnings: [] }));
 
-  // A table that is not loaded yet gets its columns when its load is validated, so those come first.
+  // Validate lake jobs first: that gives tables not yet loaded a schema for their readers to bind to.
   const lakeFirst = batches.map(({ period, jobs }) => ({
     period,
     jobs: jobs.filter(fillsLake),
@@ -40,7 +40,7 @@ export async function validateJobs(
       (error) => error !== undefined,
     );
     const findings: Findings = { job: task.job, errors, warnings: [] };
-    // Without an output, its options could not be read.
+    // `output` is unset when planning failed, as with invalid options. `task.problem` already says why.
     if (task.output) await validate(task, run, findings);
     all.push(findings);
   }
@@ -58,7 +58,7 @@ function validate(task: Task, run: RunContext, { errors, warnings }: Findings): 
   });
 }
 
-/** Exports of two types share a folder whenever both run for one date, as on a month's last day. */
+/** Exports with one name and different job types collide when both run for a date, as at a month's end. */
 function clashAcrossTypes(job: Job, all: Job[]): string | undefined {
   const sharesName = (other: Job) => other.isActive && isExport(other) && other.tableName === job.tableName;
   const other = sharesName(job) && all.find((each) => sharesName(each) && each.jobType !== job.jobType);

@@ -37,7 +37,7 @@ const JOB_GAUGES: Gauge<JobStatus>[] = [
 
 const LOCK_WAIT_MS = 10_000;
 
-/** Replaces the Prometheus textfile. Runs of all types share it, so they take turns and keep each other's lines. */
+/** Rewrites the Prometheus textfile under a lock, keeping the lines written by other job types' runs. */
 export async function writeMetrics(path: string, ending: RunEnding, settings: Settings, database?: Database) {
   try {
     await mkdir(dirname(path), { recursive: true });
@@ -45,7 +45,7 @@ export async function writeMetrics(path: string, ending: RunEnding, settings: Se
     if (!lock) throw new Error("another run keeps it locked");
     try {
       const earlier = (await readFile(path, "utf8").catch(ignoring("ENOENT"))) ?? "";
-      // Without the database the jobs' lines stay as they were, and the run's own line tells of the failure.
+      // If the database is unreachable, keep the previous job metrics. The run metrics are still updated.
       const jobs = database && (await readStatuses(database, clockOf(settings, new Date())).catch(() => {}));
       await writeFile(`${path}.partial`, metricsText(earlier.split("\n"), ending, jobs ?? undefined), {
         flush: true,
@@ -78,7 +78,7 @@ function metricsText(earlier: string[], ending: RunEnding, jobs: JobStatus[] | u
   return [...ofRuns, ...ofJobs].join("");
 }
 
-/** Prometheus has its own use for a label called `job`. */
+/** The label is `name`, not `job`, which Prometheus reserves for the scrape job. */
 function labelsOf({ job_id, job_name, job_type, kind }: JobStatus) {
   return { name: job_name, job_type: job_type ? UNITS[job_type] : "", kind, id: job_id };
 }

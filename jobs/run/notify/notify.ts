@@ -5,11 +5,11 @@ import type { Period } from "../../calendar/period.ts";
 import type { Database } from "../../job-db/database.ts";
 import type { LogEntry } from "../../job-db/log-entry.ts";
 
-/** How a run ended, as the webhook and the metrics file tell it. */
+/** The result of a run, as input to the webhook and the metrics file. */
 export interface RunEnding {
   period: Period;
   entries: LogEntry[];
-  /** Attempts of earlier runs that this one found killed. They could tell no one themselves. */
+  /** Attempts of earlier runs that were killed, and so could not send their own notification. */
   killed: LogEntry[];
   /** Why the run could not start, or did not finish. */
   stoppedBy?: unknown;
@@ -19,7 +19,7 @@ export function hasFailed({ entries, stoppedBy }: RunEnding): boolean {
   return stoppedBy !== undefined || entries.some(({ error_level }) => error_level === "ERROR");
 }
 
-// Each is loaded only when its setting is there, and at worst warns: neither changes how a run ends.
+// Each notifier is imported only if configured. Its failure is a warning, and never fails the run.
 interface Run {
   id: string;
   settings: Settings;

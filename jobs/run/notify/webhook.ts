@@ -5,7 +5,7 @@ import { UNITS } from "../../calendar/job-type.ts";
 import { withRetries } from "../../support/retry.ts";
 import { hasFailed, type RunEnding } from "./notify.ts";
 
-/** A receiver that is down must not keep a finished run alive for long. */
+/** Caps each request, so that an unresponsive receiver does not delay the exit for long. */
 const LONGEST_WAIT_MS = 10_000;
 const MOST_RETRIES = 2;
 const FAILURES_SENT = 20;
@@ -18,7 +18,7 @@ export async function postFailure(url: string, ending: RunEnding, runId: string,
   const { timeoutMs, retries } = settings.network;
   await withRetries(() => post(new URL(url), body, Math.min(timeoutMs, LONGEST_WAIT_MS)), {
     retries: Math.min(retries, MOST_RETRIES),
-    isTransient: (error) => !(error instanceof Refusal) || error.status >= 500 || error.status === 429,
+    isTransient: (error) => !(error instanceof HttpError) || error.status >= 500 || error.status === 429,
   }).catch((error: unknown) => {
     const finding = messageOf(causesOf(error).at(-1));
     throw new Error(`the webhook was not delivered: ${finding}; check WEBHOOK_URL and its receiver`);
@@ -26,7 +26,7 @@ export async function postFailure(url: string, ending: RunEnding, runId: string,
 }
 
 function describe({ period, entries, killed, stoppedBy }: RunEnding, runId: string, { redact }: Settings) {
-  // Later lines may quote SQL or data, which should stay in the log.
+  // Send only a message's first line: the rest may quote SQL or data, which should stay in the log.
   const brief = (message: string) => redact(message).split("\n", 1).join("").slice(0, LONGEST_MESSAGE);
   const failed = [...entries.filter(({ error_level }) => error_level === "ERROR"), ...killed];
   const failures = failed.slice(0, FAILURES_SENT).map((entry) => ({
@@ -44,7 +44,7 @@ function describe({ period, entries, killed, stoppedBy }: RunEnding, runId: stri
     ...failures.map(({ job, date, status, message }) => `${job} ${date} ${status}: ${message}`),
   ];
   return {
-    // Chat services show `text`, and would take `<…>` in it for a link or a mention.
+    // Escaped, because chat services display `text` and treat `<…>` as a link or a mention.
     text: lines.join("\n").replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;"),
     run_id: runId,
     job_type: period.jobType,
@@ -55,7 +55,7 @@ function describe({ period, entries, killed, stoppedBy }: RunEnding, runId: stri
   };
 }
 
-class Refusal extends Error {
+class HttpError extends Error {
   constructor(readonly status: number) {
     super(`the receiver answered ${status}`);
   }
@@ -64,7 +64,7 @@ class Refusal extends Error {
 async function post(url: URL, body: string, timeoutMs: number): Promise<void> {
   const headers = new Headers({ "content-type": "application/json" });
   if (url.username || url.password) {
-    // fetch refuses an address with a password in it.
+    // fetch rejects a URL with credentials, so move them to a header.
     const login = Buffer.from(unescape(`${url.username}:${url.password}`));
     headers.set("authorization", `Basic ${login.toString("base64")}`);
     url.username = url.password = "";
@@ -72,5 +72,5 @@ async function post(url: URL, body: string, timeoutMs: number): Promise<void> {
   const signal = AbortSignal.timeout(timeoutMs);
   const response = await fetch(url, { method: "POST", headers, body, signal, redirect: "manual" });
   await response.body?.cancel();
-  if (!response.ok) throw new Refusal(response.status);
+  if (!response.ok) throw new HttpError(response.status);
 }
