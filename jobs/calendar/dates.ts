@@ -42,7 +42,7 @@ export function parseDate(text: string): IsoDate {
   return date;
 }
 
-/** The date that a folder is named for, in either spelling. */
+/** Parses a folder name of the form `2025-01-15` or `20250115`. */
 export function dateOfFolder(name: string): IsoDate | undefined {
   const [, year, , month, day] = /^(\d{4})(-?)(\d\d)\2(\d\d)$/.exec(name) ?? [];
   const date = `${year}-${month}-${day}`;

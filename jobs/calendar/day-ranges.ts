@@ -41,8 +41,8 @@ const LEVELS = [
 
 /**
  * An exact predicate on the zero-padded text columns `year, month, day, hour`, valid in DuckDB and Spark.
- * A day is its two `day_ranges` terms, which the engines prune to the hour. For a longer period, readers prune on
- * IN but not on OR, so the values that each column can take stand beside the two bounds.
+ * Up to two UTC days are an OR of one term a day, which the engines prune to the hour. On longer periods they
+ * prune on IN but not on OR, so each column gets an IN list as well as the start and end bounds.
  */
 export function periodFilter(ranges: DayRange[], alias = ""): string {
   const [first, last] = [ranges[0], ranges.at(-1)];
@@ -60,7 +60,7 @@ export function periodFilter(ranges: DayRange[], alias = ""): string {
       : `${columns[level]} IN (${values.join(", ")})`;
   });
 
-  /** "At or after" or "at or before" a position, comparing from one level down. */
+  /** SQL for `(year, month, day, hour) >= position`, or `<=`, starting at column `level`. */
   const bound = (position: string[], sign: ">" | "<", level: number): string | undefined => {
     const isOpen = (at: number) => position[at] === LEVELS[at]?.[sign === ">" ? "least" : "most"];
     if (level === LEVELS.length) return undefined;
@@ -69,7 +69,7 @@ export function periodFilter(ranges: DayRange[], alias = ""): string {
     if (!rest) return isOpen(level) ? undefined : `${column} ${sign}= ${value}`;
     return `(${column} ${sign} ${value} OR ${column} = ${value} AND ${rest})`;
   };
-  // The lists already fix the levels on which both ends agree.
+  // Leading columns that are equal at both ends are already fixed by `lists`.
   const firstVarying = [0, 1, 2].find((level) => from[level] !== to[level]) ?? 3;
   const bounds = [bound(from, ">", firstVarying), bound(to, "<", firstVarying)];
   return `(${[...lists, ...bounds].filter(Boolean).join(" AND ")})`;

@@ -11,7 +11,7 @@ export interface Period {
   /** The first and the last local day. */
   startDate: IsoDate;
   endDate: IsoDate;
-  /** Half-open, as `2025-01-14 17:00:00`. */
+  /** The UTC range, end excluded, in the form `2025-01-14 17:00:00`. */
   startUtc: string;
   endUtc: string;
 }
@@ -40,7 +40,7 @@ export function utcInstant(timestamp: string): DateTime {
   return calendarDay(timestamp.replace(" ", "T"));
 }
 
-/** Where clocks change at midnight, a day has no 00:00 or has two; it starts at its earliest instant. */
+/** A local day's first instant. If clocks change at midnight, 00:00 may not occur or may occur twice. */
 function firstInstant(date: IsoDate, zone: string): DateTime {
   const midnight = calendarDay(date).toMillis();
   const starts = [-86_400_000, 86_400_000]

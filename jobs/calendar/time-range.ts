@@ -6,7 +6,7 @@ import { utcInstant } from "./period.ts";
 /** A time in UTC, as `2025-01-14 17:00:00`, perhaps with a fraction. Such texts sort in time order. */
 export type Instant = string;
 
-/** Half-open. */
+/** Includes `start` and excludes `end`. */
 export interface TimeRange {
   start: Instant;
   end: Instant;
@@ -15,7 +15,7 @@ export interface TimeRange {
 export const TIME_UNITS = ["hour", "day", "month", "year"] as const;
 export type TimeUnit = (typeof TIME_UNITS)[number];
 
-/** These ends mean "no limit". They are the widest that SQL can compare with a nanosecond timestamp. */
+/** Sentinels for "no limit": the widest whole years that a nanosecond timestamp can be compared with. */
 export const ALL_TIME: TimeRange = { start: "1678-01-01 00:00:00", end: "2262-01-01 00:00:00" };
 
 export function isAllTime({ start, end }: TimeRange): boolean {
@@ -27,7 +27,7 @@ export function instantOf(time: DateTime): Instant {
   return time.toUTC().year >= 2262 ? ALL_TIME.end : sqlTimestamp(time.toUTC());
 }
 
-/** The smallest range of whole units of a zone that holds this one. */
+/** Rounds a range outwards to whole hours, days, months or years in `zone`. */
 export function widen({ start, end }: TimeRange, unit: TimeUnit, zone: string): TimeRange {
   const floor = (instant: Instant) => utcInstant(instant).setZone(zone).startOf(unit);
   const isWhole = end === ALL_TIME.end || instantOf(floor(end)) === end;
@@ -38,7 +38,7 @@ export function widen({ start, end }: TimeRange, unit: TimeUnit, zone: string): 
   };
 }
 
-/** In time order, with those that touch made one. Beyond `most`, the narrowest gaps are closed too. */
+/** Sorts ranges and merges those that touch. If more than `most` remain, merges the closest ones too. */
 export function joinRanges(ranges: TimeRange[], most = Infinity): TimeRange[] {
   const joined: TimeRange[] = [];
   for (const { start, end } of ranges.toSorted((a, b) => (a.start < b.start ? -1 : 1))) {
@@ -62,7 +62,7 @@ export function describeRange({ start, end }: TimeRange): string {
 
 const TIME = /^(\S+?)(?:[T ](\d\d:\d\d)(?:(:\d\d)(\.\d{1,6})?)? ?(Z|[+-]\d\d(?::?\d\d)?)?)?$/;
 
-/** A date or a time as a user types it. As an end, a bare date includes that day, and 23:59:59 that second. */
+/** Parses a user's date or time. As an end, a bare date includes that day, and 23:59:59 that second. */
 export function parseInstant(text: string, side: keyof TimeRange): Instant {
   const [, date, clock, seconds = ":00", fraction = "", offset = "Z"] = TIME.exec(text.trim()) ?? [];
   const time = date && calendarDay(`${parseDate(date)}T${clock ?? "00:00"}${seconds}${offset}`);

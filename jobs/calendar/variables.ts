@@ -3,7 +3,7 @@ import { calendarDay } from "./dates.ts";
 import { type DayRange, dayRanges, periodFilter } from "./day-ranges.ts";
 import { type Period, utcInstant } from "./period.ts";
 
-/** The template variables that a period gives. Copy it by its descriptors: reading `day_ranges` can throw. */
+/** A period's template variables. Do not spread the result: the `day_ranges` getter can throw. */
 export function periodVariables(period: Period, quarterStyle: CompatDefaults["quarter"]) {
   const local = calendarDay(period.date);
   const start = utcInstant(period.startUtc);

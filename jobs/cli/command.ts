@@ -7,7 +7,7 @@ export type ExitCode = (typeof EXIT)[keyof typeof EXIT];
 /** What a command does once its arguments are parsed and the settings are read. */
 export type Action = (invocation: Invocation) => Promise<ExitCode>;
 
-/** Adds a command to the parser. `choose` is called if the command line names it. */
+/** Registers a command with the parser. It calls `choose` with its action if the command line names it. */
 export type Command = (parser: Argv, choose: (action: Action) => void) => Argv;
 
 interface Definition<Args> {

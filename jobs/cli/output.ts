@@ -31,7 +31,7 @@ export function printTable(headings: string[], rows: Cell[][]): void {
   }
 }
 
-/** A path below the current folder is shorter from there. */
+/** Makes a path relative if it is under the current folder. */
 export function shortPath(location: string | undefined): string | undefined {
   return location?.startsWith(process.cwd() + sep) ? relative(process.cwd(), location) : location;
 }
@@ -40,7 +40,7 @@ export function firstLine(text: string | null | undefined): string {
   return text?.split("\n", 1)[0] ?? "";
 }
 
-/** Control characters in a user's text are shown, not sent to the terminal. */
+/** Escapes control characters, so that a user's text cannot send commands to the terminal. */
 function cellText(cell: Cell): string {
   if (typeof cell === "number") return formatCount(cell);
   return (cell ?? "").replace(/\p{Cc}/gu, (control) =>

@@ -10,7 +10,7 @@ import type { Action, Command } from "./command.ts";
 const COMMANDS = new URL("commands/", import.meta.url);
 const NAMES = readdirSync(COMMANDS).flatMap((file) => /^([\w-]+)\.js$/.exec(file)?.[1] ?? []);
 
-/** The action that the arguments ask for; `undefined` when that was help or the version, which is now printed. */
+/** Returns the action to run, or `undefined` after printing the help or the version. */
 export async function parseCommandLine(given: string[]): Promise<Action | undefined> {
   const args = withCommandName(given);
   const [name = ""] = args;
@@ -33,7 +33,7 @@ export async function parseCommandLine(given: string[]): Promise<Action | undefi
     });
 
   let chosen: Action | undefined;
-  // Only the overview needs every command's code.
+  // Import only the named command, for a fast start. The top-level help needs all of them.
   for (const each of NAMES.includes(name) ? [name] : NAMES) {
     const module = (await import(new URL(`${each}.js`, COMMANDS).href)) as { default: Command };
     parser = module.default(parser, (action) => (chosen = action));
@@ -53,7 +53,7 @@ function withCommandName(args: string[]): string[] {
   throw new UsageError(`"${first}" is neither a command nor a job type${hint}`);
 }
 
-/** yargs would turn a repeated option into a list, whatever its type. Its types omit `getOptions`. */
+/** Rejects a repeated option, which yargs would turn into an array. (Its typings lack `getOptions`.) */
 function refuseRepeats(args: string[], parser: Argv): void {
   const lists = (parser as unknown as { getOptions(): { array: string[] } }).getOptions().array;
   const names = args.flatMap((arg) => /^--([\w-]+)(=|$)/.exec(arg)?.[1] ?? []);

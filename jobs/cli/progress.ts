@@ -3,7 +3,7 @@ import type { Logger } from "../../config/logger.ts";
 
 let bars: MultiBar | undefined;
 
-/** Standard error; while a bar is showing, the lines above it. */
+/** Writes log lines to stderr, or above the progress bar while one is showing. */
 export const logSink = { write: (line: string) => (bars ? bars.log(line) : process.stderr.write(line)) };
 
 export interface ProgressDisplay {
@@ -25,7 +25,7 @@ export async function showProgress(logger: Logger): Promise<ProgressDisplay> {
   let bar: SingleBar | undefined;
   return {
     update(done, total) {
-      // Before the plan is made, there is nothing to count.
+      // The total is unknown until the run is planned, so create the bar on the first update.
       bar ??= shown.create(total, 0);
       bars = shown;
       bar.update(done);

@@ -15,7 +15,7 @@ export interface RequestFlags {
   withProgress?: boolean;
 }
 
-/** Carries out a request, or with `--dry-run` only plans it, and prints what came of it. */
+/** Runs a request and prints its results. With `--dry-run`, prints only the plan. */
 export async function runRequest(
   request: RunRequest,
   flags: RequestFlags,

@@ -41,7 +41,7 @@ export function filesSource(given: Files): IngestSource {
   };
 }
 
-/** Reads all the files or, when none has changed, none. So the winner among duplicates never depends on their order. */
+/** Reads all files if any has changed, so the winner among duplicates does not depend on arrival order. */
 async function ingestFiles(files: Files, attempt: Attempt): Promise<Outcome> {
   const { job, run } = attempt;
   const flags = loadFlagsOf(attempt);
@@ -50,7 +50,7 @@ async function ingestFiles(files: Files, attempt: Attempt): Promise<Outcome> {
   const table = await LakeTable.open(attempt);
   const paths = await files.list(attempt);
 
-  // Taken before the files are read, so that a save in mid-run counts as a change next time.
+  // Fingerprint the files before reading them, so that an edit during the run counts as a change next time.
   const stamps = await Promise.all(paths.map((path) => fileStamp(resolve(run.settings.home, path))));
   const signal = () => signalOf([job.options, paths, stamps], table, attempt);
   const isPartial = (flags.start ?? flags.end ?? only) !== undefined;
@@ -74,7 +74,7 @@ async function ingestFiles(files: Files, attempt: Attempt): Promise<Outcome> {
   return outcomeOf(written, [strategy, `${paths.length} file(s)`], table, attempt);
 }
 
-/** The table's version counts too: one that someone has dropped or emptied has to be filled again. */
+/** Hashes the inputs and the table's version, so that a dropped or emptied table is filled again. */
 async function signalOf(inputs: unknown[], table: LakeTable, { run }: Attempt): Promise<string | undefined> {
   const version = await table.read((session) => versionOf(table.name, session, run.database));
   return (

@@ -5,7 +5,7 @@ import { type IngestSource, SOURCE_OPTIONS, strategyOption } from "./source.ts";
 
 const OPTIONS = optionGroup({ ...SOURCE_OPTIONS, locations: locationsOption, strategy: strategyOption });
 
-/** The locations file as a table, so that a dimension and the ingests read it alike. */
+/** Ingests the locations file as a table, with the same parser that the Open-Meteo ingests use. */
 export function locationsSource(given: unknown): IngestSource {
   const { locations, strategy, checks, timeout_seconds } = parseOptions(OPTIONS, given);
   return filesSource({

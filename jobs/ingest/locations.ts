@@ -8,7 +8,7 @@ import { didYouMean } from "../../config/suggest.ts";
 
 const SAMPLE = '{"id": "hanoi", "name": "Hà Nội", "latitude": 21.0285, "longitude": 105.8542}';
 
-/** The ending keeps a job row from having a secrets file quoted in the log. */
+/** Only .json is read, so that a job cannot point at a secrets file and leak it to the log. */
 export const locationsOption = v.pipe(v.string(), v.regex(/\.json$/i, "must be the path of a .json file"));
 
 const text = v.pipe(

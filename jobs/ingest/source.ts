@@ -22,7 +22,7 @@ export type Row = (string | null)[];
 export interface IngestSource {
   fields: IngestColumn[];
   request: WriteRequest;
-  /** Throws what `ingest` would of the local files that it reads. Contacts no service. */
+  /** Validates the local files that `ingest` would read. Makes no network request. */
   check(attempt: Attempt): Promise<void>;
   ingest(attempt: Attempt): Promise<Outcome>;
 }

@@ -9,7 +9,7 @@ import type { LakeTable } from "../table-writer/lake-table.ts";
 import type { WriteRequest, Written } from "../table-writer/write-request.ts";
 import type { IngestColumn, IngestType, Row } from "./source.ts";
 
-/** Both engines know these spellings. */
+/** Type names that are valid in both DuckDB and Spark. */
 const SQL_TYPES: Record<IngestType, string> = {
   text: "STRING",
   integer: "BIGINT",
@@ -20,7 +20,7 @@ const SQL_TYPES: Record<IngestType, string> = {
 
 const ROWS_PER_APPEND = 50_000;
 
-/** Writes some batches of rows in one commit, once the last has been read without fault. */
+/** Collects all batches, then writes them in one commit. If reading one fails, nothing is written. */
 export async function writeRows(
   batches: AsyncIterable<Row[]> | Iterable<Row[]>,
   { table, fields, request }: { table: LakeTable; fields: IngestColumn[]; request: WriteRequest },
@@ -51,7 +51,7 @@ export function withoutRows(fields: IngestColumn[], dialect: Dialect): Script {
   return typed(fields, () => "NULL", "(SELECT 1) one WHERE 1 = 0", dialect);
 }
 
-/** Spark cannot read this machine's files, so the rows travel in the statement. */
+/** Inlines the rows as a VALUES list, because Spark cannot read this machine's files. */
 async function asLiterals(
   batches: AsyncIterable<Row[]> | Iterable<Row[]>,
   fields: IngestColumn[],

@@ -12,7 +12,7 @@ export interface FolderOptions {
   root: string;
   /** The setting that names the folder, for messages. */
   setting: string;
-  /** Take a source by a hard link where possible. One taker at most may, or an edit to one copy would alter both. */
+  /** Hard-link the source instead of copying. For one store only, or editing one copy would alter both. */
   mayLink: boolean;
 }
 
@@ -99,7 +99,7 @@ export class FolderStore implements ObjectStore {
       const version = await versionOf(partial);
       await fs.mkdir(dirname(target), { recursive: true });
       await fs.rename(partial, target);
-      // The rename must reach the disk before a marker that speaks of it.
+      // fsync the directory, so that the rename is durable before `_SUCCESS` is written.
       const parent = await fs.open(dirname(target));
       await parent.sync().finally(() => parent.close());
       return version;
@@ -107,13 +107,13 @@ export class FolderStore implements ObjectStore {
     return { commit, discard };
   }
 
-  /** Partial files lie hidden beside the key's folder: on the same disk, but out of a reader's sight. */
+  /** Partial files go in the parent of the key's folder: the same file system, but unseen by readers. */
   private partialsOf(key: string): { folder: string; stem: string } {
     const owner = createHash("sha256").update(dirname(key)).digest("hex").slice(0, 16);
     return { folder: this.locate(dirname(dirname(key))), stem: `.partial-${owner}-` };
   }
 
-  /** As in a bucket, a folder ends with its last object. */
+  /** Removes empty folders upwards, as in S3, where a folder disappears with its last object. */
   private async removeIfEmpty(folder: string): Promise<void> {
     if (!folder.startsWith(this.options.root + sep)) return;
     await fs.rmdir(folder).then(

@@ -5,25 +5,25 @@ import type { ByteSource } from "./object-store.ts";
 
 const POLL_MS = 10;
 
-/** A file that someone is appending to until `written` settles. If that rejects, so does every reader. */
+/** Reads a file while it is being appended to, until `written` settles. If that rejects, readers do too. */
 export function growingFile(path: string, written: Promise<unknown>): ByteSource {
   let settled = false;
-  const sleepers = new Set<() => void>();
+  const waiters = new Set<() => void>();
   const wakeAll = () => {
     settled = true;
-    sleepers.forEach((wake) => wake());
+    waiters.forEach((wake) => wake());
   };
   written.then(wakeAll, wakeAll);
 
-  const nap = () =>
+  const waitForGrowth = () =>
     new Promise<void>((resolve) => {
       const timer = setTimeout(wake, POLL_MS);
       function wake() {
         clearTimeout(timer);
-        sleepers.delete(wake);
+        waiters.delete(wake);
         resolve();
       }
-      sleepers.add(wake);
+      waiters.add(wake);
     });
 
   async function* chunks(size: number, { reuse } = { reuse: false }): AsyncGenerator<Buffer> {
@@ -31,7 +31,7 @@ export function growingFile(path: string, written: Promise<unknown>): ByteSource
     let chunk: Buffer | undefined;
     try {
       for (let position = 0; ;) {
-        // Read before the size: only then is a size that is seen after completion the final one.
+        // Read `settled` before the size. Otherwise bytes written between the two reads would be lost.
         const complete = settled;
         if (complete) await written;
         file ??= await (complete ? open(path) : open(path).catch(ignoring("ENOENT")));
@@ -43,7 +43,7 @@ export function growingFile(path: string, written: Promise<unknown>): ByteSource
           position += chunk.length;
           yield chunk;
         } else if (complete) return;
-        else if (!settled) await nap();
+        else if (!settled) await waitForGrowth();
       }
     } finally {
       await file?.close();

@@ -14,13 +14,13 @@ export interface ByteSource {
 export interface StagedObject {
   /** Replaces the object at its key in one step, and returns its new `version`. */
   commit(): Promise<string>;
-  /** Gives up what is staged. Does nothing after `commit`. */
+  /** Discards the staged bytes. Does nothing after `commit`. */
   discard(): Promise<void>;
 }
 
 /** Keys are paths with `/`; a prefix ends in `/`. Each call retries transient faults and has a deadline. */
 export interface ObjectStore {
-  /** Where a person finds a key: `s3://bucket/key`, or a path. */
+  /** A key's location for display: `s3://bucket/key`, or a path. */
   locate(key: string): string;
   /** Throws, naming the setting to correct, unless keys under `prefix` can be written. */
   check(prefix: string): Promise<void>;

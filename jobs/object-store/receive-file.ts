@@ -6,7 +6,7 @@ import type { ByteSource } from "./object-store.ts";
 const CHUNK_BYTES = 2 ** 20;
 const SYNC_EVERY_MS = 100;
 
-/** Gets a growing file to `path` and onto the disk: by a hard link where that may and can be, else by a copy. */
+/** Hard-links a growing file to `path` if allowed and possible, or else copies it. Then syncs it to disk. */
 export async function receiveFile(
   source: ByteSource,
   path: string,
@@ -15,7 +15,7 @@ export async function receiveFile(
 ): Promise<void> {
   const chunks = source.chunks(CHUNK_BYTES, { reuse: true })[Symbol.asyncIterator]();
   try {
-    // Nothing is created before the first chunk, so a job that is empty or fails at once leaves no folder behind.
+    // Wait for the first chunk, so that a job that is empty or fails at once creates no folder.
     let next = await chunks.next();
     await mkdir(dirname(path), { recursive: true });
     const isLinked =
@@ -37,7 +37,7 @@ export async function receiveFile(
   }
 }
 
-/** Syncing as the file grows leaves little for the last sync to wait for. */
+/** Syncs periodically while the file is written, so that the final sync is short. */
 async function syncWhile(writing: Promise<unknown>, file: FileHandle): Promise<void> {
   const ended = writing.then(
     () => true,

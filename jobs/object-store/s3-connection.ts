@@ -28,7 +28,7 @@ const REMEDIES: Record<string, string> = {
   UNABLE_TO_GET_ISSUER_CERT_LOCALLY: CHECK_CA,
 };
 
-/** A `minio` client with what it lacks: deadlines, retries, and errors that say what to do. */
+/** Wraps the `minio` client with timeouts, retries, and errors that name a remedy. */
 export class S3Connection {
   readonly client: Minio.Client;
   readonly bucket: string;
@@ -54,7 +54,7 @@ export class S3Connection {
     });
   }
 
-  /** Runs requests that are safe to repeat. `action` completes "cannot …". */
+  /** Sends an idempotent request with retries. `action` is for the error message: "cannot <action>". */
   async call<T>(action: string, send: (attempt: number) => Promise<T>, signal?: AbortSignal): Promise<T> {
     try {
       return await withRetries(send, { retries: this.network.retries, isTransient, signal });
@@ -84,7 +84,7 @@ export class S3Connection {
       (response) => {
         const status = response.statusCode ?? 0;
         if (!isTransientStatus(status)) return onResponse(response);
-        // The client would drop the status and leave the response unread.
+        // Raise the error here: the `minio` client would drop the status and leave the response unread.
         const error = new Error(`the server answered ${status} ${response.statusMessage}`);
         request.emit("error", Object.assign(error, { code: `HTTP_${status}` }));
         request.destroy();

@@ -5,7 +5,7 @@ import type { S3Connection } from "./s3-connection.ts";
 
 const { XMLParser } = requirePackage("fast-xml-parser") as typeof Xml;
 
-// The client's own listings turn `007` into `7`, and `+` into a space where a server does not encode keys.
+// Listings are parsed here: `minio` turns the key `007` into `7`, and an unencoded `+` into a space.
 const parser = new XMLParser({
   parseTagValue: false,
   trimValues: false,

@@ -27,7 +27,7 @@ export class S3Store implements ObjectStore {
     try {
       // The listing comes first, since some servers create a missing bucket on the first write.
       await listObjects(this.s3, key, true);
-      // Starting an upload proves the right to write, and no reader sees it.
+      // Starting a multipart upload tests write permission without creating a visible object.
       await new S3Upload(this.s3, key).start();
       await abortUploads(this.s3, key).catch(ignoring("AccessDenied"));
     } catch (error) {
@@ -41,7 +41,7 @@ export class S3Store implements ObjectStore {
       await upload.send(source, this.tuning.partSizeBytes, signal);
       return upload;
     } catch (error) {
-      await upload.discard().catch(() => {}); // The first error is the one to report; the next run aborts it.
+      await upload.discard().catch(() => {}); // Keep the first error. The next run aborts the upload.
       throw error;
     }
   }

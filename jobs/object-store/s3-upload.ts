@@ -8,7 +8,7 @@ const PARTS_AT_ONCE = 4;
 const MOST_PARTS = 10_000;
 const VERSION_FIELD = "daybook-upload";
 
-/** One object's multipart upload, driven here because the client's own neither aborts nor survives a fault. */
+/** One object's multipart upload. The `minio` client's own neither aborts nor retries after a failure. */
 export class S3Upload implements StagedObject {
   private readonly version = randomUUID();
   private readonly parts: { part: number; etag: string }[] = [];
@@ -29,7 +29,7 @@ export class S3Upload implements StagedObject {
       if (count === 1) await this.start(signal);
       if (sending.length === PARTS_AT_ONCE) await sending.shift();
       const sent = this.sendPart(count, chunk, signal);
-      sent.catch(() => {}); // It is awaited in its turn.
+      sent.catch(() => {}); // Avoids an unhandled rejection; it is awaited later.
       sending.push(sent);
     };
     try {
@@ -37,7 +37,7 @@ export class S3Upload implements StagedObject {
       if (count === 0) await sendNext(Buffer.alloc(0));
       await Promise.all(sending);
     } finally {
-      // A part that arrived after an abort would stay on the server.
+      // Wait for parts in flight: one that arrived after an abort would stay on the server.
       await Promise.allSettled(sending);
     }
   }
@@ -61,7 +61,7 @@ export class S3Upload implements StagedObject {
         client.completeMultipartUpload(bucket, this.key, this.uploadId ?? "", parts),
       ),
     ]);
-    // The answer can be lost after a merge that worked, so the object itself decides.
+    // The reply can be lost although the merge succeeded, so check the object itself.
     const object = await statObject(this.s3, this.key);
     if (object?.version === this.version && object.bytes === this.bytes) {
       this.uploadId = undefined;

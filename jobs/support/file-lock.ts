@@ -5,7 +5,7 @@ export interface FileLock {
   close(): Promise<void>;
 }
 
-/** The kernel's lock on a file, so it ends with its process, however that ends. `undefined` when it is taken. */
+/** Takes an OS file lock, which is released even if the process is killed. `undefined` if already held. */
 export async function tryLockFile(path: string): Promise<FileLock | undefined> {
   const file = await open(path, "a");
   if (tryLock(file.fd)) return file;

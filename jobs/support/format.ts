@@ -3,7 +3,7 @@ import { DateTime } from "luxon";
 
 type Amount = number | null | undefined;
 
-/** A missing value shows as nothing. */
+/** Wraps a formatter so that null and undefined give "". */
 const orBlank = (format: (value: number) => string) => (value: Amount) =>
   value === null || value === undefined ? "" : format(value);
 

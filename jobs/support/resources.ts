@@ -4,7 +4,7 @@ type Release = () => unknown;
 export class Resources {
   private readonly releases: Release[] = [];
 
-  /** A release that fails is reported here. It neither stops the others nor hides the work's own result. */
+  /** `onFailure` gets errors from closing. They neither stop other releases nor replace the result. */
   constructor(private readonly onFailure: (error: unknown) => void) {}
 
   defer(release: Release): void {

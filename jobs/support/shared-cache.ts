@@ -1,6 +1,6 @@
 import { untilAborted } from "./retry.ts";
 
-/** Results that all sessions of a run share, also when they ask at the same time. A failure or a miss is not kept. */
+/** A run-wide async cache. Concurrent callers share one computation; errors and `undefined` are not kept. */
 export class SharedCache<T> {
   private readonly results = new Map<string, Promise<T>>();
 
@@ -9,7 +9,7 @@ export class SharedCache<T> {
       try {
         return await untilAborted(shared, signal);
       } catch {
-        // The session that was at work may just have been cancelled, so this one tries for itself.
+        // The caller that was computing it may have been cancelled, so try again with this caller's `make`.
         signal.throwIfAborted();
       }
     }

@@ -4,11 +4,11 @@ import { untilAborted } from "./retry.ts";
 export interface WaitOptions {
   waitMs: number;
   signal?: AbortSignal;
-  /** Called once, if the first try comes to nothing. */
+  /** Called once, if the first try fails. */
   onWait?: () => void;
 }
 
-/** Tries again and again to get something that another process holds. `undefined` after `waitMs`. */
+/** Polls `tryOnce` until it returns a value, such as a lock. Returns `undefined` after `waitMs`. */
 export async function waitFor<T>(
   tryOnce: () => Promise<T | undefined>,
   { waitMs, signal, onWait }: WaitOptions,

@@ -59,7 +59,7 @@ export function barChart(points: TrendPoint[], measure: Measure): Html {
   </figure>`;
 }
 
-/** To a number whose half is round too. */
+/** Rounds an axis maximum up so that the midpoint label is a round number too. */
 function roundUp(value: number): number {
   const step = 2 * 10 ** Math.max(0, Math.floor(Math.log10(value / 4)));
   return Math.ceil(value / step) * step;

@@ -7,7 +7,7 @@ import { tryLockFile } from "../support/file-lock.ts";
 export interface Reading {
   /** Missing while a run holds the embedded database and there is no earlier copy. */
   database?: Database;
-  /** Set when a run holds it: the moment up to which `database` is known to be complete. */
+  /** Set while a run holds the database: the last time that this copy was known to be current. */
   staleSince?: Date;
 }
 
@@ -28,7 +28,7 @@ export class EmbeddedCopy {
   /** Calls must not overlap with each other, or with the use of an earlier result. */
   async read(): Promise<Reading> {
     const checkedAt = new Date();
-    const version = await this.restingVersion();
+    const version = await this.idleVersion();
     if (version !== undefined && version !== this.current?.version) await this.copy(version, checkedAt);
     if (!this.current) return {};
     if (this.current.version !== version) return { ...this.current, staleSince: this.current.checkedAt };
@@ -48,7 +48,7 @@ export class EmbeddedCopy {
     const folder = join(this.scratch, `database-${++this.copies}`);
     try {
       await cp(this.original, folder, { recursive: true }).catch(ignoring("ENOENT"));
-      if ((await this.restingVersion()) !== version) return;
+      if ((await this.idleVersion()) !== version) return;
       const database = await this.open(folder);
       await this.close();
       this.current = { database, folder, version, checkedAt };
@@ -57,8 +57,8 @@ export class EmbeddedCopy {
     }
   }
 
-  /** `undefined` while it is in use. PostgreSQL rewrites its control file whenever it starts or stops. */
-  private async restingVersion(): Promise<string | undefined> {
+  /** The mtime of `pg_control`, which every start and stop changes. `undefined` while in use. */
+  private async idleVersion(): Promise<string | undefined> {
     await mkdir(dirname(this.original), { recursive: true });
     const lock = await tryLockFile(`${this.original}.lock`);
     if (!lock) return undefined;

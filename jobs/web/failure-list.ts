@@ -3,7 +3,7 @@ import { formatTime } from "../support/format.ts";
 import { html, type Html, link } from "./html.ts";
 import { badge } from "./marks.ts";
 
-/** A year's `day_ranges` can render to far more than anyone reads in a list. */
+/** Longer SQL is truncated in the list: a year's `day_ranges` renders to a very long query. */
 const LONGEST_SQL = 5000;
 
 export function failureList(title: string, failures: Failure[], zone: string, more = 0): Html | undefined {

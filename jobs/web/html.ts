@@ -7,7 +7,7 @@ export type Html = Markup;
 export type Content = Html | string | number | false | null | undefined | Content[];
 
 export function html(literals: TemplateStringsArray, ...values: Content[]): Html {
-  // The source's indentation would be half of a large grid's bytes.
+  // Strip the template's indentation, which would be half of a large grid's bytes.
   const pieces = literals.map((literal, index) => literal.replace(/\n\s*/g, "\n") + render(values[index]));
   return new Markup(pieces.join(""));
 }
@@ -19,7 +19,7 @@ function render(content: Content): string {
   return String(content).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 }
 
-/** A local address with those parameters that have a value. */
+/** A relative URL with a query string. Empty parameters are left out. */
 export function link(path: string, parameters: Record<string, string | number | undefined>): string {
   const query = new URLSearchParams();
   for (const [name, value] of Object.entries(parameters)) if (value) query.set(name, String(value));

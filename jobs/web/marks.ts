@@ -3,7 +3,7 @@ import { html, type Html } from "./html.ts";
 
 export type Mark = AttemptOutcome | "early" | "warned" | "missed";
 
-/** Each has a sign of its own, so that colour is never the only signal. */
+/** Each mark has its own symbol, so that colour is never the only signal. */
 export const MARKS: Record<Mark, { sign: string; meaning: string }> = {
   success: { sign: "✓", meaning: "succeeded" },
   warned: { sign: "△", meaning: "succeeded with a warning" },

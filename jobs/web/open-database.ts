@@ -5,7 +5,7 @@ import type { Resources } from "../support/resources.ts";
 import { openStagingFolder } from "../support/staging-folder.ts";
 import { EmbeddedCopy, type Reading } from "./embedded-copy.ts";
 
-/** Lends the job database to one piece of work at a time. */
+/** Runs `work` with the job database. Calls are queued, one at a time. */
 export type WithDatabase = <T>(work: (reading: Reading) => Promise<T>) => Promise<T>;
 
 export async function openForReading(
@@ -15,7 +15,7 @@ export async function openForReading(
   const { database: given, network } = settings;
   let read: () => Promise<Reading>;
   if (given.type === "postgres") {
-    // One more try renews an idle connection that was dropped; a reader would rather be told than wait longer.
+    // Retry once, to replace a dropped idle connection. More retries would only delay the error page.
     const database = resources.add(
       await openDatabase({ ...settings, network: { ...network, retries: 1 } }, logger),
     );
@@ -27,7 +27,7 @@ export async function openForReading(
     read = () => copy.read();
   }
 
-  // The first copy is made at once, so that there is something to show should a run start.
+  // Read once now, so that a copy of the embedded database exists before a run can lock it.
   let last: Promise<unknown> = Promise.resolve(await read());
   resources.defer(() => last);
   return (work) => {

@@ -9,7 +9,7 @@ import type { Page, Visit } from "./page.ts";
 
 const JOBS_PER_PAGE = 100;
 
-/** What the address asks for. */
+/** The filters from the URL's query string. */
 type Choice = { name: string; state: string; until: IsoDate | undefined };
 
 export async function overviewPage({ database, settings, now, query }: Visit): Promise<Page> {

@@ -13,7 +13,7 @@ export interface Page {
   status?: number;
   title: string;
   body: Content;
-  /** Only for a page with nothing to read: a reload would close what the reader has opened. */
+  /** Auto-refresh. Only for notices: on other pages it would collapse what the reader has expanded. */
   reloads?: boolean;
 }
 

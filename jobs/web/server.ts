@@ -15,7 +15,7 @@ import { STYLE } from "./style.ts";
 export interface Site {
   host: string;
   port: number;
-  /** Further names that browsers may call it by. */
+  /** Extra names to accept in the Host header (`--allow-host`). */
   allowedHosts: string[];
   source: WithDatabase;
   settings: Settings;
@@ -66,7 +66,7 @@ export async function serve(site: Site) {
   };
 }
 
-/** It never throws. */
+/** Handles one request. Never throws: errors become error pages. */
 async function answer({ method, headers, url = "" }: IncomingMessage, site: Site): Promise<Reply> {
   const plain = (status: number, text: string) => ({ status, type: "text/plain", text: `${text}\n` });
   if (!isOwnHost(headers.host, site))
@@ -100,7 +100,7 @@ async function answer({ method, headers, url = "" }: IncomingMessage, site: Site
   });
 }
 
-/** Another site can point a name of its own at this address and then read the page; it cannot own an IP address. */
+/** Guards against DNS rebinding: the Host header must be an IP address, localhost or an allowed name. */
 function isOwnHost(header: string | undefined, { host, allowedHosts }: Site): boolean {
   const [, inBrackets, plain] = /^(?:\[(.+)\]|([^:]+))(?::\d+)?$/.exec(header ?? "") ?? [];
   const name = (inBrackets ?? plain ?? "").toLowerCase();

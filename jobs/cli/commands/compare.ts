@@ -69,7 +69,7 @@ async function report(attempt: Attempt, against: string | undefined): Promise<bo
   return false;
 }
 
-/** As JSON strings, with a byte-order mark spelled out, so that invisible differences show. */
+/** Prints the rows that only one side has, JSON-quoted and with a BOM escaped, so hidden characters show. */
 function printSurplus(side: string, { count, first }: Surplus): void {
   if (count > 0) print(`  ${count} row(s) only ${side}:`);
   for (const { row, text } of first)

@@ -9,11 +9,11 @@ export default defineCommand({
   async run(_, invocation) {
     const { warnings, redact } = invocation.settings;
     for (const warning of warnings) print(`warning: ${warning}`);
-    let allWell = true;
+    let allOk = true;
     for await (const { name, ok, detail } of runDiagnostics(invocation)) {
       print(`${ok ? "ok  " : "FAIL"} ${name}: ${redact(detail)}`);
-      allWell &&= ok;
+      allOk &&= ok;
     }
-    return allWell ? EXIT.ok : EXIT.failed;
+    return allOk ? EXIT.ok : EXIT.failed;
   },
 });

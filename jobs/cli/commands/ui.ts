@@ -28,7 +28,7 @@ export default defineCommand({
   run: ({ host, port, allowHost = [] }, invocation) =>
     withCleanUp(invocation.logger, async (resources) => {
       const { settings, logger, signal } = invocation;
-      // Node would take an empty host for every interface.
+      // Given an empty host, Node would listen on every interface.
       if (!host.trim()) throw new UsageError("--host is empty; give an address, such as 127.0.0.1");
       if (!Number.isInteger(port) || port < 0 || port > 65_535)
         throw new UsageError("--port must be a whole number from 0 to 65535");

@@ -25,7 +25,7 @@ const HTTP_REMEDIES: Record<string, string> = {
     "run again; if that fails too, restore the file or roll the table back.",
 };
 
-/** Explains the failure of `sent`, which is the user's statement `origin` or has it inside. */
+/** Builds a readable error. `sent` is the SQL that failed; `origin` is the user's statement within it. */
 export function duckdbError(message: string, sent: string, origin?: Statement): Error {
   const report = parseReport(message);
   const { exception_type: type, exception_message: finding } = report;
@@ -34,7 +34,7 @@ export function duckdbError(message: string, sent: string, origin?: Statement): 
   return new SqlError(lines.filter(Boolean).join("\n"), type);
 }
 
-/** What a dying process wrote, made readable if it is an uncaught error, as after a failed read of a manifest. */
+/** Formats a crashed process's stderr if it holds a DuckDB JSON error, as after a failed manifest read. */
 export function explainLastWords(text: string): string {
   const report = /\{"exception_type".*\}/.exec(text)?.[0];
   return report ? duckdbError(report, "").message : text;
@@ -42,7 +42,7 @@ export function explainLastWords(text: string): string {
 
 function remedyFor({ exception_type: type, exception_message: finding, status_code = "" }: Report) {
   if (type === "HTTP") return HTTP_REMEDIES[status_code] ?? CHECK_STORE;
-  // A failed connection has no code of its own.
+  // A failed HTTP connection is reported as a plain IO error, so match its message.
   return type === "IO" && /\bHTTP (GET|HEAD)\b/.test(finding) ? CHECK_STORE : REMEDIES[type];
 }
 
@@ -56,12 +56,12 @@ function parseReport(message: string): Report {
 }
 
 function locate({ exception_type, position }: Report, sent: string, origin?: Statement): string | undefined {
-  // A file that cannot be read is no fault of any line that Daybook wrote itself.
+  // For an I/O error in SQL that Daybook generated, quoting the line would not help.
   if (!origin && ["IO", "HTTP"].includes(exception_type)) return undefined;
   if (position === undefined) {
     return origin && `In the statement that starts at ${quoteFailingLine(origin, 0).split("\n")[0]}`;
   }
-  // The parser counts characters, and the later stages count bytes.
+  // `position` is in characters for parser errors, and in bytes for all others.
   const before =
     exception_type === "Parser"
       ? [...sent].slice(0, Number(position)).join("")

@@ -8,7 +8,7 @@ import type { ChildApi, ChildReply } from "./protocol.ts";
 
 const CHILD = join(PACKAGE_ROOT, "dist/jobs/engine/duckdb/child.js");
 const INTERRUPT_EVERY_MS = 50;
-/** A query that waits on the network does not notice an interrupt. */
+/** Kill the process if a cancelled query runs this long: network waits ignore interrupts. */
 const KILL_AFTER_MS = 2000;
 
 type Result<Method extends keyof ChildApi> = Awaited<ReturnType<ChildApi[Method]>>;
@@ -19,8 +19,8 @@ export class DuckdbProcess {
   private readonly waiting = new Map<number, (reply: ChildReply | FatalError) => void>();
   private readonly ended: Promise<void>;
   private nextId = 0;
-  private lastWords = "";
-  private death: FatalError | undefined;
+  private stderrTail = "";
+  private exitError: FatalError | undefined;
 
   /** `home` is the base of relative paths in SQL. */
   constructor(home: string) {
@@ -33,13 +33,13 @@ export class DuckdbProcess {
     });
     this.child.stderr?.on(
       "data",
-      (text: Buffer) => (this.lastWords = (this.lastWords + String(text)).slice(-2000)),
+      (text: Buffer) => (this.stderrTail = (this.stderrTail + String(text)).slice(-2000)),
     );
     this.child.on("message", (reply: ChildReply) => this.waiting.get(reply.id)?.(reply));
     this.ended = new Promise<string>((resolve) => {
       this.child.on("error", (error) => resolve(error.message));
       this.child.on("close", (code, signal) => resolve(signal ?? `exit code ${code}`));
-    }).then((how) => this.mourn(how));
+    }).then((how) => this.onExit(how));
   }
 
   /** Rejects with DuckDB's own message, with the signal's reason, or with `FatalError` if the process dies. */
@@ -49,7 +49,7 @@ export class DuckdbProcess {
     signal?: AbortSignal,
   ): Promise<Result<Method>> {
     signal?.throwIfAborted();
-    if (this.death) throw this.death;
+    if (this.exitError) throw this.exitError;
     const id = this.nextId++;
     const timers: NodeJS.Timeout[] = [];
     const cancel = () => {
@@ -78,16 +78,16 @@ export class DuckdbProcess {
   }
 
   private send(id: number, method: keyof ChildApi, argument?: unknown): void {
-    // A failure to send means that the child has died, which `mourn` reports.
+    // A failure to send means that the child has died, which `onExit` reports.
     this.child.send({ id, method, argument }, () => {});
   }
 
-  private mourn(how: string): void {
+  private onExit(how: string): void {
     const hint = how === "SIGKILL" ? "; if the system ran out of memory, lower DUCKDB_MEMORY_LIMIT" : "";
-    const death = new FatalError(
-      `the DuckDB process crashed (${how})${hint}\n${explainLastWords(this.lastWords)}`.trim(),
+    const exitError = new FatalError(
+      `the DuckDB process crashed (${how})${hint}\n${explainLastWords(this.stderrTail)}`.trim(),
     );
-    this.death = death;
-    this.waiting.forEach((settle) => settle(death));
+    this.exitError = exitError;
+    this.waiting.forEach((settle) => settle(exitError));
   }
 }

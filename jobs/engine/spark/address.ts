@@ -14,7 +14,7 @@ export interface SparkAddress {
 
 const SCHEMES = ["hive2:", "thrift:"];
 
-/** Reads `SPARK_URI`, also as a JDBC URL with `;key=value` options. Errors never repeat it: it may hold a password. */
+/** Parses `SPARK_URI`, or a JDBC URL with `;key=value` options. Errors omit it: it may hold a password. */
 export function parseSparkUri(uri: string): SparkAddress {
   const [, base = "", tail = ""] =
     /^((?:[^=]*@)?[^;]*);?(.*)$/s.exec(uri.trim().replace(/^jdbc:/i, "")) ?? [];

@@ -1,16 +1,16 @@
 import type { Column } from "../../sql/probe.ts";
 import { quoteName } from "../../sql/quote.ts";
 
-// A name followed by a colon is a struct's field, not a type.
+// These match types only. In `struct<void:int>`, a word followed by a colon is a field name.
 const VOID = /(?<=^|[<,:])void(?=$|[>,])/g;
 const INTERVAL = /(?<=^|[<,:])interval(?: \w+(?: to \w+)?)?(?=$|[>,])/g;
 
-/** Columns travel under their position, since Parquet refuses duplicate names and some Sparks refuse `a b` or `count(1)`. */
+/** `c0, c1, …`: Parquet rejects duplicate names, and some Spark versions reject `a b` or `count(1)`. */
 export function positionalNames(columns: Column[]): string {
   return columns.map((_, index) => `c${index}`).join(", ");
 }
 
-/** A select list that Parquet can hold. It has no type for a bare NULL, and would show an interval as a number. */
+/** Casts what Parquet cannot hold: an untyped NULL to int, and an interval (else a number) to string. */
 export function storableColumns(columns: Column[]): string {
   return columns
     .map(({ type }, index) => {
@@ -20,7 +20,7 @@ export function storableColumns(columns: Column[]): string {
     .join(", ");
 }
 
-/** A DuckDB select list that gives the columns their names again. Spark names `''` with no name at all. */
+/** A DuckDB select list that restores the column names. An unnamed one, as for `''`, becomes `_c<n>`. */
 export function originalNames(columns: Column[]): string {
   return columns.map(({ name }, index) => `c${index} AS ${quoteName(name || `_c${index}`)}`).join(", ");
 }

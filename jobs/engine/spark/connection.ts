@@ -10,8 +10,8 @@ export type ThriftRequest<T> = (driver: hive.HiveDriver) => Promise<T>;
 const { TCLIService, TCLIService_types } = hive.thrift as Record<"TCLIService" | "TCLIService_types", never>;
 
 /**
- * A Thrift connection, opened by its first call. hive-driver has no deadlines, and leaves a call pending for ever when
- * its socket closes. Here both end in `FatalError`, as does every later call.
+ * A Thrift connection, opened by its first call. hive-driver has no timeouts, and never settles a call whose
+ * socket closes. Here both cases reject with `FatalError`, as does every later call.
  */
 export class Connection {
   private readonly pending = new Set<(error: Error) => void>();
@@ -48,7 +48,7 @@ export class Connection {
     const mechanism = sasl
       ? new hive.auth.PlainTcpAuthentication({ username: user, password })
       : new hive.auth.NoSaslAuthentication();
-    // The only place where the driver shows its socket before the handshake is over.
+    // This hook is the only way to get the driver's socket before the handshake ends.
     const authentication: Authentication = {
       authenticate: (transport) => {
         const handshake = mechanism.authenticate(transport);
@@ -57,7 +57,7 @@ export class Connection {
       },
     };
     const client = new hive.HiveClient(TCLIService, TCLIService_types).on("error", this.lose);
-    // Left to itself, the driver accepts any certificate.
+    // By default, the driver accepts any certificate.
     const options = tls ? { ssl: true, rejectUnauthorized: true } : {};
     await client.connect({ host, port, options }, undefined, authentication);
     return new hive.HiveDriver(TCLIService_types, client.getClient());

@@ -3,8 +3,8 @@ import { quoteFailingLine } from "../../sql/failing-line.ts";
 import { SqlError } from "../../sql/probe.ts";
 import type { Statement } from "../../sql/script.ts";
 
-// Thrift hands over a Java stack trace as text, with no code for what went wrong, so that text is all there is to read.
-// The patterns are anchored to Spark's own words, since a message can also quote the user's SQL and data.
+// Thrift returns a Java stack trace as text, with no error code, so errors are classified by pattern. The
+// patterns are anchored to Spark's wording, since a message can also quote the user's SQL and data.
 const WRAPPERS =
   /^(?:\s*(?:\[[A-Z_.\d]+\] (?=org\.))?(?:(?:org|java)\.[\w.$]+(?:Exception|Error):|Error running query:|Error operating \w+:))*\s*/;
 const FAILED_TASK = /^Job aborted due to stage failure: Task \d+ [^:]*: Lost task [^:]*: /;
@@ -23,7 +23,7 @@ export function summaryOf(report = "no reason given"): string {
   return (message.split(/\n\s+at |\n\n== SQL ==|(?<=;)\n/)[0] ?? "").trim();
 }
 
-/** For a failed task, the reason: an exception with its class name, or one of Spark's own. */
+/** Strips the wrapper exceptions and the "Job aborted…" prefix, leaving the reason why a task failed. */
 function reasonOf(report: string): string {
   return report.replace(WRAPPERS, "").replace(FAILED_TASK, "");
 }
@@ -41,7 +41,7 @@ export function failureOf(report: string | undefined, statement: Statement): Err
   return new SqlError(message, code, { cause });
 }
 
-/** "Failed to connect" and "Task failed while writing rows" say why only at the end of their chain of causes. */
+/** The last `Caused by:` line. Messages such as "Failed to connect" give their reason only there. */
 function rootCause(report = "", summary: string): string {
   const root = summaryOf([...report.matchAll(/^Caused by: (.*)/gm)].at(-1)?.[1] ?? "");
   return summary.includes(root) ? "" : `\nCaused by: ${root}`;

@@ -9,7 +9,7 @@ const PARALLEL_FETCHES = 4;
 /** `part-<partition>-<job id>-c<file within the partition>.<codec>.parquet` */
 const PART_NAME = /^part-(\d+)-[^/]*[-.]c(\d+)\.(?:\w+\.)?parquet$/;
 
-/** The keys of Spark's parts, in the order of their rows. Its numbers outgrow their padding, so names do not sort. */
+/** Sorts Spark's part files into row order. Names do not sort: `part-100000` follows `part-99999`. */
 export function partsInOrder(keys: string[], prefix: string): string[] {
   return keys
     .flatMap((key) => {

@@ -14,25 +14,25 @@ const FOLDER_NAME = /^(\d{13})-[\da-f-]{36}$/;
 export interface StagingArea {
   store: ObjectStore;
   prefix: string;
-  /** A local folder that outlives a run. */
+  /** A local folder for lock files, kept between runs. */
   lockDir: string;
 }
 
 export interface PartsFolder {
-  /** The key prefix of the parts, and the same place as Spark names it. */
+  /** The parts' key prefix in the store. `sparkPath` is the same location as a URL for Spark. */
   prefix: string;
   sparkPath: string;
   close(): Promise<void>;
 }
 
-/** A folder for one result. Its owner shows that it lives by a file lock to this machine, and by a heartbeat to others. */
+/** A folder for one result, marked in use by a file lock (for this host) and a heartbeat (for others). */
 export async function openPartsFolder(area: StagingArea): Promise<PartsFolder> {
   const { store } = area;
   const name = `${Date.now()}-${randomUUID()}`;
   await mkdir(area.lockDir, { recursive: true });
   const lock = await tryLockFile(lockPath(area, name));
 
-  // A missed beat is no reason to fail a job. Parts that were swept by mistake fail it, when its rows are counted.
+  // Ignore a failed heartbeat. If another run then deletes the parts, the row count check fails the job.
   const beat = () => store.putText(heartbeatKey(area, name), String(Date.now())).catch(() => undefined);
   let beating = beat();
   const timer = setInterval(() => void (beating = beating.then(beat)), HEARTBEAT_EVERY_MS).unref();
@@ -50,7 +50,7 @@ export async function openPartsFolder(area: StagingArea): Promise<PartsFolder> {
   };
 }
 
-/** Removes the folders of killed runs: at once for this machine's, and after an hour's silence for the others'. */
+/** Removes killed runs' folders: at once for this host, after an hour without a heartbeat for others. */
 export async function removeAbandoned(area: StagingArea): Promise<void> {
   for (const name of await area.store.listFolders(area.prefix)) {
     if (await isAbandoned(area, name)) await removeFolder(area, name);
@@ -65,15 +65,15 @@ async function isAbandoned(area: StagingArea, name: string): Promise<boolean> {
     await lock?.close();
     return lock !== undefined;
   }
-  const lastSign = (await area.store.getText(heartbeatKey(area, name))) ?? createdAt;
-  return Date.now() - Number(lastSign) > DEAD_AFTER_MS;
+  const lastHeartbeat = (await area.store.getText(heartbeatKey(area, name))) ?? createdAt;
+  return Date.now() - Number(lastHeartbeat) > DEAD_AFTER_MS;
 }
 
 async function removeFolder(area: StagingArea, name: string): Promise<void> {
   const { store } = area;
   const prefix = `${area.prefix}${name}/`;
   await store.remove(await store.listKeys(prefix));
-  // On a disk, a cancelled Spark also leaves folders with nothing in them.
+  // On a local disk, a cancelled Spark job also leaves empty directories.
   if (!isBucket(store.locate(prefix))) await rm(store.locate(prefix), { recursive: true, force: true });
   await rm(lockPath(area, name), { force: true });
 }

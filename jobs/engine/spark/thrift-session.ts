@@ -14,13 +14,13 @@ const PROTOCOL_V10 = 9;
 const STATUS_ERROR = 3;
 const FETCH_NEXT = 0;
 const STATE = { finished: 2, cancelled: 3, failed: 5, timedOut: 8 };
-const UNDER_WAY = [0, 1, 7];
+const RUNNING_STATES = [0, 1, 7];
 
-/** A server may hold back a status for this long, in case the statement ends meanwhile. */
+/** How long the server may delay a status reply while it waits for the statement to end. */
 const LONG_POLL_MS = 5000;
 /** Kyuubi may have to start a Spark application to open a session. */
 const OPEN_DEADLINE_FACTOR = 5;
-const FAREWELL_DEADLINE_MS = 2 * LONG_POLL_MS;
+const CLEAN_UP_DEADLINE_MS = 2 * LONG_POLL_MS;
 
 /** One connection with one HiveServer2 session on it. `timeoutMs` bounds each call, not a statement. */
 export async function openThriftSession(address: SparkAddress, timeoutMs: number, signal?: AbortSignal) {
@@ -31,7 +31,7 @@ export async function openThriftSession(address: SparkAddress, timeoutMs: number
     username: address.user,
     password: address.password,
     configuration: {
-      // A cancel waits in line behind the poll before it.
+      // Keep polls short: a cancel request is queued behind the current poll.
       "set:hiveconf:hive.server2.long.polling.timeout": "500",
       ...(address.database && { "use:database": address.database }),
     },
@@ -69,14 +69,14 @@ export class ThriftSession {
       await this.finish(operationHandle, statement, signal);
       return operationHandle.hasResultSet ? await this.fetch(operationHandle, statement, signal) : [];
     } finally {
-      if (signal?.aborted) await this.farewell((driver) => driver.cancelOperation({ operationHandle }));
-      await this.farewell((driver) => driver.closeOperation({ operationHandle }));
+      if (signal?.aborted) await this.cleanUpCall((driver) => driver.cancelOperation({ operationHandle }));
+      await this.cleanUpCall((driver) => driver.closeOperation({ operationHandle }));
     }
   }
 
   /** Never fails: the server also ends a session whose connection is gone. */
   async close(): Promise<void> {
-    await this.farewell((driver) => driver.closeSession({ sessionHandle: this.sessionHandle }));
+    await this.cleanUpCall((driver) => driver.closeSession({ sessionHandle: this.sessionHandle }));
     this.connection.close();
   }
 
@@ -87,7 +87,7 @@ export class ThriftSession {
       expectAccepted(reply.status);
       const state = reply.operationState ?? -1;
       if (state === STATE.finished) return;
-      // Spark may show the state a moment before it has stored the reason.
+      // Spark may report the failed state just before it has the error message, so poll a few more times.
       if (state === STATE.failed && (reply.errorMessage || pollsForReason-- === 0))
         throw failureOf(reply.errorMessage ?? undefined, statement);
       if (state === STATE.cancelled)
@@ -98,7 +98,7 @@ export class ThriftSession {
           "TIMED_OUT",
         );
       }
-      if (![...UNDER_WAY, STATE.failed].includes(state))
+      if (![...RUNNING_STATES, STATE.failed].includes(state))
         throw new FatalError("Spark dropped a running statement; see the server's log");
       await sleep(pauseMs);
     }
@@ -107,7 +107,7 @@ export class ThriftSession {
   private async fetch(operationHandle: OperationHandle, statement: Statement, signal?: AbortSignal) {
     const request = { operationHandle, orientation: FETCH_NEXT, maxRows: 10_000 };
     const rows: TextRow[] = [];
-    // Spark always says that there are no more rows, so only an empty page marks the end.
+    // Spark always reports `hasMoreRows` as false, so only an empty page marks the end.
     for (;;) {
       const { status, results } = await this.call((driver) => driver.fetchResults(request), signal);
       if (status.statusCode >= STATUS_ERROR) throw failureOf(status.errorMessage ?? undefined, statement);
@@ -122,13 +122,13 @@ export class ThriftSession {
     return untilAborted(this.connection.call(request, this.timeoutMs + LONG_POLL_MS), signal);
   }
 
-  /** A call that tidies up, whose failure must not hide the outcome. The next call reports a lost connection. */
-  private async farewell(request: ThriftRequest<unknown>): Promise<void> {
-    await this.connection.call(request, FAREWELL_DEADLINE_MS).catch(() => undefined);
+  /** Makes a clean-up call and ignores its failure. If the connection is lost, the next call reports it. */
+  private async cleanUpCall(request: ThriftRequest<unknown>): Promise<void> {
+    await this.connection.call(request, CLEAN_UP_DEADLINE_MS).catch(() => undefined);
   }
 }
 
-/** Statements run asynchronously and fail in their state, so a refused call means that the session is gone. */
+/** A statement's own errors arrive in its polled state, so an error status means the session is gone. */
 function expectAccepted(status: Status) {
   if (status.statusCode < STATUS_ERROR) return;
   throw new FatalError(

@@ -1,14 +1,14 @@
 /** Says what is wrong with one value, and the remedy. The caller adds the file, the line and the column. */
 export class BadValue extends Error {}
 
-/** How a file spells something that has two spellings, such as the decimal mark. */
+/** A format that varies between files, such as the decimal mark ("." or ",") or the date order. */
 export interface Convention<Choice extends string> {
   choices: readonly Choice[];
-  /** The value under one choice. `undefined` when that choice cannot have written it. */
+  /** Parses `text` under one choice. `undefined` if it is not valid under that choice. */
   read: (text: string, choice: Choice) => string | undefined;
 }
 
-/** The choices that the file's values leave open. The first value that fits only one settles it. */
+/** Infers a file's convention from the first value that fits only one choice. Else returns all choices. */
 export function settle<Choice extends string>(
   { choices, read }: Convention<Choice>,
   texts: Iterable<string>,
@@ -20,7 +20,7 @@ export function settle<Choice extends string>(
   return choices;
 }
 
-/** The distinct meanings that a value has under these choices. */
+/** A value's distinct readings under these choices: `1,234` is 1234 or 1.234. */
 export function meanings<Choice extends string>(
   text: string,
   { choices, read }: Convention<Choice>,

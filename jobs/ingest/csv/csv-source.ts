@@ -7,10 +7,10 @@ import type { IngestSource } from "../source.ts";
 import { csvOptions } from "./csv-options.ts";
 import { readCsv } from "./read-csv.ts";
 
-/** The endings keep a job row from having a secrets file quoted in the log. */
+/** Only these extensions are read, so that a job cannot point at a secrets file and leak it to the log. */
 const DATA_FILE = /\.(csv|tsv|txt)$/i;
 /** Hidden files, the lock files of open spreadsheets, and notes. */
-const CLUTTER = /^[.~]|^readme\b|^(thumbs\.db|desktop\.ini)$/i;
+const IGNORED_FILE = /^[.~]|^readme\b|^(thumbs\.db|desktop\.ini)$/i;
 
 export function csvSource(given: unknown): IngestSource {
   const options = csvOptions(given);
@@ -38,7 +38,7 @@ async function listFiles(path: string, { run, notes }: Attempt): Promise<string[
     if (DATA_FILE.test(path)) return [path];
     throw new Error(`${path} is not a .csv, .tsv or .txt file; save it as CSV, and correct options.path`);
   }
-  const names = (await readdir(place)).filter((name) => !CLUTTER.test(name)).sort();
+  const names = (await readdir(place)).filter((name) => !IGNORED_FILE.test(name)).sort();
   const others = names.filter((name) => !DATA_FILE.test(name));
   if (others.length > 0)
     notes.warnings.push(`not read in ${path}: ${others.join(", ")}; only its .csv, .tsv and .txt files are`);

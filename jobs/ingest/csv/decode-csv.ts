@@ -5,7 +5,7 @@ import { messageOf } from "../../../config/errors.ts";
 /** The first bytes of .xlsx and .ods, and of .xls. */
 const WORKBOOK = /^(504b0304|d0cf11e0)/;
 
-/** `codePage` serves only for a file that is not Unicode, so a folder may hold both kinds. */
+/** Decodes a file. `codePage` applies only if it is not Unicode, so a folder may mix encodings. */
 export function decodeCsv(bytes: Buffer, path: string, codePage: string | undefined): string {
   if (WORKBOOK.test(bytes.toString("hex", 0, 4)))
     throw new Error(`${path} is a workbook or an archive, whatever its name says; save it as CSV`);
@@ -22,7 +22,7 @@ export function decodeCsv(bytes: Buffer, path: string, codePage: string | undefi
 }
 
 function fromCodePage(bytes: Buffer, codePage: string): Buffer {
-  // Unless it streams, Node 20 takes Windows-1252 for Latin-1, and loses the euro sign.
+  // Without `stream`, Node 20 decodes Windows-1252 as Latin-1 and loses the euro sign.
   const decoder = new TextDecoder(codePage, { fatal: true });
   return Buffer.from(decoder.decode(bytes, { stream: true }) + decoder.decode());
 }

@@ -11,7 +11,7 @@ export interface Header {
 
 const LINES_SEARCHED = 50;
 
-/** The first line that names all the columns. So titles and a `sep=` line are passed over, and nothing is guessed. */
+/** Finds the first line that names all the columns, skipping title lines and a `sep=` line. */
 export function findHeader(text: string, names: string[], path: string): Header {
   const lines = text.split("\n", LINES_SEARCHED);
   const declared = /^"?sep=(.)/i.exec(text)?.[1];

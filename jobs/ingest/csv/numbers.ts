@@ -11,7 +11,7 @@ const spelling = (decimal: string, group: string) =>
 const SPELLINGS = { ".": spelling(".", ","), ",": spelling(",", ".") };
 const DECIMAL_MARK: Convention<Mark> = { choices: [".", ","], read: readNumber };
 
-/** Reads the numbers of one file, with the decimal mark that the option or else the file's own numbers show. */
+/** Number parsers for one file. The decimal mark is `given`, or else inferred from the file's numbers. */
 export function numberReader(texts: Iterable<string>, given: Mark | undefined) {
   const choices = given ? [given] : settle(DECIMAL_MARK, texts);
 
@@ -20,9 +20,9 @@ export function numberReader(texts: Iterable<string>, given: Mark | undefined) {
     if (other) throw new BadValue(`may be ${value} or ${other}; set options.decimal to "." or ","`);
     if (value !== undefined && Number.isFinite(Number(value))) return value;
     if (value === undefined && meanings(text, DECIMAL_MARK).length > 0) {
-      const witness = given ? "options.decimal says" : "the file's other numbers have";
+      const evidence = given ? "options.decimal says" : "the file's other numbers have";
       throw new BadValue(
-        `does not have the decimal mark "${choices.join()}", as ${witness}; write them all alike`,
+        `does not have the decimal mark "${choices.join()}", as ${evidence}; write them all alike`,
       );
     }
     throw new BadValue(

@@ -7,7 +7,7 @@ import { numberReader } from "./numbers.ts";
 import { type CsvRecord, readRecords } from "./read-records.ts";
 import { hasClock, timeReader } from "./times.ts";
 
-/** Reads a CSV file as a spreadsheet may have saved it. What could mean two things is refused, never guessed. */
+/** Reads a CSV file as a spreadsheet may have saved it. Ambiguous values are errors, never guessed. */
 export function readCsv(bytes: Buffer, path: string, options: CsvOptions): Row[] {
   const { columns, keys, latest_by: latestBy = [], time_column: timeColumn = [] } = options;
   const headers = columns.map(({ name, header }) => header ?? name);
@@ -17,7 +17,7 @@ export function readCsv(bytes: Buffer, path: string, options: CsvOptions): Row[]
 
   const cellReaders = columns.map(({ name, type, required, one_of: allowed }, at) => {
     const isRequired = required || identifying.some((each) => sameName(each, name));
-    // Some programs write midnight as a bare date. A column of nothing else has lost its times to a date format.
+    // A bare date may mean midnight. But if no row has a time, a spreadsheet's date format dropped them.
     const lostItsTimes = type === "timestamp" && !records.some(({ cells }) => hasClock(cells[at] ?? ""));
     return (text: string): string | null => {
       if (text === "" || options.null_values.includes(text)) {

@@ -3,7 +3,7 @@ import { findHeader, fold, type Header } from "./find-header.ts";
 
 export interface CsvRecord {
   line: number;
-  /** Those of the wanted columns, in their order, trimmed. */
+  /** The trimmed values of the wanted columns, in the order in which they were requested. */
   cells: string[];
 }
 
@@ -48,13 +48,13 @@ export function readRecords(text: string, names: string[], path: string): CsvRec
   return records;
 }
 
-/** Spreadsheets pad rows with empty cells, but all alike. Any other surplus is a delimiter inside a value. */
+/** Whether a row lines up with the header. Extra cells must be empty padding, the same in every row. */
 function fits(cells: string[], usualWidth: number, header: Header): boolean {
   const named = header.cells.findLastIndex(clean) + 1;
   return cells.length === usualWidth && cells.length >= named && !cells.slice(named).some(clean);
 }
 
-/** What looks the same must be the same key. */
+/** Normalises invisible characters and Unicode forms, so that keys that look equal are equal. */
 function clean(cell: string): string {
   return cell
     .replace(/[\u200B\uFEFF]/g, "")

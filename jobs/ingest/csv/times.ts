@@ -12,7 +12,7 @@ const YEAR_LAST = /^(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)$/;
 const MONTH_NAMED = /^(?:(\d\d?)[ -]([a-z]+)\.?|([a-z]+)\.? (\d\d?)),?[ -](\d{4}|\d\d)$/i;
 const MONTHS = Info.months("long", { locale: "en-US" }).map((name) => name.toLowerCase());
 
-/** Reads the dates and times of one file, in the order that the option or else the file's own dates show. */
+/** Date and time parsers for one file. The order is `date_order`, or else inferred from the file's dates. */
 export function timeReader(texts: Iterable<string>, { date_order: given, time_zone: zone }: CsvOptions) {
   const order: Convention<Order> = {
     choices: ["dmy", "mdy"],
@@ -25,8 +25,8 @@ export function timeReader(texts: Iterable<string>, { date_order: given, time_zo
     if (other) throw new BadValue(`may be ${day} or ${other}; set options.date_order to "dmy" or "mdy"`);
     if (day) return day;
     if (meanings(text, order).length > 0) {
-      const witness = given ? "options.date_order says" : "the file's other dates are";
-      throw new BadValue(`is not in the order "${choices.join()}", as ${witness}; write them all alike`);
+      const evidence = given ? "options.date_order says" : "the file's other dates are";
+      throw new BadValue(`is not in the order "${choices.join()}", as ${evidence}; write them all alike`);
     }
     if (order.choices.some((choice) => readDay(text, choice, true)))
       throw new BadValue('has a two-digit year; write all four, or set options.date_order to "dmy" or "mdy"');
@@ -38,14 +38,14 @@ export function timeReader(texts: Iterable<string>, { date_order: given, time_zo
   };
 
   return {
-    date: remembering((text) => {
+    date: memoized((text) => {
       const day = dayOf(text);
       if (!/[1-9]/.test(DATE_AND_CLOCK.exec(text)?.slice(2, 6).join("") ?? "")) return day;
       throw new BadValue(
         "has a time of day, which a date would lose; remove it, or make the column a timestamp",
       );
     }),
-    timestamp: remembering((text) => inUtc(text, dayOf(text), zone)),
+    timestamp: memoized((text) => inUtc(text, dayOf(text), zone)),
   };
 }
 
@@ -53,11 +53,11 @@ export function hasClock(text: string): boolean {
   return DATE_AND_CLOCK.exec(text)?.[2] !== undefined;
 }
 
-/** A two-digit year could also stand first, so it counts only when the user has named the order. */
+/** A two-digit year is accepted only if the user set the order: `25/01/15` could be year-first. */
 function readDay(text: string, order: Order, allowsShortYear: boolean): string | undefined {
   const [year = "", month = "", day = ""] = partsOf(DATE_AND_CLOCK.exec(text)?.[1] ?? "", order);
   if (year.length < 4 && !allowsShortYear) return undefined;
-  // As spreadsheets do: 00 to 29 are this century's.
+  // As in spreadsheets, 00 to 29 mean 20xx, and 30 to 99 mean 19xx.
   const fullYear = year.length === 2 ? (year < "30" ? "20" : "19") + year : year;
   const date = `${fullYear}-${month.padStart(2, "0")}-${day.padStart(2, "0")}`;
   return DateTime.fromISO(date, { zone: "UTC" }).isValid ? date : undefined;
@@ -92,8 +92,8 @@ function inUtc(text: string, day: string, ownZone: string): string {
   return sqlTimestamp(time.toUTC()) + (fraction && `.${fraction.slice(0, 6)}`);
 }
 
-/** A file repeats few times in many rows, and calendar arithmetic is slow. */
-function remembering(read: (text: string) => string): (text: string) => string {
+/** Memoises a parser: a file repeats the same dates in many rows, and parsing them is slow. */
+function memoized(read: (text: string) => string): (text: string) => string {
   const known = new Map<string, string>();
   return (text) => {
     const value = known.get(text) ?? read(text);

@@ -6,14 +6,14 @@ import { addDays, todayIn } from "../../calendar/dates.ts";
 import { addressOf, type Question } from "./question.ts";
 import { hasReadings, type Hour, readHours } from "./reply.ts";
 
-/** `undefined` also for a file that is damaged or cannot be read: the service has the same answer. */
+/** `undefined` on a cache miss. A damaged or unreadable file is a miss too. */
 export function readCached(question: Question, settings: Settings): Promise<Hour[] | undefined> {
   return readFile(pathOf(question, settings), "utf8")
     .then((body) => readHours(body, question))
     .catch(() => undefined);
 }
 
-/** Whether the service has stopped revising these days. An hour without readings may yet get some. */
+/** Whether a reply can be cached: its days are no longer revised, and every hour has a reading. */
 export function isFinal(hours: Hour[], { dataset, lastDay }: Question, now: Date): boolean {
   return addDays(lastDay, dataset.settlingDays) < todayIn("UTC", now) && hours.every(hasReadings);
 }

@@ -21,10 +21,10 @@ const REAL_CLOCK: Timer = {
   sleep: (ms, signal) => untilAborted(sleep(ms, undefined, { signal }), signal),
 };
 
-/** Its key in `daybook_state`. Kept there, the limits hold across runs and machines. */
+/** The `daybook_state` key of the call ledger, which makes rate limits hold across runs and machines. */
 const LEDGER = "open_meteo_calls";
 
-/** Asks Open-Meteo, within its limits, for what the cache lacks. */
+/** An Open-Meteo client with a disk cache, rate limiting and retries. */
 export class OpenMeteo {
   readonly tally = { requests: 0, cached: 0 };
 
@@ -33,7 +33,7 @@ export class OpenMeteo {
     private readonly clock = REAL_CLOCK,
   ) {}
 
-  /** `fresh` passes over the cache. */
+  /** `fresh` bypasses the cache. */
   async hours(question: Question, { fresh = false } = {}): Promise<Hour[]> {
     const { settings, logger, now } = this.run;
     const cached = fresh ? undefined : await readCached(question, settings);
@@ -56,7 +56,7 @@ export class OpenMeteo {
     const tryOnce = async () => {
       if (fault instanceof Refusal && fault.limit)
         await this.pause(MINUTE_MS, "Open-Meteo's limit for a minute is reached");
-      const turn = await this.takeTurn(callsFor(question));
+      const lock = await this.acquireRateLimit(callsFor(question));
       try {
         this.tally.requests++;
         const body = await request(question, settings, signal);
@@ -64,7 +64,7 @@ export class OpenMeteo {
       } catch (error) {
         throw (fault = error);
       } finally {
-        await turn?.close();
+        await lock?.close();
       }
     };
     const policy = {
@@ -77,13 +77,13 @@ export class OpenMeteo {
     });
   }
 
-  /** Free use allows one request at a time, and so many calls. A paid plan has no such limits. */
-  private async takeTurn(calls: number) {
+  /** Waits for the free tier's rate limits and returns its one-request lock. An API key skips both. */
+  private async acquireRateLimit(calls: number) {
     const { settings, database, signal } = this.run;
     if (settings.openMeteo.apiKey) return undefined;
     for (;;) {
       const lock = await waitForLock(database, "Open-Meteo", { waitMs: settings.lockWaitMs, signal });
-      const delay = await this.book(calls).catch(async (error: unknown) => {
+      const delay = await this.reserveCalls(calls).catch(async (error: unknown) => {
         await lock.close();
         throw error;
       });
@@ -99,8 +99,8 @@ export class OpenMeteo {
     }
   }
 
-  /** Enters the calls in the ledger, or says how long they have to wait. */
-  private async book(calls: number) {
+  /** Records the calls in the ledger or, if they would exceed a limit, returns the delay needed. */
+  private async reserveCalls(calls: number) {
     const ledger = (await readState<Ledger>(this.run.database, LEDGER)) ?? [];
     const now = this.clock.now();
     const delay = delayFor(calls, ledger, now);

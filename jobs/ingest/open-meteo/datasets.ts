@@ -4,13 +4,13 @@ import type { IsoDate } from "../../calendar/dates.ts";
 export interface Dataset {
   host: string;
   path: string;
-  /** The setting that gives another address, by its name and by its place in `Settings`. */
+  /** The setting that overrides the URL: its environment name, and its key in `Settings.openMeteo`. */
   urlSetting: { name: string; key: "airQualityUrl" | "weatherUrl" };
   variables: string[];
   firstDay: IsoDate;
   /** How long the service keeps revising a day. */
   settlingDays: number;
-  /** Whether a value below zero is a fault of the model rather than a reading. */
+  /** Whether negative values are model artefacts, to be stored as NULL. */
   dropsNegatives: boolean;
 }
 
@@ -18,7 +18,7 @@ export const AIR_QUALITY: Dataset = {
   host: "air-quality-api.open-meteo.com",
   path: "/v1/air-quality",
   urlSetting: { name: "OPEN_METEO_AIR_QUALITY_URL", key: "airQualityUrl" },
-  // Ten, since more would count as several calls.
+  // At most ten: Open-Meteo counts a request for more variables as several calls.
   variables: [
     "pm2_5",
     "pm10",

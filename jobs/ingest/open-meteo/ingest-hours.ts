@@ -36,7 +36,7 @@ export async function ingestHours(job: HourlyJob, attempt: Attempt): Promise<Out
       yield withLineage(await fetchRows(wanted, job, service, flags), job.source, run);
   }
 
-  // In chunks, a rebuild would show readers a part of the table.
+  // A rebuild is a single commit, or readers would see a partly filled table.
   const commits = strategy === "rebuild" ? [chunks.flat()] : chunks;
   const total = { rows: 0, leftOut: 0, changed: false };
   for (const [index, commit] of commits.entries()) {
@@ -63,7 +63,7 @@ export async function ingestHours(job: HourlyJob, attempt: Attempt): Promise<Out
   return outcomeOf(total, facts, table, attempt);
 }
 
-/** An hour without any reading is no row: it would move the watermark past days that the service has yet to fill. */
+/** Drops hours with no readings, which would move the watermark past days the service has yet to fill. */
 async function fetchRows(
   { location, start, end }: Wanted,
   job: HourlyJob,
@@ -84,7 +84,7 @@ async function fetchRows(
     .map(({ ts, values }): Row => [location.id, ts, ...values.map(reading)]);
 }
 
-/** One slice for the locations that share a range. */
+/** Groups the locations that share a range into one slice. */
 function slicesOf(chunk: Wanted[]): Slice[] {
   const ranges = new Map(chunk.map(({ start, end }) => [start, end]));
   return [...ranges].map(([start, end]) => {

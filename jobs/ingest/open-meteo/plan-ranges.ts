@@ -15,7 +15,7 @@ import { TimeColumn } from "../../table-writer/time-column.ts";
 import type { Location } from "../locations.ts";
 import type { HourlyJob } from "./hourly-job.ts";
 
-/** What is to be fetched of one location. */
+/** The time range to fetch for one location. */
 export interface Wanted extends TimeRange {
   location: Location;
 }
@@ -28,11 +28,11 @@ export interface Planning {
 }
 
 const FIRST_RUN_DAYS = 7;
-const UNASKED_DAYS = 31;
+const MOST_UNCONFIRMED_DAYS = 31;
 
 export async function planRanges(locations: Location[], planning: Planning): Promise<Wanted[]> {
   const { job, flags, attempt } = planning;
-  // Later hours of the air-quality API are forecasts.
+  // Stop after the current hour: the air-quality API returns forecasts for later ones.
   const afterThisHour = instantOf(instantAt(attempt.run.now.getTime()).startOf("hour").plus({ hours: 1 }));
   const end = earlier(flags.end ?? ALL_TIME.end, afterThisHour);
   const beginning = flags.start ?? job.earliestStart ?? instantOf(calendarDay(job.dataset.firstDay));
@@ -43,10 +43,10 @@ export async function planRanges(locations: Location[], planning: Planning): Pro
   }
 
   const starts = await lookBackStarts(locations, planning);
-  const newcomers = locations.filter(({ id }) => !starts.has(id)).map(({ id }) => id);
+  const newIds = locations.filter(({ id }) => !starts.has(id)).map(({ id }) => id);
   const start = flags.updateFromDb || job.earliestStart ? beginning : firstRunStart(attempt);
-  if (newcomers.length > 0) {
-    const finding = `${planning.table.name.id} has no rows for ${newcomers.join(", ")}`;
+  if (newIds.length > 0) {
+    const finding = `${planning.table.name.id} has no rows for ${newIds.join(", ")}`;
     if (flags.updateFromDb) await confirmIfLong({ start, end }, finding, planning);
     attempt.run.logger.info(
       `${finding}, so starting at ${start} UTC; "daybook load --start DATE" fetches earlier days`,
@@ -55,7 +55,7 @@ export async function planRanges(locations: Location[], planning: Planning): Pro
   return locations.map((location) => ({ location, start: starts.get(location.id) ?? start, end }));
 }
 
-/** In time order, so that after a failure each location's latest row says how far it has come. */
+/** Cuts the ranges into chunks in time order, so a failed run can resume from each location's watermark. */
 export function cutChunks(wanted: Wanted[], days: number): Wanted[][] {
   const chunks: Wanted[][] = [];
   let left = wanted.filter(({ start, end }) => start < end);
@@ -72,7 +72,7 @@ export function cutChunks(wanted: Wanted[], days: number): Wanted[][] {
   return chunks;
 }
 
-/** For each location that has rows, where to read on. */
+/** Where to resume each location that has rows: its watermark minus the look-back. */
 function lookBackStarts(locations: Location[], { job, table, attempt }: Planning) {
   return table.read(async (session) => {
     const starts = new Map<string, Instant>();
@@ -88,14 +88,14 @@ function lookBackStarts(locations: Location[], { job, table, attempt }: Planning
       });
       if (!latest) continue;
       const start = instantOf(latest.minus({ hours: job.lookbackHours }));
-      // The service may refuse days before its first, but some regions have them.
+      // Do not look back before `firstDay`, which the service may refuse, unless the watermark is earlier.
       starts.set(id, start < floor ? earlier(floor, instantOf(latest)) : start);
     }
     return starts;
   });
 }
 
-/** A first run under cron has nobody to ask, so it takes a few whole business days. */
+/** A first run fetches only the last few days, because under cron nobody can confirm a long fetch. */
 function firstRunStart({ run }: Attempt): Instant {
   return instantOf(
     instantAt(run.now.getTime(), run.settings.zone).startOf("day").minus({ days: FIRST_RUN_DAYS }),
@@ -105,7 +105,7 @@ function firstRunStart({ run }: Attempt): Instant {
 async function confirmIfLong(range: TimeRange, why: string, { flags, attempt }: Planning): Promise<void> {
   const [start, end] = [utcInstant(range.start.slice(0, 19)), utcInstant(range.end.slice(0, 19))];
   const days = Math.ceil(end.diff(start, "days").days);
-  if (days <= UNASKED_DAYS || flags.yes || flags.start) return;
+  if (days <= MOST_UNCONFIRMED_DAYS || flags.yes || flags.start) return;
   const warning = `${why}, so this would fetch ${days} days, ${describeRange(range)}`;
   if (await attempt.run.load?.confirm?.(warning)) return;
   const message = `${warning}; add --yes to go ahead, or give a later --start`;

@@ -28,7 +28,7 @@ export function endpointOf({ host, path, urlSetting }: Dataset, service: Setting
   return url;
 }
 
-/** Without the API key, so it may be shown, and may name a cached reply. */
+/** The request URL without the API key, so it is safe to show and to use as a cache key. */
 export function addressOf(question: Question, service: Settings["openMeteo"]): string {
   const { origin, pathname } = endpointOf(question.dataset, service);
   const query = new URLSearchParams({
@@ -37,7 +37,7 @@ export function addressOf(question: Question, service: Settings["openMeteo"]): s
     hourly: question.variables.join(","),
     start_date: question.firstDay,
     end_date: question.lastDay,
-    // A named zone would apply today's offset to all dates.
+    // With a named zone, the service would apply today's UTC offset to all dates.
     timezone: "GMT",
   });
   return `${origin}${pathname}?${query.toString()}`;

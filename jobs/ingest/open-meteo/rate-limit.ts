@@ -2,14 +2,14 @@ import { daysOf, type Question } from "./question.ts";
 
 export const MINUTE_MS = 60_000;
 
-/** The limits of free use. */
+/** The free tier's rate limits. */
 const LIMITS = [
   { per: "minute", calls: 600, ms: MINUTE_MS },
   { per: "hour", calls: 5_000, ms: 60 * MINUTE_MS },
   { per: "day", calls: 10_000, ms: 1440 * MINUTE_MS },
 ] as const;
 
-/** The calls of the last day, oldest first. Those of one minute are added up, and dated by the last of them. */
+/** The last 24 hours' calls, oldest first. One entry per minute, with the time of its last call. */
 export type Ledger = { at: number; calls: number }[];
 
 export interface Delay {

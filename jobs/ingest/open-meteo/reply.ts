@@ -9,7 +9,7 @@ export interface Hour {
   values: (number | null)[];
 }
 
-/** A 200 that does not answer the question. The service sends one when it fails in mid-stream. */
+/** A 200 response with an incomplete or wrong body, as the service sends when it fails in mid-stream. */
 export class BrokenReply extends Error {}
 
 const HOUR_MS = 3_600_000;
@@ -20,7 +20,7 @@ const REPLY = v.object({
 const SERIES = v.array(v.nullable(v.pipe(v.number(), v.finite())));
 const REFUSAL = v.object({ reason: v.string() });
 
-/** Every hour that was asked for, or an error: a short reply must not pass for missing readings. */
+/** Parses a reply. Throws unless it has every requested hour, so truncation is not read as missing data. */
 export function readHours(body: string, question: Question): Hour[] {
   const reply = parseJson(body);
   if (!v.is(REPLY, reply)) throw new BrokenReply("its reply is cut short, or is not hourly data in UTC");

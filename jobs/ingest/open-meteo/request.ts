@@ -8,7 +8,7 @@ export const RESUME = "then run the same command again";
 
 /** The service's answer when it is not 200. */
 export class Refusal extends Error {
-  /** The limit that was reached. Only the reason's first word tells which. */
+  /** Which rate limit was hit, such as "daily". The service gives it only as its reason's first word. */
   readonly limit?: string;
 
   constructor(
@@ -21,7 +21,7 @@ export class Refusal extends Error {
   }
 }
 
-/** One try. Gives the body of a 200. */
+/** Sends one request, without retries. Returns the body of a 200, and throws otherwise. */
 export async function request(question: Question, settings: Settings, stop: AbortSignal): Promise<string> {
   const { openMeteo, network, redact } = settings;
   const key = openMeteo.apiKey ? `&apikey=${encodeURIComponent(openMeteo.apiKey)}` : "";
@@ -31,7 +31,7 @@ export async function request(question: Question, settings: Settings, stop: Abor
   stop.addEventListener("abort", onStop);
   try {
     stop.throwIfAborted();
-    // A redirect could take the key to another host.
+    // Do not follow redirects, which could send the API key to another host.
     const response = await fetch(addressOf(question, openMeteo) + key, {
       signal: controller.signal,
       redirect: "manual",
@@ -53,17 +53,17 @@ export function isTransient(error: unknown): boolean {
   return error instanceof BrokenReply || causesOf(error).some(isSocketFault);
 }
 
-/** What to tell the user once trying again is of no use. */
+/** The error to show the user once retrying has been given up. */
 export function explain(error: unknown, question: Question, settings: Settings): Error {
   const { dataset, location, firstDay, lastDay } = question;
-  const [code, remedy] = verdictOn(error, dataset.urlSetting.name);
+  const [code, remedy] = classify(error, dataset.urlSetting.name);
   const finding = settings.redact(messageOf(causesOf(error).at(-1)));
   const { host } = endpointOf(dataset, settings.openMeteo);
   const message = `could not get ${location.id}, ${firstDay} to ${lastDay}, from ${host}: ${finding}; ${remedy}`;
   return Object.assign(new Error(message), { code });
 }
 
-function verdictOn(error: unknown, urlSetting: string): [code: string, remedy: string] {
+function classify(error: unknown, urlSetting: string): [code: string, remedy: string] {
   if (error instanceof BrokenReply)
     return ["BROKEN_REPLY", `try again later, and check ${urlSetting} if it is set`];
   if (!(error instanceof Refusal))
