@@ -1,6 +1,6 @@
 const MIB = 1024 * 1024;
 
-/** Each is far above what a report needs, and low enough that a mistake fails within seconds. */
+/** Limits on one render: far above what a report needs, but a runaway template fails within seconds. */
 export const LIMITS = {
   templateBytes: 4 * MIB,
   /** Of the rendered SQL, and of any text built on the way. */
@@ -11,11 +11,11 @@ export const LIMITS = {
   steps: 5_000_000,
   /** Includes, imports and macro calls inside one another. */
   depth: 100,
-  /** Python does not print a longer integer either. */
+  /** Digits of an integer. Python has the same limit on printing one. */
   digits: 4300,
 } as const;
 
-// Rendering is synchronous, so one counter serves every render in turn.
+// A module-level counter is safe, because rendering is synchronous and renders never overlap.
 let steps = 0;
 
 export function resetSteps(): void {

@@ -48,7 +48,7 @@ function hasEnding(path: string): boolean {
   return ENDINGS.includes(extname(path).toLowerCase());
 }
 
-/** Errors quote templates, so a job row must not be able to name a file of secrets. */
+/** Only template extensions are read: errors quote templates, and could otherwise leak a secrets file. */
 function requireEnding(path: string, described: string): void {
   if (hasEnding(path) && !path.includes("\0")) return;
   throw new Error(`${described} is not a template; its name must end in one of ${ENDINGS.join(", ")}`);
@@ -68,7 +68,7 @@ function readSource(path: string): string {
   return decodeText(readFileSync(target), path);
 }
 
-/** macOS writes "á" in a file name as two characters and most editors as one; either finds the other. */
+/** Finds a path in any Unicode normal form: macOS stores "á" decomposed, and most editors compose it. */
 function findInAnyNormalForm(path: string): string | undefined {
   if (unlessAbsent(() => statSync(path))) return path;
   const folder = dirname(path) === path ? undefined : findInAnyNormalForm(dirname(path));

@@ -17,7 +17,7 @@ export class TemplateError extends Error {
     this.#files = [template.path];
   }
 
-  /** Gives an error its file and line. One that has them learns the line that led to it from another file. */
+  /** Adds a file and line to an error. If it has them already, appends "(reached from file:line)". */
   static at(template: Template, line: number, cause: unknown): TemplateError {
     if (!(cause instanceof TemplateError))
       return new TemplateError(template, line, messageOf(cause), { cause });

@@ -43,7 +43,7 @@ const average = unary((site, argument) => {
   const result = decimal(type.precision + 4, type.scale + 4);
   if (result.precision > 15)
     return quotientAs(sum, { sql: sqlCast(count, decimal(20, 0)), type: decimal(20, 0) }, result);
-  // Spark's optimizer averages short decimals as doubles, which shows when the mean is a tie.
+  // Spark's optimizer averages short decimals as doubles, which changes how an exact half is rounded.
   return cast(
     { sql: `(CAST(${digitsOf(sum)} AS DOUBLE) / ${count} / 1e${type.scale})`, type: T.double },
     result,

@@ -54,7 +54,7 @@ const additive = (operator: "+" | "-") =>
     return onNumbers(left, right, operation) ?? addToDatetime(left, operator, right);
   });
 
-/** A remainder has the sign of the dividend in both engines. Dividing the least integer by -1 fails in DuckDB. */
+/** Both engines give a remainder the dividend's sign. `MIN_INT % -1` fails in DuckDB, so it is widened. */
 function remainder(write: (a: string, b: string, type?: SparkType) => string) {
   return taking(2, 2, (_, left, right) =>
     onNumbers(left, right, {
@@ -107,7 +107,7 @@ const bitwise = (write: (a: string, b: string) => string) =>
     }),
   );
 
-/** Java takes the distance modulo the width, and widens a narrow integer to int. */
+/** As in Java, the shift distance is taken modulo the bit width, and narrow integers widen to int. */
 const shift = (write: (wide: string, distance: string, bits: number) => string) =>
   taking(2, 2, (site, value, distance) => {
     const type = value.type.kind === "bigint" ? T.bigint : T.int;
@@ -132,7 +132,7 @@ export const ARITHMETIC: Rules = {
       sql: `(${cast(a, T.double).sql} / nullif(${cast(b, T.double).sql}, 0))`,
       type: T.double,
     });
-    // Neither a float nor NULL takes the other operand's type first.
+    // A float or NULL goes straight to double, without first taking the other operand's type.
     const widened = (value: Value) => (/float|void/.test(value.type.kind) ? cast(value, T.double) : value);
     return onNumbers(widened(left), right.type.kind === "void" ? right : widened(right), {
       decimals: divideDecimals,

@@ -19,7 +19,7 @@ const onArray = (
     list.type.kind === "array" ? rule(site, { ...list, element: list.type.element }, ...rest) : undefined,
   );
 
-/** Elements can be searched for where both engines tell them equal alike. */
+/** Element types for which DuckDB and Spark agree on equality. */
 const isSearchable = (type: SparkType) => isAtomic(type) || type.kind === "void";
 
 /** A rule for an array and a value, which are cast to a common element type. */
@@ -64,7 +64,7 @@ function sorted({ sql, element }: List, order: string): Value {
 }
 
 const reverseText = fn("string -> string", (text) =>
-  // DuckDB's own function keeps an accent with its letter.
+  // Reverse by code point, as Spark does. DuckDB's `reverse` keeps a combining accent with its letter.
   joinTexts(`regexp_extract_all(${text}, '(?s).')[:-:-1]`, "''"),
 );
 

@@ -1,4 +1,4 @@
-// Maps and structs, and the ways into them and into arrays.
+// Building maps and structs, and accessing the elements of maps, structs and arrays.
 
 import { quoteName } from "../../sql/quote.ts";
 import { refuse } from "../unsupported.ts";
@@ -34,7 +34,7 @@ export function structOf(members: { name: string; value: Value }[]): Value {
 
 function valueAt({ sql, type }: Value, key: Value): Value | undefined {
   if (type.kind !== "map" || !isAtomic(type.key)) return undefined;
-  // A wider key would widen the map's keys instead.
+  // Given a key of a wider type, Spark would cast the map's keys instead, which is not supported here.
   const isCastable =
     key.type.kind === type.key.kind ||
     key.type.kind === "void" ||

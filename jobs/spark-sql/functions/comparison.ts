@@ -9,7 +9,7 @@ import { argumentAs, type CallSite, type Rule, type Rules, taking } from "./defi
 
 export const truth = (sql: string): Value => ({ sql: `(${sql})`, type: T.boolean });
 
-/** Unlike elsewhere, a string compared with another type is cast to that type. */
+/** The type in which two values are compared. Unlike in `widerType`, a string takes the other's type. */
 function comparedType(a: SparkType, b: SparkType, isEquality: boolean): SparkType | undefined {
   for (const [one, other] of [
     [a, b],
@@ -21,7 +21,7 @@ function comparedType(a: SparkType, b: SparkType, isEquality: boolean): SparkTyp
   return widerType(a, b, false);
 }
 
-/** Keeps a test of a column against constants as plain as the file readers need it to skip data. */
+/** SQL for a comparison's operands. Folds constants and keeps columns bare, for filter pushdown. */
 function operandsOf(values: Value[], site: CallSite): string[] {
   const varying = values.filter((value) => !value.isConstant);
   const folded = varying.length > 0 ? values.map(site.fold) : values;
@@ -44,7 +44,7 @@ export function compare(left: Value, operator: string, right: Value, site: CallS
   return truth(operandsOf(coerce(left, right, isEquality), site).join(` ${operator} `));
 }
 
-/** `month = 1` on a string column. DuckDB skips no partition for a test with a cast in it, but does for a pattern. */
+/** Turns `month = 1` on a string column into a regex: DuckDB prunes partitions on that, not on a cast. */
 function asPattern(site: CallSite, text: Value, low: Value, high = low): Value | undefined {
   const [first = NaN, last = NaN] = [low, high].map(({ type, literal }) =>
     type.kind === "int" && literal ? Number(literal) : NaN,
@@ -87,7 +87,7 @@ export const COMPARISON: Rules = {
         : `${tested} >= ${lowest} AND ${again} <= ${highest}`,
     );
   }),
-  // IN casts the other way from `=`: with one string among them, all are compared as strings.
+  // Unlike `=`, IN compares everything as strings if any operand is a string.
   in: taking(2, Infinity, (site, ...args) => {
     const [tested, ...list] = operandsOf(unify(args, "IN").values, site);
     return truth(`${tested} IN (${list.join(", ")})`);

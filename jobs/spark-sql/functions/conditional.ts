@@ -6,7 +6,7 @@ import { compare, truth } from "./comparison.ts";
 import { argumentAs, type CallSite, fn, type Rules, taking } from "./define.ts";
 import { decodeBytes } from "./encodings.ts";
 
-/** Takes conditions and results in turn, then perhaps a last result for ELSE. */
+/** CASE, from `condition, result, condition, result, …` and an optional last result for ELSE. */
 function caseOf(site: CallSite, ...args: Value[]): Value {
   const isResult = (index: number) => index % 2 === 1 || index === args.length - 1;
   const { type, values } = unify(

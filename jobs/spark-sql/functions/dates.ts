@@ -77,7 +77,7 @@ const monthNumber = (time: string) => `(year(${time}) * 12 + month(${time}))`;
 const timestampDiff = fn("string!, timestamp, timestamp -> bigint", (unit, start, end) => {
   const months = MONTHS_IN.get(unit.toLowerCase());
   if (!months) return `(epoch_us(${end}) - epoch_us(${start})) // ${microsIn(unit)}`;
-  // As in Java, the last day counts only once the time of day has come round.
+  // As in Java, the last day counts only if the end's time of day has reached the start's.
   const [from, to] = [start, end].map((time) => `CAST(${time} AS DATE)`) as [string, string];
   const timeGap = `sign(epoch_us(CAST(${end} AS TIME)) - epoch_us(CAST(${start} AS TIME)))`;
   const last = `(${to} + CAST(if(sign(${to} - ${from}) = - ${timeGap}, ${timeGap}, 0) AS INTEGER))`;
@@ -116,7 +116,7 @@ function addDays(operator: string): Rule {
 
 const parse = fn("string, string! -> timestamp", parseTime);
 
-/** A date or timestamp needs no reading, and ignores the pattern. */
+/** `to_date` and `to_timestamp`. The pattern is ignored if the value is already a date or timestamp. */
 const readAs = (type: SparkType) =>
   taking(1, 2, (site, value, pattern?: Value) => {
     if (!pattern && type.kind === "date" && !isDatetime(value.type))

@@ -5,11 +5,11 @@ import { cases, nullOf, share, sqlCast, type Value } from "../values/value.ts";
 
 export interface CallSite {
   name: string;
-  /** The result is rounded later in the same expression, so its last binary digit cannot show. */
+  /** The result is rounded later in the same expression, so a difference in its last bit is harmless. */
   isRounded: boolean;
-  /** The result only decides whether a row is kept, so NULL and false are alike. */
+  /** The result is only used as a filter, so NULL and false are equivalent. */
   isFilter: boolean;
-  /** Works a constant expression out to a literal. Returns any other value as it is. */
+  /** Evaluates a constant expression to a literal. Returns any other value unchanged. */
   fold: (value: Value) => Value;
 }
 
@@ -41,11 +41,11 @@ export function taking<Site extends CallSite = CallSite>(
     refuseArguments(args, site);
 }
 
-/** An argument in the type that a function expects. */
+/** Casts an argument implicitly to the type that a function expects, or throws. */
 export const argumentAs = (value: Value, type: SparkType, site: CallSite) =>
   implicitCast(value, type) ?? refuse(`${site.name} with an argument of type ${sparkName(value.type)}`);
 
-/** The text of an argument that must not depend on the row. */
+/** The literal text of an argument that must be constant. Throws if it depends on the row. */
 export function constantOf(value: Value, type: SparkType, site: CallSite): string | null {
   const { literal } = site.fold(argumentAs(value, type, site));
   return literal === undefined
@@ -81,7 +81,7 @@ export function fn(signature: string, write: (...args: string[]) => string): Rul
   });
 }
 
-/** NULL if any operand is, for SQL that would otherwise give a value or an error. */
+/** Wraps `sql` so that it is NULL when any operand is NULL. */
 export const unlessNull = (operands: string[], sql: string) =>
   cases([operands.map((operand) => `${operand} IS NOT NULL`).join(" AND "), sql]);
 

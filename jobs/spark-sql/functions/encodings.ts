@@ -14,7 +14,7 @@ export const decodeBytes = fn("binary, string! -> string", (bytes, charset) =>
   inUtf8(charset, `decode(${bytes})`),
 );
 
-/** Reads the digits as an unsigned 64-bit number, or as the largest one if they are more. */
+/** Spark's `conv`. The input is an unsigned 64-bit number, and saturates on overflow. */
 function convert(text: string, from: string, to: string): string {
   if (![from, to].every((base) => ["2", "10", "16"].includes(base)))
     refuse(`conv from base ${from} to base ${to}`);

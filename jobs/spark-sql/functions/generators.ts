@@ -34,7 +34,7 @@ function stack([count, ...cells]: Value[]): Generated[] | undefined {
   });
 }
 
-/** Functions that make rows. Those whose name ends in `_outer` make a row of NULLs in place of none. */
+/** Generator functions. For empty input, the `_outer` variants give one row of NULLs instead of no rows. */
 export const GENERATORS = byName<(args: Value[]) => Generated[] | undefined>({
   "explode explode_outer": explode,
   "posexplode posexplode_outer": (args) => {

@@ -27,7 +27,7 @@ function applied(
   return body && { sql: `${name}(${list}, lambda ${item}, ${item}i: ${body.sql})`, type: body.type };
 }
 
-/** `exists` and `forall`: one deciding result settles it, and otherwise a NULL makes it NULL. */
+/** `exists` and `forall`: `deciding` if any result equals it; else NULL if any is NULL; else its opposite. */
 const quantifier = (deciding: boolean) => (operands: Operands) => {
   const results = applied("list_transform", operands);
   if (results?.type.kind !== "boolean") return undefined;
@@ -53,7 +53,7 @@ export const HIGHER_ORDER = byName<(operands: Operands) => Value | undefined>({
   forall: quantifier(false),
   "aggregate reduce": ({ list, element, others: [start], lambdas: [merge, finish], variable: v }) => {
     if (!start || !merge) return undefined;
-    // DuckDB wants the running value to have the type of the elements, so each element is paired with one.
+    // DuckDB's `list_reduce` needs accumulator and elements of one type, so both are `{total, item}`.
     const merged = merge({ sql: `${v}.total`, type: start.type }, { sql: `${v}x.item`, type: element });
     if (!isSameType(merged.type, start.type)) return undefined;
     const none = (type: SparkType) => cast({ sql: "NULL", type: T.void }, type).sql;

@@ -10,7 +10,7 @@ import { joinTexts } from "./joining.ts";
 
 const JSON_PATH = /^\$(?:\.\w+|\[\d+\])*$/;
 
-/** The engines parse and reprint JSON differently at the edges, so only what both treat alike passes. */
+/** `get_json_object`. Fails the query on JSON that DuckDB and Spark would parse or print differently. */
 export function jsonValue(text: string, path: string): string {
   if (!JSON_PATH.test(path)) refuse(`the JSON path ${path}`);
   const found = `json_extract_string(${text}, '${path}')`;
@@ -26,7 +26,7 @@ export function jsonValue(text: string, path: string): string {
     [`NOT json_valid(${text})`, cases([onlySparkReads, malformed])],
     [onlyDuckDbReads, malformed],
     [isReprinted, refuseValue("reading a very large or small number from JSON", found)],
-    // A null counts as missing only under a name.
+    // A JSON null is SQL NULL under a key (`$.a`), but the text 'null' under an index (`$[0]`).
     /\w$/.test(path) ? found : `if(${type} = 'NULL', 'null', ${found})`,
   );
 }

@@ -9,8 +9,8 @@ import { fn, type Rule, type Rules, taking, unlessNull } from "./define.ts";
 type Write = (...operands: string[]) => string;
 
 /**
- * Java's and C's mathematics libraries can differ in the last binary digit. That cannot show once the result is
- * rounded; otherwise only the arguments with an exact result, which `isExact` tells, are let through.
+ * Java's and C's maths libraries can differ in the last bit. That is harmless if the result is then rounded.
+ * Otherwise the query fails, unless `isExact` says that these arguments give an exact result.
  */
 function approximate(signature: string, write: Write, isExact: Write): Rule {
   return (args, site) => {

@@ -5,7 +5,7 @@ import { fn, type Rule, type Rules, unlessNull } from "./define.ts";
 import { joinTexts } from "./joining.ts";
 import { toLower } from "./strings.ts";
 
-/** Writes a use of a Java pattern, guarded against the texts on which RE2 would differ. */
+/** Translates a Java regex for `write`, and fails the query on text where RE2 would match differently. */
 function using(text: string, pattern: string, write: (source: string, regex: Regex) => string): string {
   const regex = javaRegex(pattern);
   const sql = write(sqlText(regex.source), regex);
@@ -23,7 +23,7 @@ function groupOf(index: string, { groups }: Regex): string {
     : refuse(`group ${index} of a regular expression with ${groups}`);
 }
 
-/** The engines step differently over a match of no characters. */
+/** Refuses a pattern that can match the empty string: Java and RE2 advance differently after one. */
 function requireProgress(regex: Regex, pattern: string): void {
   if (regex.canMatchNothing)
     refuse(`repeated use of the regular expression ${pattern}, which can match nothing`, "Use + for *");

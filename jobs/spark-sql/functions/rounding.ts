@@ -6,7 +6,7 @@ import { decimal, type DecimalType, isFloating, isIntegral, isNumeric, T } from 
 import { cases, intOf, nullOf, share, sqlCast, type Value } from "../values/value.ts";
 import { type CallSite, constantOf, type Rules, taking } from "./define.ts";
 
-/** Each gives the step away from zero, 0 or 1, from the digits kept, the digits dropped and their unit. */
+/** For each mode, SQL for whether to round away from zero, given the kept and the dropped digits. */
 const MODES = {
   round: (_: string, rest: string, unit: string) => `abs(${rest}) >= ${unit} // 2`,
   bround: (kept: string, rest: string, unit: string) => `abs(${rest}) + abs(${kept} % 2) > ${unit} // 2`,
@@ -35,7 +35,7 @@ function roundDecimal(value: DecimalValue, places: number, mode: Mode): Value & 
   return { sql, type };
 }
 
-/** Spark rounds the shortest decimal text of a double, so the tie to test against is the double nearest to one. */
+/** Spark rounds a double's shortest decimal text, so compare with the double nearest to the halfway point. */
 function roundDouble(sql: string, places: number, mode: "round" | "bround"): string {
   const [up, down] = places < 0 ? ["/", "*"] : ["*", "/"];
   const unit = `1e${Math.abs(places)}`;
@@ -119,7 +119,7 @@ function fixedText(value: Value, places: number): string {
 
 const formatNumber = taking(2, 2, (site, argument, format) => {
   const value = asNumber(argument);
-  // Of Java's patterns, only those such as #,##0.00 and #,###.## are known.
+  // Of Java's DecimalFormat patterns, only those such as #,##0.00 and #,###.## are supported.
   const pattern = format.type.kind === "string" ? (constantOf(format, T.string, site) ?? "") : undefined;
   const found = /^((?:#+,)*#+,##[#0]|#*0|#+)(?:\.(?=.)(0*)(#*))?$/.exec(pattern ?? "#,##0");
   if (!found || !isNumeric(value.type)) return undefined;

@@ -9,8 +9,8 @@ import { type AggregateRule, type AggregateSite, argumentAs, taking } from "./de
 const MOST_ROWS_IN_ORDER = 10_000;
 
 /**
- * The sum of the products of the deviations of x and y from their means. The last digit depends on the order of
- * the operations, so unless the result is rounded the rows are taken one by one in Spark's way.
+ * The co-moment: the sum of (x - mean x) * (y - mean y). Its last digit depends on the order of operations,
+ * so unless the result is rounded, this follows Spark's row-by-row algorithm.
  */
 function coMoment({ aggregate, isRounded }: AggregateSite, x: string, y: string, isVariance: boolean) {
   const bothSet = `${x} IS NOT NULL AND ${y} IS NOT NULL`;
@@ -80,7 +80,7 @@ function interpolate(sorted: string, fraction: string): string {
 const percentile = (site: AggregateSite, value: Value, fractions: Value) =>
   atFractions(site, argumentAs(value, T.double, site), fractions, interpolate);
 
-/** Spark's sketch holds every value up to about 5,000 rows, and so is exact. */
+/** `percentile_approx`. Spark's sketch keeps every value up to about 5,000 rows, so there it is exact. */
 function nearestRank(sorted: string, fraction: string): string {
   const refusal = refuseValue(
     "percentile_approx over more than 4000 rows; percentile is exact",

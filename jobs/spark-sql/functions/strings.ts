@@ -5,7 +5,7 @@ import { cases, mapList } from "../values/value.ts";
 import { argumentAs, fn, type Rule, type Rules, taking, unlessNull } from "./define.ts";
 import { joinTexts } from "./joining.ts";
 
-/** Spark counts from 1, takes 0 for 1, and counts a negative start from the end, even to before the first character. */
+/** Spark's `substring`: 1-based, 0 means 1, and a negative start counts from the end, even past the start. */
 function substring(text: string, start: string, length = "2147483647"): string {
   if (/^\d+$/.test(start) && /^\d+$/.test(length))
     return `substring(${text}, ${Math.max(Number(start), 1)}, ${length})`;
@@ -18,7 +18,7 @@ function substring(text: string, start: string, length = "2147483647"): string {
   return unlessNull([start, length], `substring(${text}, greatest(${offset}, 0) + 1, ${taken})`);
 }
 
-// Java maps these to several characters or by their neighbours, or is older than they are. DuckDB maps one to one.
+// Letters whose case Java maps to several characters, by context, or not at all. DuckDB maps one to one.
 const UPPER_EXCEPTIONS = String.raw`[ŉǰΐΰևẖ-ẚὐ-ὖᾀ-ῼﬀ-ﬗ\x{2C5F}\x{A7C0}-\x{A7DC}\x{10570}-\x{105BC}]`;
 const LOWER_EXCEPTIONS = String.raw`[Σ\x{2C2F}\x{A7C0}-\x{A7DC}\x{10570}-\x{105BC}]`;
 
@@ -97,7 +97,7 @@ function substringIndex(text: string, delimiter: string, count: string): string 
 const filterOverlaps = (text: string, delimiter: string) =>
   `list_filter(range(1, length(${delimiter})), lambda cut$: contains(${text}, ${delimiter}[:cut$] || ${delimiter}) AND starts_with(${delimiter}[:cut$] || ${delimiter}, ${delimiter}))`;
 
-/** A function of text that would work on bytes if given binary, which is not reproduced. */
+/** Makes rules refuse binary arguments, on which Spark would work by bytes. */
 const textOnly = (rules: Rules): Rules =>
   Object.fromEntries(
     Object.entries(rules).map(([names, rule]): [string, Rule] => [
@@ -160,7 +160,7 @@ export const STRINGS: Rules = textOnly({
     cases([`${code} < 0`, "''"], `chr(CAST(${code} & 255 AS INTEGER))`),
   ),
   levenshtein: fn("string, string -> int", (a, b) =>
-    // DuckDB counts bytes.
+    // DuckDB's `levenshtein` counts bytes, not characters, so allow only ASCII.
     cases(
       [
         `NOT ${matches(`${a} || ${b}`, "[[:ascii:]]*")}`,

@@ -5,13 +5,13 @@ import { fn, type Rule, type Rules, unlessNull } from "./define.ts";
 
 const REGION = "[A-Z][A-Za-z]+(/[A-Z][A-Za-z0-9_+-]*)+";
 
-/** The engines carry different editions of the zone history before 1970. */
+/** Fails the query before 1970, where the engines' time zone databases differ. */
 const since1970 = (time: string, sql: string) =>
   cases([`${time} < TIMESTAMP '1970-01-01'`, refuseValue("a named time zone before 1970", time)], sql);
 
 const localTime = (time: string, zone: string) => `timezone(${zone}, make_timestamptz(epoch_us(${time})))`;
 
-/** Of a local time that occurs twice, Java takes the first and DuckDB the second. */
+/** Local time to UTC. If it occurs twice, Java takes the first and DuckDB the second, so try the first. */
 function utcTime(time: string, zone: string): string {
   const dayBefore = `(${time} - INTERVAL 1 DAY)`;
   const earlier = `(${time} - to_microseconds(epoch_us(${localTime(dayBefore, zone)}) - epoch_us(${dayBefore})))`;

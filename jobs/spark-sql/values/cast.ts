@@ -61,7 +61,7 @@ function toDecimal(sql: string, from: SparkType, to: DecimalType): string {
   // Java rounds the shortest text of a double, so 1.005 goes up although its binary value is lower.
   if (isFloating(from)) {
     const shortest = (x: string) => `CAST(${x} AS VARCHAR)`;
-    // Java's digits are not the shortest for some numbers that only a wide decimal can hold.
+    // For some very large or small doubles Java prints more than the shortest digits. Wide decimals show it.
     const java = (x: string) =>
       cases([`abs(${x}) BETWEEN 1e-7 AND 9e15`, shortest(x)], `${valueToText(x, T.double)}`);
     const isWide = to.precision - to.scale > 16 || to.scale > 20;
@@ -149,8 +149,8 @@ function castSql(sql: string, from: SparkType, to: SparkType): string | undefine
 const isRealDate = (text: string) =>
   !Number.isNaN(Date.parse(text)) && new Date(text).toISOString().startsWith(text);
 
-/** Whether both engines plainly read a literal's text as the same value of another type. */
-function carriesOver(text: string, from: SparkType, to: SparkType): boolean {
+/** Whether a literal can be cast just by retyping it, because both engines read its text the same way. */
+function canRetypeLiteral(text: string, from: SparkType, to: SparkType): boolean {
   if (from.kind !== "string" && from.kind !== "date" && !isIntegral(from) && from.kind !== "decimal")
     return false;
   const [, date, time] =
@@ -172,7 +172,7 @@ export function cast(value: Value, to: SparkType): Value {
   if (isDatetime(to) && /^\s*(epoch|now|today|yesterday|tomorrow)\b/i.test(literal ?? "")) {
     refuse(`'${literal}' as a date`, "Write the date, or use current_date");
   }
-  if (literal !== undefined && carriesOver(literal, from, to)) return literalOf(literal, to);
+  if (literal !== undefined && canRetypeLiteral(literal, from, to)) return literalOf(literal, to);
   const sql = castSql(value.sql, from, to) ?? refuse(`a cast from ${sparkName(from)} to ${sparkName(to)}`);
   return {
     sql,

@@ -1,4 +1,4 @@
-// Spark 3.5's rules for which type values of different types meet in, with ANSI mode off.
+// Spark 3.5's type coercion rules, with ANSI mode off.
 
 import { refuse } from "../unsupported.ts";
 import { cast } from "./cast.ts";
@@ -47,7 +47,7 @@ function widerNested(a: SparkType, b: SparkType, allowText: boolean): SparkType 
   return fields.length === a.fields.length ? { kind: "struct", fields } : undefined;
 }
 
-/** The type that holds both. With `allowText`, a string and a number or date meet as strings. */
+/** The common type of two types. With `allowText`, a string and a number or date give string. */
 export function widerType(a: SparkType, b: SparkType, allowText = true): SparkType | undefined {
   if (b.kind === "void" || (a.kind !== "array" && isSameType(a, b))) return a;
   if (a.kind === "void") return b;
@@ -65,7 +65,7 @@ export function widerType(a: SparkType, b: SparkType, allowText = true): SparkTy
 }
 
 export function commonType(types: SparkType[], what: string, allowText = true): SparkType {
-  // Strings go first: a date and a number have nothing in common, but each has with a string.
+  // Start with the strings: a date and a number have no common type, but each has one with a string.
   const ordered = [
     ...types.filter(({ kind }) => kind === "string"),
     ...types.filter(({ kind }) => kind !== "string"),
@@ -85,7 +85,7 @@ export function unify(values: Value[], what: string, allowText = true): { type: 
   return { type, values: values.map((value) => cast(value, type)) };
 }
 
-/** Beside a decimal, an integer literal counts only the digits it has. */
+/** Next to a decimal, an integer literal gets the smallest type that fits: 12 is decimal(2,0). */
 export function narrowLiteral(value: Value, other: Value): Value {
   const isNarrowed = other.type.kind === "decimal" && isIntegral(value.type) && value.type.kind !== "tinyint";
   return isNarrowed && value.literal ? cast(value, decimal(value.literal.replace("-", "").length, 0)) : value;
@@ -104,6 +104,6 @@ export function implicitCast(value: Value, to: SparkType): Value | undefined {
   return isAllowed ? cast(value, to) : undefined;
 }
 
-/** Where any number will do, a string or NULL is read as a double. */
+/** Casts a string or NULL to double, as Spark does where it expects any number. */
 export const asNumber = (value: Value) =>
   value.type.kind === "string" || value.type.kind === "void" ? cast(value, T.double) : value;

@@ -53,7 +53,7 @@ const STRFTIME = spread({
   "z zz zzz VV": "UTC",
 });
 
-/** Numbers that strftime has no code for. They are padded to the count of letters. */
+/** Numeric fields that strftime lacks. Each is zero-padded to its number of pattern letters. */
 const NUMBERS = spread<(time: string) => string>({
   "y yyy": (time) => `year(${time})`,
   DD: (time) => `dayofyear(${time})`,
@@ -146,7 +146,7 @@ function instantOf(names: string[]): string {
   ]);
 }
 
-/** NULL for text that does not fit. Where only Spark 2 would have read it, Spark 3 fails the query, and so does this. */
+/** NULL for text that does not match. Like Spark 3, fails on text that only Spark 2 would have parsed. */
 export function parseTime(text: string, pattern: string): string {
   const pieces = piecesOf(pattern);
   const fieldAt = (index: number) => {

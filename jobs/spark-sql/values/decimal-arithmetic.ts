@@ -9,7 +9,7 @@ export type DecimalValue = Value & { type: DecimalType };
 
 export const powerOfTen = (exponent: number) => `1${"0".repeat(exponent)}`;
 
-/** Past 38 digits Spark gives up decimals, down to six, in order to keep whole digits. */
+/** Beyond 38 digits, Spark reduces the scale, to no less than 6, to keep the integer digits. */
 function fitted(precision: number, scale: number): DecimalType {
   if (precision <= MAX_PRECISION) return decimal(precision, scale);
   return decimal(MAX_PRECISION, Math.max(MAX_PRECISION - (precision - scale), Math.min(scale, 6)));
@@ -53,7 +53,7 @@ export function multiplyDecimals(a: DecimalValue, b: DecimalValue): Value {
       type,
     );
   }
-  // The full product may not fit 128 bits, so it is built in parts, without digits that rounding would drop.
+  // The full product may overflow 128 bits, so multiply in parts and omit digits that rounding drops.
   const dropped = scale - type.scale;
   const early = Math.min(dropped - 1, 19);
   const unit = powerOfTen(early);

@@ -6,7 +6,7 @@ export interface Regex {
   /** For RE2. */
   source: string;
   groups: number;
-  /** The text to find, if the pattern is nothing more. */
+  /** The literal text, if the pattern has no special characters. */
   plainText?: string;
   canMatchNothing: boolean;
   hasAnchor: boolean;
@@ -46,7 +46,7 @@ const CLASS_PIECE = new RegExp(`${ESCAPE}|.`, "gsu");
 export const escapeCharacter = (character: string) =>
   /[\w\u00a1-\u{10ffff}]/u.test(character) ? character : `\\x{${character.codePointAt(0)?.toString(16)}}`;
 
-/** The one character that a piece stands for, if it does. */
+/** The single character that a piece matches, or `undefined` if it is not a literal or a character escape. */
 function characterOf(piece: string): string | undefined {
   if (!piece.startsWith("\\")) return piece;
   const hex = /^\\[ux]\{?([\da-fA-F]+)\}?$/.exec(piece)?.[1];
@@ -94,7 +94,7 @@ export function javaRegex(pattern: string): Regex {
   const pieces = pattern.slice(prefix.length).match(PIECE) ?? [];
   const unsafe = new Set<string>();
   let [source, plainText, isPlain, groups] = ["", "", !ignoresCase, 0];
-  // The same structure for JavaScript, with "x" for whatever takes a character.
+  // The pattern's structure as a JavaScript regex, with "x" for each character, to test for empty matches.
   let shape = "";
   const openGroups: number[] = [];
   let lastGroup = 0;

@@ -12,8 +12,8 @@ export function requireComparable({ type }: Pick<Value, "type">): void {
 }
 
 /**
- * A value that rows are grouped or sorted by. Adding zero turns -0.0 into 0.0, as Spark does when it groups. It also
- * keeps DuckDB from doing so to a column that it sorts by.
+ * A value as a GROUP BY or ORDER BY key. Adding zero turns -0.0 into 0.0, as Spark does when it groups. It
+ * also makes the key a separate expression, so DuckDB's sort leaves -0.0 in the selected column alone.
  */
 export function asKey(value: Value): Value {
   requireComparable(value);

@@ -81,7 +81,7 @@ export function strictLog10(x: string): string {
   );
 }
 
-/** For arguments that neither overflow nor vanish. */
+/** `StrictMath.exp`, for arguments whose result neither overflows nor underflows. */
 export function strictExp(x: string): string {
   const size = `(${bits("abs(@x)")} >> 32)`;
   const nearest = "trunc(1.44269504088896338700e0 * @x + sign(@x) * 5e-1)";
@@ -97,7 +97,7 @@ export function strictExp(x: string): string {
   return inSteps({ x }, steps, cases(["abs(@x) < 2 ** -28", "1 + @x"], scaled));
 }
 
-/** For a positive base and a finite result other than zero. Each quantity is held as a high and a low part. */
+/** `StrictMath.pow`, for a positive base and a finite, non-zero result. Uses high and low halves. */
 export function strictPow(x: string, y: string): string {
   const [isMiddle, isLarge] = [`@lead > ${0x3988e} AND @lead < ${0xbb67a}`, `@lead >= ${0xbb67a}`];
   const steps: Record<string, string>[] = [
@@ -120,7 +120,7 @@ export function strictPow(x: string, y: string): string {
       zl: "-7.02846165095275826516e-9 * @ph + (@v - (@ph - @u)) * 9.61796693925975554329e-1 + @mid * 1.35003920212974897128e-8",
     },
     { lh: upperHalf("@zh + @zl + @dh + @k"), yh: upperHalf("@y") },
-    // Times the exponent, and 2 to the power of that.
+    // Multiply by the exponent, then raise 2 to that power.
     { pl: "(@y - @yh) * @lh + @y * (@zl - (((@lh - @k) - @dh) - @zh))", ph: "@yh * @lh" },
     { n: `CAST(if(abs(${upperHalf("@pl + @ph")}) > 5e-1, round(@pl + @ph), 0) AS INTEGER)` },
     { ph: "@ph - @n", t: upperHalf("@pl + (@ph - @n)") },

@@ -1,4 +1,4 @@
-// Spark's casts from strings. Each spells out the text it accepts, since DuckDB accepts other text.
+// Spark's casts from strings. Each checks the text with a regex, since DuckDB's casts accept other forms.
 
 import { refuseValue } from "../unsupported.ts";
 import { bitsOf, duckdbName, isFloating, type SparkType } from "./types.ts";
@@ -12,7 +12,7 @@ export const matches = (text: string, pattern: string) => `regexp_full_match(${t
 const extract = (text: string, pattern: string) => `regexp_extract(${text}, '^${pattern}$', 1)`;
 
 function toInteger(text: string, type: string): string {
-  // A fraction is cut off, but an exponent is not understood.
+  // Spark truncates a fraction ('1.9' is 1), but gives NULL for an exponent ('1e3').
   const spelled = String.raw`${BLANKS}([+-]?)(?:(\d+)(?:\.\d*)?|\.\d*)${BLANKS}`;
   return cases(
     [matches(text, String.raw`-?\d+`), `TRY_CAST(${text} AS ${type})`],

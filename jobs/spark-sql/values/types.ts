@@ -18,7 +18,7 @@ const DUCKDB_NAMES = {
   // Spark's two families of intervals are held as counts: of months, and of microseconds.
   months: "INTEGER",
   micros: "BIGINT",
-  // An interval of whole days is apart because adding it to a date gives a date.
+  // Whole days are a separate type, because adding them to a date gives a date, not a timestamp.
   days: "BIGINT",
 };
 
@@ -31,7 +31,7 @@ export interface DecimalType {
 export interface ArrayType {
   kind: "array";
   element: SparkType;
-  /** From `collect_set`: Spark's order follows its hash table, so only order-blind uses are allowed. */
+  /** Set by `collect_set`, whose order in Spark is a hash table's. Order-dependent uses are refused. */
   unordered?: boolean;
 }
 export interface Field {

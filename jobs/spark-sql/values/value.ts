@@ -11,7 +11,7 @@ export interface Value {
   literal?: string | null;
   /** Depends on no row, so it can be worked out before the query runs. */
   isConstant?: boolean;
-  /** For a TIMESTAMPTZ column: the column itself. Only a filter on that reaches the file reader. */
+  /** For a TIMESTAMPTZ column, the bare column. Only a filter on that is pushed down to the file reader. */
   zoned?: string;
 }
 
@@ -55,8 +55,8 @@ export const zonedColumn = (column: string): Value => ({
 });
 
 /**
- * A lambda parameter that is the same for the same text, so that equal expressions translate alike. DuckDB lets a
- * column or table hide a parameter of its name, which is also why the fixed ones elsewhere end in `$`.
+ * A lambda parameter name derived from `text`, so that equal expressions translate to equal SQL. In DuckDB a
+ * column or table of the same name hides a parameter, which is why fixed names elsewhere end in `$`.
  */
 const variableFor = (text: string) => `v${createHash("sha1").update(text).digest("hex").slice(0, 8)}`;
 
@@ -81,7 +81,7 @@ export function share<const Operands extends readonly string[]>(
   const repeated = compound.map(
     (operand) => Math.max(body.split(nameOf(operand)).length - 2, 0) * operand.length,
   );
-  // DuckDB allows no subquery or window function inside a lambda, which `write` may well hold.
+  // DuckDB allows no subquery or window function in a lambda, so bind such operands outside `write`'s.
   const mustBind =
     body.includes("lambda ") && compound.some((operand) => /\(SELECT |\(WITH | OVER \(/.test(operand));
   if (!mustBind && repeated.reduce((a, b) => a + b) <= MOST_REPEATED_CHARACTERS) return apply(operands);

@@ -31,7 +31,7 @@ export interface Library {
   test: Apply;
 }
 
-/** Jinja2's filters for HTML and prose, and `random`, with which no report could be repeated. */
+/** Jinja2's HTML and prose filters, and `random`, which would make a report unrepeatable. */
 const UNSUPPORTED = ["pprint", "random", "striptags", "urlize", "wordwrap", "xmlattr"];
 const ACCEPT_UNDEFINED = ["default", "d", "defined", "undefined"];
 
@@ -85,7 +85,7 @@ function applying(kind: string, table: Record<string, Builtin>): Apply {
     if (!builtin) refuse(`unknown ${kind} "${name}"${didYouMean(name, Object.keys(table))}`);
     if (!ACCEPT_UNDEFINED.includes(name)) [input, ...positional, ...named.values()].forEach(defined);
     const result = builtin(input, positional, named);
-    // `map` applies filters without going through an expression.
+    // Count the text against the limits here too: `map` calls filters without going through `evaluate`.
     if (typeof result === "string") spendOnText(result);
     return result;
   };
@@ -100,7 +100,7 @@ function mapper(filter: Apply, [name, ...args]: Value[], named: KeywordArguments
   return (item) => byAttribute(item, [], named);
 }
 
-// Jinja2 maps and selects nothing from any false value, None included.
+// As in Jinja2, `map` and `select` yield nothing for a falsy input, including None.
 function* mapped(items: Value, change: (item: Value) => Value): Iterable<Value> {
   if (isTrue(items)) for (const item of iterate(items)) yield change(item);
 }
@@ -113,7 +113,7 @@ function sqlLiteral(value: Value, dialect: Dialect): string {
   if (typeof value === "string" || value instanceof Markup) return quoteText(toText(value), dialect);
   if (value === null) return "NULL";
   if (typeof value === "boolean") return value ? "TRUE" : "FALSE";
-  // After a minus sign, a bare negative number would start a comment.
+  // Parenthesise a negative number: after a minus sign it would form `--`, which starts an SQL comment.
   if (isNumber(value)) return toText(value).replace(/^-.*/, "($&)");
   return refuse(
     `sql_literal takes one value, not a ${typeOf(value)}; use | map('sql_literal') | join(', ')`,

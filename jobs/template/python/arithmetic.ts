@@ -37,7 +37,7 @@ export function calculate(operator: string, left: Value, right: Value): Value {
   return refuse(`cannot apply ${operator} to ${typeOf(left)} and ${typeOf(right)}${remedy}`, left, right);
 }
 
-/** A number as itself, with a bool as the int that it is. */
+/** Returns a number, with a bool converted to 0 or 1 as in Python. Throws for any other type. */
 export function asNumber(value: Value): bigint | number {
   if (!isNumber(value))
     refuse(`expected a number, not ${typeOf(value)}; convert it with | int or | float`, value);
@@ -83,7 +83,7 @@ function tooLong(): never {
   refuse(`the number has over ${LIMITS.digits} digits`);
 }
 
-/** The result takes the divisor's sign. */
+/** Python's `%`, whose result has the sign of the divisor. */
 function intModulo(a: bigint, b: bigint): bigint {
   return ((a % b) + b) % b;
 }
@@ -107,7 +107,7 @@ function intPower(base: bigint, exponent: bigint): bigint | number {
   return base ** exponent;
 }
 
-/** JavaScript's `**` is often a digit off from Python's, so only powers that can be found exactly are allowed. */
+/** JavaScript's `**` can differ from Python's in the last digit, so allow only exact powers. */
 function floatPower(base: number, exponent: number): number {
   if (base === 0) return base ** exponent;
   if (exponent === 0.5) return Math.sqrt(base);

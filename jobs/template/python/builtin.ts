@@ -16,8 +16,8 @@ export class Callable extends Instance {
 }
 
 /**
- * Gives a function Python's calling rules. The signature lists its parameters, with `?` after an optional
- * one, for which `body` must have a default.
+ * Wraps a function with Python's rules for positional and keyword arguments. `signature` lists the
+ * parameters, as in "old new count?". `?` marks an optional one, for which `body` must have a default.
  */
 export function takes<Self = Value>(
   signature: string,
@@ -41,7 +41,7 @@ export function takes<Self = Value>(
   };
 }
 
-/** Looks a user's name up in a table, without finding `constructor` and its like. */
+/** Looks up an own property, so that a name such as `constructor` finds nothing. */
 export function entryOf<T>(table: Record<string, T>, name: string): T | undefined {
   return Object.hasOwn(table, name) ? table[name] : undefined;
 }

@@ -14,10 +14,10 @@ export const LIST_METHODS: Record<string, Builtin<Value[]>> = {
   ...SEQUENCE_METHODS,
   append: changing("value", (list, value) => checkItems(list.push(value))),
   extend: changing("items", (list, items) => listOf(items).forEach((item) => checkItems(list.push(item)))),
-  insert: changing("index value", (list, index, value) => moving(list).splice(asIndex(index), 0, value)),
-  remove: changing("value", (list, value) => moving(list).splice(indexOf(list, value), 1)),
+  insert: changing("index value", (list, index, value) => charged(list).splice(asIndex(index), 0, value)),
+  remove: changing("value", (list, value) => charged(list).splice(indexOf(list, value), 1)),
   clear: changing("", (list) => list.splice(0)),
-  reverse: changing("", (list) => moving(list).reverse()),
+  reverse: changing("", (list) => charged(list).reverse()),
   sort: changing("reverse?", (list, reverse = false) =>
     sorted(list, (item) => item, isTrue(reverse)).forEach((item, index) => (list[index] = item)),
   ),
@@ -25,7 +25,7 @@ export const LIST_METHODS: Record<string, Builtin<Value[]>> = {
   pop: takes("index?", (list, index = -1n) => {
     if (list.at(asIndex(index)) === undefined)
       refuse(`cannot pop item ${repr(index)} of a list of ${list.length}`);
-    return moving(list).splice(asIndex(index), 1)[0] ?? null;
+    return charged(list).splice(asIndex(index), 1)[0] ?? null;
   }),
 };
 
@@ -68,8 +68,8 @@ function changing<Self>(signature: string, change: (self: Self, ...args: Value[]
   });
 }
 
-/** Charges for an operation that may move every item. */
-function moving(list: Value[]): Value[] {
+/** Counts an O(n) list operation against the step limit, and returns the list. */
+function charged(list: Value[]): Value[] {
   spendSteps(list.length / 256);
   return list;
 }

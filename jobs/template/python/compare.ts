@@ -42,7 +42,7 @@ export function equals(left: Value, right: Value): boolean {
   return a === b || (a instanceof Undefined && b instanceof Undefined);
 }
 
-/** Negative, zero or positive. Values of different types have no order. */
+/** Compares for sorting: negative, zero or positive. Throws for types that Python cannot order. */
 export function order(left: Value, right: Value): number {
   const [a, b] = [plain(left), plain(right)];
   if (isNumber(a) && isNumber(b)) return a < b ? -1 : Number(a > b);
@@ -62,7 +62,7 @@ export function contains(container: Value, item: Value): boolean {
   return false;
 }
 
-/** Stable, also in reverse. */
+/** A stable sort. As in Python, equal items keep their order even with `reverse`. */
 export function sorted(items: Value[], keyOf: (item: Value) => Value, reverse: boolean): Value[] {
   spendSteps(items.length * Math.log2(items.length + 1));
   return items

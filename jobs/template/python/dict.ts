@@ -59,7 +59,7 @@ export class DictView extends Instance {
   }
 }
 
-/** The same text for equal keys, such as 1, 1.0 and True. */
+/** A string to index a Map by. Keys that Python treats as equal, such as 1, 1.0 and True, share one. */
 export function hashOf(key: Value): string {
   spendSteps();
   if (typeof key === "string") return `'${key}`;

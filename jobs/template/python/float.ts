@@ -1,6 +1,6 @@
 import { LIMITS } from "../limits.ts";
 
-/** NaN and infinity would reach SQL as names, so they are never made. */
+/** Throws on NaN and infinity, which would print as `nan` or `inf` and be read by SQL as column names. */
 export function finite(value: number): number {
   if (!Number.isFinite(value)) throw new Error("the result is not a finite number");
   return value;
@@ -27,7 +27,7 @@ export function fromRatio(numerator: bigint, denominator: bigint): number {
   if (Number.isSafeInteger(Number(numerator)) && Number.isSafeInteger(Number(denominator))) {
     return Number(numerator) / Number(denominator);
   }
-  // No float, and no midpoint of two, has more decimal places than this.
+  // Enough decimal places to write any float, or the midpoint of two floats, exactly.
   const places = 1075;
   const [scaled, divisor] = [magnitude(numerator) * 10n ** BigInt(places), magnitude(denominator)];
   const sign = numerator < 0n !== denominator < 0n ? "-" : "";

@@ -10,7 +10,7 @@ import { defined, Instance, refuse, Tuple, typeOf, Undefined, type Value } from 
 const OF_NUMBERS = "real imag conjugate as_integer_ratio is_integer";
 const OF_INTS = `${OF_NUMBERS} numerator denominator bit_length bit_count to_bytes from_bytes`;
 
-/** Python has these, so they must not pass for undefined. */
+/** Attributes that Python has but Daybook lacks. Using one is an error, not an undefined value. */
 const UNSUPPORTED: Record<string, string> = {
   str: "casefold encode expandtabs isprintable istitle maketrans translate",
   int: OF_INTS,

@@ -87,7 +87,7 @@ export const TEXT_METHODS: Record<string, Method> = {
   isnumeric: takes("", isDigits),
 };
 
-/** Python also counts some signs like ² and 四, by a table that JavaScript lacks. */
+/** Python also accepts characters such as ² and 四. JavaScript lacks that table, so those throw. */
 function isDigits(text: string): boolean {
   if (/^\p{Nd}+$/u.test(text)) return true;
   return (
@@ -151,7 +151,7 @@ function partitioning(search: "indexOf" | "lastIndexOf"): Method {
   });
 }
 
-/** A method that looks at `text[start:end]`. Nothing matches, not even "", where the start is past the end. */
+/** A method that searches `text[start:end]`. If start is past end, nothing matches, not even "". */
 function searching(apply: (part: string | undefined, wanted: Value, offset: number) => Value): Method {
   return takes("sub start? end?", (text, wanted, start = null, end = null) => {
     const { length } = charactersOf(text);

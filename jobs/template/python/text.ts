@@ -20,10 +20,10 @@ export function sliceText(text: string, start?: number, end?: number): string {
 
 export function strip(text: string, characters: string | null, side?: "start" | "end"): string {
   const all = charactersOf(text);
-  const goes = (character = "") => characters?.includes(character) ?? IS_SPACE.test(character);
+  const isStripped = (character = "") => characters?.includes(character) ?? IS_SPACE.test(character);
   let [start, end] = [0, all.length];
-  while (side !== "end" && start < end && goes(all[start])) start++;
-  while (side !== "start" && start < end && goes(all[end - 1])) end--;
+  while (side !== "end" && start < end && isStripped(all[start])) start++;
+  while (side !== "start" && start < end && isStripped(all[end - 1])) end--;
   return sliceText(text, start, end);
 }
 
@@ -66,7 +66,7 @@ export function replace(text: string, old: string, replacement: string, count: n
 export function capitalize(text: string): string {
   const [first = ""] = text;
   const upper = first.toUpperCase();
-  // For these few letters, title case is not upper case, and JavaScript has only the latter.
+  // Title case differs from upper case for these letters, and JavaScript has no title-case mapping.
   if (upper.length > first.length || /[\u01C4-\u01CC\u01F1-\u01F3\u10D0-\u10FF]/.test(first)) {
     throw new Error(`cannot put "${first}" in title case; use upper or lower`);
   }

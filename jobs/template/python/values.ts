@@ -6,18 +6,18 @@ export type Value = string | bigint | number | boolean | null | Value[] | Instan
 
 export type KeywordArguments = ReadonlyMap<string, Value>;
 
-/** Any other object. It refuses each use that it does not define. */
+/** The base class of all other Python objects. An operation that a subclass omits is an error. */
 export abstract class Instance {
   abstract readonly typeName: string;
   attribute?(name: string): Value | undefined;
-  /** For suggestions. */
+  /** Candidates for "did you mean" hints. */
   attributeNames?(): Iterable<string>;
   call?(positional: Value[], named: KeywordArguments): Value;
   iterate?(): Iterable<Value>;
   size?(): number;
 }
 
-/** What a missing name yields. Only a `lenient` one, from an `if` without `else`, can be printed or tested. */
+/** Jinja2's undefined value. Printing it throws, unless it is `lenient`: from an `if` with no `else`. */
 export class Undefined extends Instance {
   readonly typeName = "undefined value";
   readonly explain: () => string;
@@ -79,12 +79,12 @@ export class Generator extends Instance {
   }
 
   override iterate(): Iterable<Value> {
-    // Without a `return` method, a loop that ends early leaves the rest for the next.
+    // Omit the iterator's `return` method, so that a loop that ends early does not close the generator.
     return { [Symbol.iterator]: () => ({ next: () => this.source.next() }) };
   }
 }
 
-/** What `safe`, `escape` and `tojson` return. Jinja2 HTML-escapes text that is added to it, so that is refused. */
+/** The result of `safe`, `escape` and `tojson`. `+` on it is refused: Jinja2 would escape the other text. */
 export class Markup extends Instance {
   readonly typeName = "Markup (use ~ to join it to text)";
   readonly text: string;
@@ -117,7 +117,7 @@ export function typeOf(value: Value): string {
   return value === null ? "None" : (PRIMITIVE_NAMES[typeof value] ?? "list");
 }
 
-/** Throws for a use that does not suit these values. An undefined one among them is the real cause. */
+/** Throws `finding` or, if one of `values` is undefined, that value's error, which is the real cause. */
 export function refuse(finding: string, ...values: Value[]): never {
   const missing = values.find((value) => value instanceof Undefined);
   throw new Error(missing ? missing.explain() : finding);

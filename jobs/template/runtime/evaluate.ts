@@ -105,7 +105,7 @@ function compute(node: Expression, scope: Scope): Value {
       return calculate(node.operator, of(node.left), of(node.right));
     case "Pow": {
       const base = asNumber(of(node.left));
-      // Jinja2 writes the constant into Python without parentheses, which then applies the minus last.
+      // Jinja2 compiles `(-2) ** n` to Python's `-2 ** n`, which means `-(2 ** n)`.
       if (isNegative(base) && isConstant(node.left) && !isConstant(node.right)) {
         refuse("Jinja2 loses the sign of a negative constant before **; put it in a variable first");
       }

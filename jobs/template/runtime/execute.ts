@@ -14,7 +14,6 @@ import type { Scope } from "./scope.ts";
 /** Jinja2 would print these even after `extends`, ahead of the layout. */
 const NOT_AFTER_EXTENDS = ["Include", "Caller", "Extends"];
 
-/** Runs statements and returns their text. */
 export function execute({ children }: Body, scope: Scope): string {
   let text = "";
   for (const statement of children) {

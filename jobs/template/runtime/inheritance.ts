@@ -58,7 +58,7 @@ function runDefinition(name: string, level: number, context: Context): string {
   return context.render.nested(() => context.execute(block.body, scope));
 }
 
-/** `self`, through which a block is printed again. */
+/** The `self` variable: `self.name()` renders the block `name` again. */
 function blocksOf(context: Context): Namespace {
   const names = [...context.blocks.keys()];
   return new Namespace(

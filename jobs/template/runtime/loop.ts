@@ -30,7 +30,7 @@ function* passing(target: Expression, cond: Expression, items: Value, scope: Sco
   for (const item of iterate(items)) {
     const trial = scope.inner();
     assign(target, item, trial);
-    // Jinja2 hands an unpacked item on as a tuple.
+    // Jinja2 yields an unpacked item as a tuple, whatever its original type.
     if (isTrue(evaluate(cond, trial))) yield target.typename === "Tuple" ? evaluate(target, trial) : item;
   }
 }

@@ -43,7 +43,7 @@ export class Macro extends Instance {
     });
   }
 
-  /** A macro accepts a caller, or further arguments, only if its body reads them. */
+  /** Binds the arguments. As in Jinja2, `caller`, `varargs` and `kwargs` need a body that reads them. */
   private bind(positional: Value[], named: KeywordArguments): Map<string, Value> {
     const { name: macro, parameters, body } = this.definition;
     const names = parameters.map(({ name }) => name);

@@ -11,7 +11,7 @@ import { Variables } from "./variables.ts";
 export class Render {
   readonly variables: Variables;
   readonly library: Library;
-  /** A template imported without context runs once. By path. */
+  /** Templates imported without context, by path. Each runs only once. */
   readonly modules = new Map<string, Module>();
   private readonly files = new Map<string, Template>();
   private readonly trees = new Map<string, Body>();
@@ -24,7 +24,7 @@ export class Render {
 
   read(name: string, by: Template): Template {
     const key = `${by.path}\0${name}`;
-    // A file that is missing is looked for each time.
+    // Count each disk look-up against the step limit. A missing file is not cached, so it counts each time.
     if (!this.files.has(key)) spendSteps(1000);
     const template = this.files.get(key) ?? readIncluded(name, by);
     this.files.set(key, template);

@@ -9,27 +9,27 @@ import type { Render } from "./render.ts";
 /** What a template shares with its blocks and with the templates that it extends. */
 export interface Context {
   render: Render;
-  /** Runs statements. Handed down, because loops, macros and blocks are statements that hold more of them. */
+  /** Runs statements. Passed in to avoid an import cycle with loops, macros and blocks. */
   execute: (body: Body, scope: Scope) => string;
-  /** False under an import without context. */
+  /** Whether the job's variables are visible. False in a template imported without context. */
   seesVariables: boolean;
-  /** Handed down by an including template, then added to by top-level assignments. */
+  /** The including template's variables, plus this template's top-level assignments. */
   values: Map<string, Value>;
   exported: Set<string>;
   /** Each block's definitions, the overriding one first. */
   blocks: Map<string, { block: Block; template: Template }[]>;
 }
 
-/** The names of one template, loop turn, macro call or block. */
+/** The variables of one template, loop iteration, macro call or block. */
 export class Scope {
   readonly template: Template;
   readonly context: Context;
   private readonly parent: Scope | undefined;
   private readonly body: Body | undefined;
   private readonly values = new Map<string, Value>();
-  /** Set on a template's outermost scope only, whose assignments reach the context. */
+  /** True for a template's outermost scope, whose assignments are also stored in the context. */
   isTopLevel = false;
-  /** The template that this one has said it extends. */
+  /** The parent template, once `{% extends %}` has run. */
   layout: { template: Template; line: number } | undefined;
 
   constructor(template: Template, context: Context, body?: Body, parent?: Scope) {

@@ -3,7 +3,7 @@ import { Dict } from "../python/dict.ts";
 import { finite } from "../python/float.ts";
 import { asString, type Value } from "../python/values.ts";
 
-/** JavaScript does not tell a function's parameter names, which a call such as `f(alias='t')` needs. */
+/** Parameter names for keyword calls such as `period_filter(alias='t')`. JavaScript cannot supply them. */
 const SIGNATURES: Record<string, string> = { period_filter: "alias?" };
 
 /** The caller's variables as Python values. Each is read on first use, and copied so that no template changes it. */
@@ -27,7 +27,7 @@ export class Variables {
     return this.read.get(name);
   }
 
-  /** Functions count as built in, so that a macro sees them however it was imported. */
+  /** Looks up functions only. They act as globals, visible even to macros imported without context. */
   getFunction(name: string): Value | undefined {
     return typeof Object.getOwnPropertyDescriptor(this.given, name)?.value === "function"
       ? this.get(name)

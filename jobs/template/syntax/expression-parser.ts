@@ -7,12 +7,12 @@ const CONSTANTS = new Map(
   Object.entries({ true: true, True: true, false: false, False: false, none: null, None: null }),
 );
 const COMPARISONS = ["==", "!=", "<", "<=", ">", ">="];
-/** Loosest first. */
+/** Binary operators by precedence, lowest first. */
 const BINARY_LEVELS = [["+", "-"], ["~"], ["*", "/", "//", "%"]];
 
-/** Nunjucks's parser, with the rules replaced in which its expressions differ from Jinja2's. */
+/** Nunjucks's parser, overriding the expression rules that differ from Jinja2's. */
 export class ExpressionParser extends nunjucks.Parser {
-  /** Here a comma is an operator like any other. */
+  /** Nunjucks expects a "comma" token, but Daybook's tokenizer emits a comma as an operator. */
   override skip(type: string): boolean {
     return type === "comma" ? this.skipOperator(",") : super.skip(type);
   }
@@ -32,7 +32,7 @@ export class ExpressionParser extends nunjucks.Parser {
     return body;
   }
 
-  /** `in` is one of the comparisons, and they chain. */
+  /** Parses comparisons, including `in`. They chain as in Python: `a < b < c`. */
   override parseIn(): Expression {
     const first = this.parseBinary(0);
     const rest = [];

@@ -13,7 +13,7 @@ export interface Names {
   mentioned: Set<string>;
   /** Assigned, unconditionally, before the body itself reads them. */
   assignedFirst: Set<string>;
-  /** Read at any depth. `loop`, `caller`, `varargs` and `kwargs` exist only where they are. */
+  /** Read at any depth. `loop`, `caller`, `varargs` and `kwargs` are defined only if listed here. */
   read: Set<string>;
   /** Defined at any depth. */
   blocks: Block[];
@@ -21,7 +21,7 @@ export interface Names {
 
 const analysed = new WeakMap<Body, Names>();
 
-/** Jinja2 decides what a name refers to when it compiles a scope. This finds what it goes by. */
+/** The names that a body reads and assigns. Jinja2 resolves names from these, at compile time. */
 export function namesIn(body: Body): Names {
   const names = analysed.get(body) ?? analyse(body);
   analysed.set(body, names);
@@ -54,7 +54,7 @@ function analyse(body: Body): Names {
   const nodes = descendantsOf(body);
   const blocks = nodes.filter((node) => node.typename === "Block");
   const read = nodes.flatMap((node) => (node.typename === "Symbol" ? [node.value] : []));
-  // A scoped block may be overridden by one that reads the loop.
+  // A scoped block may be overridden by one that reads `loop`, so assume that it is read.
   if (blocks.some(({ scoped }) => scoped)) read.push("loop");
   return { mentioned, assignedFirst, read: new Set(read), blocks };
 }

@@ -15,7 +15,7 @@ declare module "nunjucks/src/parser.js" {
     skipValue(type: Token["type"], value: string): boolean;
     skipSymbol(name: string): boolean;
     fail(message: string, line?: number): never;
-    /** Given no name, it first skips the tag's own. */
+    /** Consumes `%}`. Without `name`, it first consumes the tag's name. */
     advanceAfterBlockEnd(name?: string): Token;
     parse(): Body;
     parseUntilBlocks(...endTags: string[]): Body;
@@ -31,7 +31,7 @@ declare module "nunjucks/src/parser.js" {
     parsePostfix(target: Expression): Expression;
   }
 
-  // Import this: Node finds no named exports in this CommonJS module.
+  // Use the default export: Node finds no named exports in this CommonJS module.
   const parser: { Parser: typeof Parser };
   export default parser;
 }

@@ -96,7 +96,7 @@ class TemplateParser extends ExpressionParser {
     return statement;
   }
 
-  /** The end of the opening tag, the body and the end tag. */
+  /** Parses from the opening tag's `%}` through the end tag, and returns the body between them. */
   private parseBody(endTag: string): Body {
     this.closing(null);
     const body = this.parseUntilBlocks(endTag);

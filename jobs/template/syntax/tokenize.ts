@@ -94,7 +94,7 @@ export function tokenize(template: Template): Token[] {
     const lineno = line;
     for (const [type, pattern] of IN_TAG) {
       const text = take(pattern)?.[0];
-      // Unicode counts the zero-width joiners as letters of a name.
+      // Zero-width joiners are valid in a Unicode identifier, so strip them from pasted names.
       if (text) return { type, value: type === "symbol" ? text.replace(/\u200C|\u200D/g, "") : text, lineno };
     }
     return undefined;
