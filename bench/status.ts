@@ -8,9 +8,9 @@ import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { createLogger } from "../config/logger.ts";
 import { PACKAGE_ROOT } from "../config/package-root.ts";
-import { loadSettings } from "../config/settings.ts";
 import { keepClock } from "../jobs/job-db/clock.ts";
 import { openDatabase } from "../jobs/job-db/open-database.ts";
+import { loadSettings } from "../jobs/project/open-project.ts";
 import { withResources } from "../jobs/support/resources.ts";
 import { createDatabase, startPostgres } from "../test/support/postgres.ts";
 

@@ -2,23 +2,25 @@ import { existsSync } from "node:fs";
 import { join, resolve } from "node:path";
 import type { SettingReader } from "./setting-reader.ts";
 
-/** Each type of catalog, and the settings of which it needs one. */
-const NEEDS = {
-  parquet: ["WAREHOUSE"],
-  duckdb: ["URI", "WAREHOUSE"],
-  hive: ["URI"],
-  "hive-db": ["URI"],
-  jdbc: ["URI"],
-  hadoop: ["WAREHOUSE"],
-  rest: ["URI"],
-} as const;
+/** The settings that a type of catalog takes. */
+export interface CatalogForm {
+  /** One of these must be set. */
+  needs: readonly ("URI" | "WAREHOUSE")[];
+  /** For a server. `normalize` turns Spark's spellings too into a list of addresses, which must match `pattern`. */
+  address?: { pattern: RegExp; example: string; normalize: (uri: string) => string[] };
+  /** The catalog is one local file, which either setting may name. */
+  isFile?: boolean;
+  /** The server takes a login, and its warehouse is a name and not a path. */
+  hasLogin?: boolean;
+}
 
-export type CatalogType = keyof typeof NEEDS;
+/** By the name of the type. */
+export type CatalogForms = Readonly<Record<string, CatalogForm>>;
 
 export interface CatalogSettings {
   /** In lower case. */
   name: string;
-  type: CatalogType;
+  type: string;
   /** For `duckdb`, the file's absolute path. Empty where the type has no use for it. */
   uri: string;
   /** A URL, or an absolute path; for `rest`, whatever the server calls the warehouse. */
@@ -39,17 +41,9 @@ export interface RestLogin {
   caFile?: string;
 }
 
-const POSTGRES = { pattern: /^postgres(ql)?:\/\//, example: "postgresql://user:password@host:5432/database" };
-const ADDRESSES: Partial<Record<CatalogType, { pattern: RegExp; example: string }>> = {
-  hive: { pattern: /^thrift:\/\/[^/]/, example: "thrift://host:9083" },
-  "hive-db": POSTGRES,
-  jdbc: POSTGRES,
-  rest: { pattern: /^https?:\/\//, example: "https://host:8181" },
-};
-
 const RESERVED_BY_DUCKDB = ["memory", "system", "temp", "main"];
 
-export function readCatalogs(read: SettingReader, stateDir: string): CatalogSettings[] {
+export function readCatalogs(read: SettingReader, stateDir: string, forms: CatalogForms): CatalogSettings[] {
   const catalogs = new Map<string, CatalogSettings>();
   const lake = join(stateDir, "lake.duckdb");
   catalogs.set("lake", {
@@ -66,7 +60,7 @@ export function readCatalogs(read: SettingReader, stateDir: string): CatalogSett
     catalogs.set("ice", {
       name: "ice",
       type,
-      uri: readAddress(read, uriSetting, type),
+      uri: readAddress(read, uriSetting, forms[type]),
       warehouse: "",
       uriSetting,
     });
@@ -76,48 +70,50 @@ export function readCatalogs(read: SettingReader, stateDir: string): CatalogSett
     .names()
     .flatMap((name) => /^CATALOG_(\w+)_(?:TYPE|URI|WAREHOUSE)$/.exec(name)?.[1] ?? []);
   for (const name of new Set(names)) {
-    const catalog = readCatalog(read, name);
+    const catalog = readCatalog(read, name, forms);
     if (catalog) catalogs.set(catalog.name, catalog);
   }
   return [...catalogs.values()];
 }
 
-function readCatalog(read: SettingReader, upperName: string): CatalogSettings | undefined {
+function readCatalog(
+  read: SettingReader,
+  upperName: string,
+  forms: CatalogForms,
+): CatalogSettings | undefined {
   const prefix = `CATALOG_${upperName}_`;
   const name = upperName.toLowerCase();
   read.group([`${prefix}TYPE`], [`${prefix}URI`, `${prefix}WAREHOUSE`]);
-  const type = read.choice(`${prefix}TYPE`, Object.keys(NEEDS) as CatalogType[]);
-  if (!type) return undefined;
+  const type = read.choice(`${prefix}TYPE`, Object.keys(forms));
+  const form = forms[type ?? ""];
+  if (!type || !form) return undefined;
 
   if (RESERVED_BY_DUCKDB.includes(name))
     read.problems.push(`${prefix}TYPE: DuckDB reserves the name "${name}"`);
-  if (!NEEDS[type].some((suffix) => read.text(prefix + suffix))) {
-    read.problems.push(`${prefix}${NEEDS[type][0]} must be set for a catalog of type ${type}`);
+  if (!form.needs.some((suffix) => read.text(prefix + suffix))) {
+    read.problems.push(`${prefix}${form.needs[0]} must be set for a catalog of type ${type}`);
   }
   const uriSetting = `${prefix}URI`;
-  const uri = readAddress(read, uriSetting, type);
+  const uri = readAddress(read, uriSetting, form);
   const warehouse = read.text(`${prefix}WAREHOUSE`) ?? "";
   const catalog = { name, type, uri, uriSetting };
-  if (type === "duckdb") return { ...catalog, uri: locate(uri || warehouse, read.home), warehouse: "" };
-  if (type === "rest") return { ...catalog, warehouse, login: readLogin(read, prefix) };
+  if (form.isFile) return { ...catalog, uri: locate(uri || warehouse, read.home), warehouse: "" };
+  if (form.hasLogin) return { ...catalog, warehouse, login: readLogin(read, prefix) };
   return { ...catalog, warehouse: warehouse && locate(warehouse, read.home) };
 }
 
-/** Takes a server's address as Spark's settings spell it, too. A problem never repeats it: it may hold a password. */
-function readAddress(read: SettingReader, setting: string, type: CatalogType): string {
+/** A problem never repeats the address, which may hold a password. */
+function readAddress(read: SettingReader, setting: string, catalog: CatalogForm | undefined): string {
   const given = read.uri(setting) ?? "";
-  const form = ADDRESSES[type];
+  const form = catalog?.address;
   if (!given || !form) return given;
-  const addresses =
-    type === "hive"
-      ? given.split(/\s*,\s*/).map((each) => (each.includes("://") ? each : `thrift://${each}`))
-      : [given.replace(/^jdbc:/, "")];
+  const addresses = form.normalize(given);
   if (!addresses.every((each) => form.pattern.test(each) && URL.canParse(each))) {
     read.problems.push(
       `${setting} must be an address such as ${form.example}, with special characters percent-encoded`,
     );
   }
-  return type === "rest" ? given.replace(/(\/v1)?\/*$/, "") : addresses.join(",");
+  return addresses.join(",");
 }
 
 function readLogin(read: SettingReader, prefix: string): RestLogin {

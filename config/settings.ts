@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { join, resolve, sep } from "node:path";
 import { distance } from "fastest-levenshtein";
 import { Info } from "luxon";
-import { readCatalogs } from "./catalogs.ts";
+import { type CatalogForms, readCatalogs } from "./catalogs.ts";
 import { COMPAT, type CompatDefaults, CSV_PRESETS, DIALECTS } from "./compat.ts";
 import { readDatabase, readStore } from "./connections.ts";
 import { DELIMITER_RULE, parseDelimiter } from "./delimiter.ts";
@@ -21,14 +21,14 @@ export type Settings = Readonly<ReturnType<typeof readSettings>> & {
 };
 
 /** The real environment wins over `config/.env`, which wins over `.env`. */
-export function loadSettings(env: Environment = process.env): Settings {
+export function settingsFrom(catalogForms: CatalogForms, env: Environment = process.env): Settings {
   const home = resolve(env.DAYBOOK_HOME || ".");
   if (!existsSync(home)) throw new UsageError(`DAYBOOK_HOME names ${home}, which does not exist`);
   const base = readEnvFile(join(home, ".env"), env);
   const fromFiles = { ...base, ...readEnvFile(join(home, "config/.env"), { ...base, ...env }) };
 
   const read = new SettingReader({ ...fromFiles, ...env }, home);
-  const settings = readSettings(read);
+  const settings = readSettings(read, catalogForms);
   const redact = redactor(read.secrets);
   const problems = [...read.problems, ...problemsBetween(settings)];
   if (problems.length > 0) throw new UsageError(redact(problems.join("\n")));
@@ -40,7 +40,7 @@ export function childEnvironment(): Environment {
   return { ...process.env, TZ: "UTC" };
 }
 
-function readSettings(read: SettingReader) {
+function readSettings(read: SettingReader, catalogForms: CatalogForms) {
   const stateDir = join(read.home, ".daybook");
   const store = readStore(read, stateDir);
   return {
@@ -65,7 +65,7 @@ function readSettings(read: SettingReader) {
       "|",
     csvHeader: read.boolean("CSV_HEADER"),
     compat: readCompat(read),
-    catalogs: readCatalogs(read, stateDir),
+    catalogs: readCatalogs(read, stateDir, catalogForms),
     engine: read.choice("ENGINE", DIALECTS) ?? "duckdb",
     sparkUri: read.uri("SPARK_URI"),
     sparkFallback: read.boolean("SPARK_FALLBACK") ?? false,

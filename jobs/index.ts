@@ -1,13 +1,13 @@
 // The library API: what a scheduler written in Node calls. docs/library.md describes it.
 import { UsageError } from "../config/errors.ts";
 import { createLogger } from "../config/logger.ts";
-import { DEFAULT_ZONE, loadSettings, parseZone } from "../config/settings.ts";
+import { DEFAULT_ZONE, parseZone } from "../config/settings.ts";
 import { parseDate } from "./calendar/dates.ts";
 import { parseJobType } from "./calendar/job-type.ts";
 import { periodOf } from "./calendar/period.ts";
 import { parseInstant } from "./calendar/time-range.ts";
 import type { LogEntry } from "./job-db/log-entry.ts";
-import { newInvocation } from "./project/open-project.ts";
+import { loadSettings, newInvocation } from "./project/open-project.ts";
 import { backfillRun } from "./run/backfill.ts";
 import { executeRun, type RunRequest } from "./run/execute-run.ts";
 import { inputDate, type Invocation } from "./run/invocation.ts";

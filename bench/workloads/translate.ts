@@ -1,10 +1,11 @@
 import { join } from "node:path";
-import { loadSettings } from "../../config/settings.ts";
 import { parseJobType } from "../../jobs/calendar/job-type.ts";
 import { periodOf } from "../../jobs/calendar/period.ts";
 import { periodVariables } from "../../jobs/calendar/variables.ts";
 import { DuckdbEngine } from "../../jobs/engine/duckdb/duckdb-engine.ts";
+import { loadSettings } from "../../jobs/project/open-project.ts";
 import { translateSpark } from "../../jobs/spark-sql/translate.ts";
+import { quotePath } from "../../jobs/sql/quote.ts";
 import { splitScript } from "../../jobs/sql/script.ts";
 import { renderTemplate } from "../../jobs/template/render-template.ts";
 import { REPORT_DATE, REPORTS, writeLake } from "../../test/spark-sql/reports.ts";
@@ -29,8 +30,11 @@ export async function translate({ root }) {
       const sql = renderTemplate({ path: name, source: template, home: root }, variables, "spark");
       const session = await engine.openSession(new AbortController().signal);
       await session.prepare({ sql, dialect: "spark" });
+      const columnsOfTable = (table) => session.reader.columns(`SELECT * FROM ${quotePath(table)}`);
+      const probe = { ...session.reader, columnsOfTable };
       const started = performance.now();
-      await translateSpark(splitScript(sql, "spark").query.sql, session);
+      // The added line keeps the parser from answering with the tree that it has just made.
+      await translateSpark(`${splitScript(sql, "spark").query.sql}\n`, probe);
       times.push({ name, ms: Math.round(performance.now() - started) });
       await session.close();
     }

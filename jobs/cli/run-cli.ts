@@ -1,8 +1,7 @@
 import { FatalError, messageOf, UsageError } from "../../config/errors.ts";
 import { createLogger, type Logger } from "../../config/logger.ts";
-import { loadSettings } from "../../config/settings.ts";
 import { JobError } from "../job-kind/job-error.ts";
-import { newInvocation } from "../project/open-project.ts";
+import { loadSettings, newInvocation } from "../project/open-project.ts";
 import { EXIT, type ExitCode } from "./command.ts";
 import { parseCommandLine } from "./parse-command-line.ts";
 import { logSink } from "./progress.ts";

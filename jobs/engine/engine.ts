@@ -1,5 +1,4 @@
 import type { Dialect } from "../../config/compat.ts";
-import type { TableName } from "../sources/catalog.ts";
 import type { Column, SqlProbe } from "../sql/probe.ts";
 import type { Script } from "../sql/script.ts";
 import type { FileFormat } from "./file-format.ts";
@@ -10,10 +9,6 @@ export interface Engine {
   readonly dialect: Dialect;
   /** Aborting the signal cancels whatever the session is running, which then rejects with the signal's reason. */
   openSession(signal: AbortSignal): Promise<Session>;
-  /** A hint that several jobs are about to read the same short period, so that small copies will pay. */
-  expectSharedReads?(): void;
-  /** After a write: later statements look this table, or else all, up again. Absent for an engine that always does. */
-  forgetTables?(name?: TableName): void;
   close(): Promise<void>;
 }
 

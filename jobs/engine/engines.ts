@@ -18,7 +18,7 @@ export interface EngineContext {
 
 /** The engines of one run. Spark's client is loaded by the first job that needs it. */
 export class Engines {
-  private readonly duckdb: Engine;
+  readonly duckdb: DuckdbEngine;
   private spark?: Promise<Engine>;
 
   constructor(private readonly context: EngineContext) {

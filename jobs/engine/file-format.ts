@@ -1,17 +1,20 @@
-import type { CsvPreset } from "../../config/compat.ts";
+import type { Column } from "../sql/probe.ts";
+import { quoteName } from "../sql/quote.ts";
 
-export type FileFormat = CsvFormat | { type: "jsonl"; gzip: boolean } | { type: "parquet" };
+/** How a result is written. Both engines have DuckDB write the file, so a format is the parts of a COPY. */
+export interface FileFormat {
+  compression: "none" | "gzip" | "snappy";
+  copy(query: string, columns: Column[]): { select: string; options: string[] };
+}
 
-export interface CsvFormat {
-  type: "csv";
-  gzip: boolean;
-  /** How values are spelled and quoted: RFC 4180, as Spark's writer does, or safe for a spreadsheet. */
-  preset: CsvPreset;
-  delimiter: string;
-  header: boolean;
-  nullText: string;
-  lineEnd: "\n" | "\r\n";
-  /** strftime patterns; absent, the preset decides. */
-  dateFormat?: string;
-  timestampFormat?: string;
+/** A query with each column converted, under its own name. */
+export function convertColumns(
+  query: string,
+  columns: Column[],
+  convert: (column: string, type: string) => string,
+): string {
+  const list = columns.map(
+    ({ name, type }, index) => `${convert(`#${index + 1}`, type)} AS ${quoteName(name)}`,
+  );
+  return `SELECT ${list.join(", ")} FROM (${query})`;
 }

@@ -1,9 +1,9 @@
 import { createReadStream, createWriteStream } from "node:fs";
 import { pipeline } from "node:stream/promises";
-import type { CsvFormat } from "../engine/file-format.ts";
 import { digestOf } from "../object-store/growing-file.ts";
 import type { SqlProbe } from "../sql/probe.ts";
 import { quoteText } from "../sql/quote.ts";
+import type { CsvStyle } from "./formats/csv-style.ts";
 
 const SHOWN = 5;
 
@@ -20,7 +20,7 @@ export type FileComparison =
 export async function compareFiles(
   ours: string,
   theirs: string[],
-  format: CsvFormat,
+  style: CsvStyle,
   duckdb: SqlProbe,
 ): Promise<FileComparison> {
   const [our, their] = await Promise.all([[ours], theirs].map((paths) => digestOf(concatenated(paths))));
@@ -28,7 +28,7 @@ export async function compareFiles(
 
   const load = async (table: string, paths: string[]) => {
     const lines = `${ours}.${table}`;
-    await pipeline(recordsAsLines(paths, format), createWriteStream(lines));
+    await pipeline(recordsAsLines(paths, style), createWriteStream(lines));
     await duckdb.rows(`
       CREATE TEMP TABLE ${table} AS
       SELECT record, ordinality AS n, row_number() OVER (PARTITION BY record ORDER BY ordinality) AS occurrence
@@ -63,7 +63,7 @@ const [QUOTE, BACKSLASH, LINE_FEED] = [0x22, 0x5c, 0x0a];
  * The records of CSV files, byte for byte, each as one line of base64.
  * A record can span lines, and a CSV parser would hide differences in quoting.
  */
-export async function* recordsAsLines(paths: string[], { preset }: CsvFormat): AsyncGenerator<string> {
+export async function* recordsAsLines(paths: string[], { preset }: CsvStyle): AsyncGenerator<string> {
   let unfinished: Buffer = Buffer.alloc(0);
   let inQuotes = false;
   let escaped = false;

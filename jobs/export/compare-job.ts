@@ -8,7 +8,8 @@ import type { Attempt } from "../job-kind/job-kind.ts";
 import { jobSignal } from "../job-kind/job-signal.ts";
 import { renderJob } from "../job-kind/render-job.ts";
 import { compareFiles, type FileComparison } from "./compare-files.ts";
-import { csvFormat, exportOptions } from "./export-options.ts";
+import { exportOptions } from "./export-options.ts";
+import { csvFormat } from "./formats/csv.ts";
 import { prepareReport } from "./write-report.ts";
 
 /** Runs an export on DuckDB, publishing nothing, and compares it with Spark's result or with the files in `against`. */
@@ -18,11 +19,6 @@ export async function compareJob(
 ): Promise<FileComparison & { rows: number }> {
   const { id, job, run, resources } = attempt;
   const options = exportOptions(job.options, run.settings);
-  // Rows are compared as CSV, whatever the job publishes.
-  const csv = {
-    ...(options.format.type === "csv" ? options.format : csvFormat({}, run.settings)),
-    gzip: false,
-  };
   const script = await renderJob(attempt, options);
   const folder = join(run.stagingDir, id);
   await mkdir(folder);
@@ -32,11 +28,12 @@ export async function compareJob(
     const { signal, stopClock } = jobSignal(attempt, options.timeout_seconds);
     const { session, query } = await prepareReport(attempt, { ...options, engine }, script, signal);
     const path = join(folder, engine);
-    return { session, path, ...(await query.writeFile(path, csv).finally(stopClock)) };
+    // Rows are compared as CSV, whatever the job publishes.
+    return { session, path, ...(await query.writeFile(path, csvFormat(options.csv)).finally(stopClock)) };
   };
   const { session, path, rows } = await writeWith("duckdb");
   const theirs = against ? await oldFiles(against, attempt) : [(await writeWith("spark")).path];
-  if (theirs.length > 0) return { rows, ...(await compareFiles(path, theirs, csv, session)) };
+  if (theirs.length > 0) return { rows, ...(await compareFiles(path, theirs, options.csv, session)) };
   if (rows === 0) return { rows, verdict: "identical" }; // Neither runner publishes an empty report.
   throw new Error(
     `DuckDB gave ${rows} row(s), but there is no CSV file in ${dateFolders(against ?? "", attempt).join(" or ")}`,

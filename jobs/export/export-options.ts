@@ -1,31 +1,39 @@
 import * as v from "valibot";
-import { CSV_PRESETS } from "../../config/compat.ts";
-import { DELIMITER_RULE, parseDelimiter } from "../../config/delimiter.ts";
 import type { Settings } from "../../config/settings.ts";
-import type { CsvFormat, FileFormat } from "../engine/file-format.ts";
+import type { FileFormat } from "../engine/file-format.ts";
 import { checksOption } from "../job-kind/checks/check-options.ts";
 import { oneOf, optionGroup, parseOptions, TEMPLATE_OPTIONS, wholeNumber } from "../job-kind/options.ts";
+import { CSV_OPTIONS, type CsvStyle, csvStyle } from "./formats/csv-style.ts";
+import { csvFormat } from "./formats/csv.ts";
+import { jsonlFormat } from "./formats/jsonl.ts";
+import { parquetFormat } from "./formats/parquet.ts";
 
-const strftime = v.optional(
-  v.pipe(v.string(), v.includes("%", "must be a strftime pattern, such as %d/%m/%Y")),
-);
+interface FormatEntry {
+  /** Whether `options.csv` applies. */
+  isCsv: boolean;
+  create: (csv: CsvStyle) => FileFormat;
+}
 
-const CSV = optionGroup({
-  preset: v.optional(oneOf(CSV_PRESETS)),
-  delimiter: v.optional(
-    v.pipe(v.string(), v.transform(parseDelimiter), v.string(`must be ${DELIMITER_RULE}`)),
-  ),
-  header: v.optional(v.boolean()),
-  null_text: v.optional(v.string()),
-  date_format: strftime,
-  timestamp_format: strftime,
-  line_end: v.optional(oneOf(["lf", "crlf"])),
+const gzipped = (entry: FormatEntry): FormatEntry => ({
+  ...entry,
+  create: (csv) => ({ ...entry.create(csv), compression: "gzip" }),
 });
+
+/** Each value of `options.format`, which is also the ending of the file's name. */
+const FORMATS = {
+  csv: { isCsv: true, create: csvFormat },
+  "csv.gz": gzipped({ isCsv: true, create: csvFormat }),
+  parquet: { isCsv: false, create: parquetFormat },
+  jsonl: { isCsv: false, create: jsonlFormat },
+  "jsonl.gz": gzipped({ isCsv: false, create: jsonlFormat }),
+} satisfies Record<string, FormatEntry>;
+
+const FORMAT_NAMES = Object.keys(FORMATS) as (keyof typeof FORMATS)[];
 
 const OPTIONS = optionGroup({
   ...TEMPLATE_OPTIONS,
-  format: v.optional(oneOf(["csv", "csv.gz", "gzip", "parquet", "jsonl", "jsonl.gz"]), "csv"),
-  csv: v.optional(CSV),
+  format: v.optional(oneOf([...FORMAT_NAMES, "gzip"]), "csv"),
+  csv: v.optional(CSV_OPTIONS),
   retention_days: v.optional(wholeNumber(0, 36_500)),
   on_empty: v.optional(oneOf(["skip", "header", "fail"]), "skip"),
   checks: checksOption,
@@ -37,41 +45,15 @@ export type ExportJobOptions = ReturnType<typeof exportOptions>;
 export function exportOptions(given: unknown, settings: Settings) {
   const { format, csv, retention_days, ...rest } = parseOptions(OPTIONS, given);
   const extension = format === "gzip" ? "csv.gz" : format;
+  const { isCsv, create }: FormatEntry = FORMATS[extension];
+  if (csv && !isCsv)
+    throw new Error(`options.csv has no effect when options.format is ${extension}; remove one`);
+  const style = csvStyle(csv ?? {}, settings);
   return {
     ...rest,
     extension,
-    format: fileFormat(extension, csv, settings),
+    csv: style,
+    format: create(style),
     retention_days: retention_days ?? settings.retentionDays,
-  };
-}
-
-function fileFormat(
-  extension: string,
-  csv: v.InferOutput<typeof CSV> | undefined,
-  settings: Settings,
-): FileFormat {
-  const gzip = extension.endsWith(".gz");
-  if (extension.startsWith("csv")) return { ...csvFormat(csv ?? {}, settings), gzip };
-  if (csv) throw new Error(`options.csv has no effect when options.format is ${extension}; remove one`);
-  return extension === "parquet" ? { type: "parquet" } : { type: "jsonl", gzip };
-}
-
-export function csvFormat(csv: v.InferOutput<typeof CSV>, settings: Settings): CsvFormat {
-  const preset = csv.preset ?? settings.compat.csvPreset;
-  const delimiter = csv.delimiter ?? settings.csvDelimiter;
-  const nullText = csv.null_text ?? "";
-  if (/["\r\n]/.test(nullText) || nullText.includes(delimiter)) {
-    throw new Error("options.csv.null_text cannot hold the delimiter, a quote or a line break");
-  }
-  return {
-    type: "csv",
-    gzip: false,
-    preset,
-    delimiter,
-    header: csv.header ?? settings.csvHeader ?? preset !== "spark",
-    nullText,
-    lineEnd: (csv.line_end ?? (preset === "excel" ? "crlf" : "lf")) === "crlf" ? "\r\n" : "\n",
-    dateFormat: csv.date_format,
-    timestampFormat: csv.timestamp_format,
   };
 }

@@ -2,9 +2,10 @@ import type { Dialect } from "../../config/compat.ts";
 import type { Session } from "../engine/engine.ts";
 import type { EngineName } from "../engine/engines.ts";
 import { storedViews, type Views } from "../job-db/stored-views.ts";
+import type { Reads } from "../sql/reads.ts";
 import { replaceTables } from "../sql/replace-tables.ts";
 import type { Script } from "../sql/script.ts";
-import { namesIn } from "../sql/table-names.ts";
+import { codeTokens } from "../sql/tokens.ts";
 import type { RunContext } from "./job-kind.ts";
 
 /** A session of an engine, in which the views of `view` jobs can be read like tables. */
@@ -28,6 +29,13 @@ export async function openSession(
   };
 }
 
+/** What a job's script reads, with the views of `view` jobs followed to their tables. See `readsOf` for `within`. */
+export async function readsOfJob(script: Script, run: RunContext, within?: string[]): Promise<Reads> {
+  const views = await storedViews(run.database);
+  const session = await run.engines.duckdb.openSession(run.signal);
+  return session.reads(script, views, within).finally(() => session.close());
+}
+
 /** Gives SQL in which each stored view is a temporary one. That works in any catalog, and across dialects. */
 function viewResolver(session: Session, engineDialect: Dialect, views: Views) {
   const created = new Map<string, string>();
@@ -47,7 +55,7 @@ function viewResolver(session: Session, engineDialect: Dialect, views: Views) {
   };
 
   const resolve = async ({ sql, dialect }: Script, within: string[] = []): Promise<string> => {
-    for (const parts of namesIn(sql, dialect)) {
+    for (const { parts } of codeTokens(sql, dialect)) {
       const name = parts.join(".").toLowerCase();
       const view = views.get(name);
       if (view && !created.has(name)) await create(name, view, within);

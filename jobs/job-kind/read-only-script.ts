@@ -1,7 +1,7 @@
 import { sparkIdiomWarnings } from "../spark-sql/idiom-warnings.ts";
 import type { Script } from "../sql/script.ts";
+import { withoutWrites } from "../sql/statements.ts";
 import { tokenize } from "../sql/tokens.ts";
-import { withoutWrites } from "../sql/without-writes.ts";
 import { atStep } from "./job-error.ts";
 import type { Attempt } from "./job-kind.ts";
 import type { TemplateOptions } from "./options.ts";
@@ -15,7 +15,7 @@ export function readOnlyScript({ sql, dialect }: Script, options: TemplateOption
     for (const { line } of safe.skipped)
       notes.warnings.push(`the statement at line ${line} writes, so it was not tried`);
     for (const { kind, source } of tokenize(sql, dialect)) {
-      if (kind !== "text" || !/[\u00A0\u200B\u202F]/.test(source)) continue;
+      if (kind !== "string" || !/[\u00A0\u200B\u202F]/.test(source)) continue;
       notes.warnings.push(
         `${source} holds a non-breaking or zero-width space, which no plain space equals; retype it`,
       );

@@ -1,11 +1,12 @@
 import { isDeepStrictEqual } from "node:util";
-import { storedViews } from "../job-db/stored-views.ts";
 import type { Attempt } from "../job-kind/job-kind.ts";
+import { readsOfJob } from "../job-kind/open-session.ts";
 import { foldName } from "../sql/quote.ts";
+import type { Reads } from "../sql/reads.ts";
 import { type Script, splitScript } from "../sql/script.ts";
+import { ANY_RUN_ID } from "../sql/volatility.ts";
 import type { LoadJobOptions } from "./load-options.ts";
 import { renderSlice } from "./render-load.ts";
-import { RUN_ID, scanSources, type Sources, throughViews } from "./scan-sources.ts";
 
 /** What can be known of a load's template without running it. */
 export interface TemplateAnalysis {
@@ -18,7 +19,7 @@ export interface TemplateAnalysis {
   hasSetUp: boolean;
   /** The columns, as `foldName` spells them, for which it calls `changed_keys`. */
   narrowsBy: string[];
-  sources: Sources;
+  reads: Reads;
 }
 
 const ONE_DAY = { start: "2001-01-01 00:00:00", end: "2001-01-02 00:00:00" };
@@ -27,7 +28,7 @@ const OTHER_DAYS = { start: "2002-02-03 00:00:00", end: "2002-02-05 00:00:00" };
 export async function analyzeTemplate(options: LoadJobOptions, attempt: Attempt): Promise<TemplateAnalysis> {
   const narrowsBy = new Set<string>();
   const fixed = {
-    run_id: RUN_ID,
+    run_id: ANY_RUN_ID,
     changed_keys(column: string, expression = column) {
       narrowsBy.add(foldName(column));
       return `(${expression} = ${expression})`;
@@ -37,19 +38,20 @@ export async function analyzeTemplate(options: LoadJobOptions, attempt: Attempt)
   let listsHours = false;
   const script = await renderSlice(ONE_DAY, options, attempt, fixed, () => (listsHours = true));
 
-  const [own, others] = [scanSources(script), scanSources(other)];
+  const reads = await readsOfJob(script, attempt.run);
   // A path or table with a date in its name is another for every range.
-  own.isComplete &&= isDeepStrictEqual([own.tables, own.files], [others.tables, others.files]);
+  const sourcesOf = ({ tables, files }: Reads) => [tables.map(({ parts }) => parts), files];
+  reads.isComplete &&= isDeepStrictEqual(sourcesOf(reads), sourcesOf(await readsOfJob(other, attempt.run)));
   // A snapshot that is keyed by the time of the load is new every time.
   const { time_column = [], keys = [], partition_by = [] } = options;
   const placing = [time_column, keys, partition_by.map(({ column }) => column)].flat();
-  own.isComplete &&= !placing.some((name) => own.stamps.includes(name.toLowerCase()));
+  reads.isComplete &&= !placing.some((name) => reads.stamps.includes(name.toLowerCase()));
   return {
     script,
     filtersByTime: script.sql !== other.sql,
     listsHours,
     hasSetUp: splitScript(script.sql, script.dialect).setUp.length > 0,
     narrowsBy: [...narrowsBy],
-    sources: throughViews(own, await storedViews(attempt.run.database)),
+    reads,
   };
 }

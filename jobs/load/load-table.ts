@@ -20,7 +20,7 @@ export async function loadTable(attempt: Attempt): Promise<Outcome> {
   const load = await openLoad(attempt);
   const { id } = load.table.name;
   const state = await readLoadState(database, id);
-  const { changes, seen } = await upstreamOf(id, load.analysis.sources, state.seen ?? {}, attempt);
+  const { changes, seen } = await upstreamOf(id, load.analysis.reads, state.seen ?? {}, attempt);
   if (state.revisitFrom) changes.push({ ranges: [{ ...ALL_TIME, start: state.revisitFrom }], keys: {} });
 
   const { inputs, signal } = await readSignal(load);
@@ -63,12 +63,12 @@ async function openLoad(attempt: Attempt): Promise<Load> {
 /** The table's own version counts too: one that someone has dropped or emptied has to be loaded again. */
 function readSignal({ table, analysis, options, attempt: { job, run } }: Load) {
   return table.read(async (session) => {
-    const versions = await sourceVersions(analysis.sources, table.name.engine, session, run);
+    const versions = await sourceVersions(analysis.reads, table.name.engine, session, run);
     const inputs = fingerprintOf([
       analysis.script.sql,
       JSON.stringify(job.options),
       options.strategy,
-      ...analysis.sources.views,
+      ...analysis.reads.views,
       ...versions,
     ]);
     return {

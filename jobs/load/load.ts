@@ -40,7 +40,7 @@ export function writeRequestOf({
     partitionBy: options.partition_by,
     keys: options.keys,
     latestBy: options.latest_by,
-    stamps: analysis.sources.stamps,
+    stamps: analysis.reads.stamps,
     checks: options.checks,
     force: flags.force,
     timeoutSeconds: options.timeout_seconds,

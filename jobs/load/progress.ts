@@ -29,7 +29,7 @@ export async function trackProgress(load: Load, state: LoadState): Promise<Track
   const { time_column, time_zone, partition_by, keys, latest_by } = options;
   const job = appends
     ? []
-    : [analysis.script.sql, analysis.sources.views, time_column, time_zone, partition_by, keys, latest_by];
+    : [analysis.script.sql, analysis.reads.views, time_column, time_zone, partition_by, keys, latest_by];
   const request =
     fingerprintOf([JSON.stringify([flags.start, flags.end, flags.only, options.strategy, job])]) ?? "";
   const save = (progress: Omit<LoadProgress, "request">) =>

@@ -3,33 +3,30 @@ import { resolve } from "node:path";
 import type { Session } from "../engine/engine.ts";
 import type { EngineName } from "../engine/engines.ts";
 import type { RunContext } from "../job-kind/job-kind.ts";
+import { typeOf } from "../sources/catalog-types.ts";
 import { quoteText } from "../sql/quote.ts";
+import type { Reads } from "../sql/reads.ts";
 import { fileStamp } from "../support/file-stamp.ts";
 import { lakeName } from "../table-writer/lake-name.ts";
 import { versionOf } from "../table-writer/read-table.ts";
-import type { Sources } from "./scan-sources.ts";
 
 type Version = string | undefined;
 
 /** A version of each source. One that is `undefined` may have changed at any time. */
-export async function sourceVersions(
-  sources: Sources,
-  engine: EngineName,
-  session: Session,
-  run: RunContext,
-) {
-  if (!sources.isComplete) return [undefined];
+export async function sourceVersions(reads: Reads, engine: EngineName, session: Session, run: RunContext) {
+  if (!reads.isComplete) return [undefined];
   const ofFiles = (glob: string) => (engine === "duckdb" ? filesVersion(glob, session, run) : undefined);
   const versions: Version[] = [];
-  for (const [catalog = "", namespace = "", table = ""] of sources.tables) {
+  for (const { parts } of reads.tables) {
+    const [catalog = "", namespace = "", table = ""] = parts;
     const name = lakeName({ catalog, namespace, table }, engine, run.settings);
     versions.push(
-      name.settings?.type === "parquet"
+      name.settings && typeOf(name.settings).tables === "parquet"
         ? await ofFiles(`${name.settings.warehouse}/${namespace}/${table}/**`)
         : await versionOf(name, session, run.database),
     );
   }
-  for (const glob of sources.files) versions.push(await ofFiles(glob));
+  for (const glob of reads.files) versions.push(await ofFiles(glob));
   return versions;
 }
 

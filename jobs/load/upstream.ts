@@ -1,9 +1,10 @@
 import { fillsLake, isCalled } from "../job-db/jobs.ts";
-import { storedViews } from "../job-db/stored-views.ts";
 import { type Change, changesAfter } from "../job-db/table-changes.ts";
 import type { Attempt } from "../job-kind/job-kind.ts";
+import { readsOfJob } from "../job-kind/open-session.ts";
+import { quotePath } from "../sql/quote.ts";
+import type { Reads, TableRead } from "../sql/reads.ts";
 import { lakeNameOf } from "../table-writer/lake-name.ts";
-import { type Sources, throughViews } from "./scan-sources.ts";
 
 export interface Upstream {
   /** What other jobs have done to the sources since they were last loaded. */
@@ -13,9 +14,9 @@ export interface Upstream {
 }
 
 /** Call before reading the sources, so that no change is marked as seen whose rows were not. */
-export async function upstreamOf(own: string, sources: Sources, seen: Upstream["seen"], attempt: Attempt) {
-  const tables = [...sources.tables, ...(sources.isComplete ? [] : await parentTables(attempt))]
-    .map((parts) => parts.join(".").toLowerCase())
+export async function upstreamOf(own: string, reads: Reads, seen: Upstream["seen"], attempt: Attempt) {
+  const tables = [...reads.tables, ...(reads.isComplete ? [] : await parentTables(attempt))]
+    .map(({ parts }) => parts.join(".").toLowerCase())
     .filter((id) => id !== own);
   const upstream: Upstream = {
     changes: [],
@@ -30,11 +31,12 @@ export async function upstreamOf(own: string, sources: Sources, seen: Upstream["
 }
 
 /** Where the template does not show all that it reads, `depends_on` may. */
-async function parentTables({ job, run }: Attempt): Promise<string[][]> {
-  const tables = run.jobs
-    .filter((other) => other.isActive && fillsLake(other))
-    .filter((other) => job.dependsOn.some((name) => isCalled(other, name)))
-    .map((parent) => lakeNameOf(parent, run.settings).id.split("."));
-  const named = { tables, files: [], views: [], isComplete: false, stamps: [] };
-  return throughViews(named, await storedViews(run.database)).tables;
+async function parentTables({ job, run }: Attempt): Promise<TableRead[]> {
+  const parents = run.jobs
+    .filter(
+      (other) => other.isActive && fillsLake(other) && job.dependsOn.some((name) => isCalled(other, name)),
+    )
+    .map((parent) => quotePath(lakeNameOf(parent, run.settings).id.split(".")));
+  if (parents.length === 0) return [];
+  return (await readsOfJob({ sql: `FROM ${parents.join(", ")}`, dialect: "duckdb" }, run)).tables;
 }

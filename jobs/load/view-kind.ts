@@ -1,13 +1,15 @@
 import type { Session } from "../engine/engine.ts";
-import { storedViews, storeView, type Views } from "../job-db/stored-views.ts";
+import { storedViews, storeView } from "../job-db/stored-views.ts";
 import { bindChecks, enforceChecks } from "../job-kind/checks/enforce-checks.ts";
 import { RESULT } from "../job-kind/checks/offending-rows.ts";
 import { atStep } from "../job-kind/job-error.ts";
 import type { Attempt, JobKind, Outcome } from "../job-kind/job-kind.ts";
 import { jobSignal } from "../job-kind/job-signal.ts";
+import { readsOfJob } from "../job-kind/open-session.ts";
 import { prepareJob } from "../job-kind/prepare-job.ts";
 import { renderJob } from "../job-kind/render-job.ts";
 import { quotePath } from "../sql/quote.ts";
+import type { Reads } from "../sql/reads.ts";
 import { type Script, splitScript } from "../sql/script.ts";
 import { refuseRepeatedNames } from "../table-writer/columns.ts";
 import { type LakeName, lakeNameOf } from "../table-writer/lake-name.ts";
@@ -15,7 +17,6 @@ import { lockTable } from "../table-writer/lake-table.ts";
 import { columnsOf } from "../table-writer/read-table.ts";
 import { changeFile } from "../table-writer/targets/duckdb-file.ts";
 import { viewOptions } from "./load-options.ts";
-import { scanSources, throughViews } from "./scan-sources.ts";
 
 export default {
   plan(job, _period, settings) {
@@ -38,7 +39,7 @@ export default {
 async function defineView(attempt: Attempt): Promise<Outcome> {
   const { job, run, resources } = attempt;
   resources.add(await lockTable(lakeNameOf(job, run.settings), attempt));
-  const { name, view, checks, session, dialect, query } = await bindView(attempt);
+  const { name, view, reads, checks, session, dialect, query } = await bindView(attempt);
   if (checks.length > 0) {
     await session.rows(`CREATE OR REPLACE TEMPORARY VIEW ${RESULT} AS ${query.sql}`);
     await enforceChecks(checks, { session, dialect, columns: query.columns }, attempt);
@@ -53,8 +54,7 @@ async function defineView(attempt: Attempt): Promise<Outcome> {
       message: "the view is up to date",
     };
   await storeView(run.database, name.id, view);
-  if (name.settings?.type === "duckdb" && dialect === "duckdb")
-    await copyIntoFile(name, view, session, attempt);
+  if (name.file && dialect === "duckdb") await copyIntoFile(name, view, reads, session, attempt);
   return {
     status: "success",
     operation: "LOAD_TABLE",
@@ -76,7 +76,8 @@ async function bindView(attempt: Attempt) {
 
   const view = { sql: query.sql, dialect };
   const views = await storedViews(run.database);
-  if (readsItself(name, view, views))
+  const reads = await readsOfJob(view, run, [name.id]);
+  if (reads.tables.some(({ parts }) => parts.join(".").toLowerCase() === name.id))
     throw new Error(`the view ${name.id} would read itself; give it another name than its source`);
 
   const { signal } = jobSignal(attempt, options.timeout_seconds);
@@ -87,22 +88,19 @@ async function bindView(attempt: Attempt) {
       `${name.id} exists already, and a view would hide it; rename the job, or run "daybook reset ${name.namespace}.${name.table} --drop"`,
     );
   }
-  return { ...prepared, name, view, checks: options.checks };
-}
-
-function readsItself({ id }: LakeName, view: Script, views: Views): boolean {
-  return throughViews(scanSources(view), views, [id]).tables.some(
-    (table) => table.join(".").toLowerCase() === id,
-  );
+  return { ...prepared, name, view, reads, checks: options.checks };
 }
 
 /** Other programs that open the file see the view too, provided that it reads only the file's tables. */
-async function copyIntoFile(name: LakeName, view: Script, session: Session, { run }: Attempt): Promise<void> {
-  const { tables, files, views, isComplete } = throughViews(
-    scanSources(view),
-    await storedViews(run.database),
-  );
-  const isInFile = tables.every(([catalog]) => catalog?.toLowerCase() === name.catalog);
+async function copyIntoFile(
+  name: LakeName,
+  view: Script,
+  reads: Reads,
+  session: Session,
+  { run }: Attempt,
+): Promise<void> {
+  const { tables, files, views, isComplete } = reads;
+  const isInFile = tables.every(({ parts }) => parts[0]?.toLowerCase() === name.catalog);
   const fits = view.dialect === "duckdb" && isComplete && isInFile && files.length + views.length === 0;
   const path = quotePath([name.catalog, name.namespace, name.table]);
   const statements = [

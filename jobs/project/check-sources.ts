@@ -5,6 +5,7 @@ import { messageOf } from "../../config/errors.ts";
 import type { Settings } from "../../config/settings.ts";
 import { DuckdbEngine } from "../engine/duckdb/duckdb-engine.ts";
 import { EXTENSIONS, loadExtension } from "../engine/duckdb/extensions.ts";
+import { typeOf } from "../sources/catalog-types.ts";
 
 export interface SourceCheck {
   /** Such as `extension httpfs` or `catalog ice`. */
@@ -29,19 +30,18 @@ export async function checkSources(settings: Settings, signal: AbortSignal): Pro
   };
 
   try {
-    const session = await engine.openSession(signal);
-    const reader = { rows: session.rows.bind(session), columns: session.columns.bind(session), signal };
+    const { reader } = await engine.openSession(signal);
     for (const name of neededExtensions(settings)) {
       await check(`extension ${name}`, async () => {
-        await loadExtension(name, settings.duckdb.extensionDir, reader.rows);
+        await loadExtension(name, settings.duckdb.extensionDir, (statement) => reader.rows(statement));
         return "loads";
       });
     }
-    for (const { name, type } of settings.catalogs) {
-      await check(`catalog ${name}`, async () => {
-        const catalog = engine.catalogs.get(name);
-        if (catalog?.attach) await reader.rows(catalog.attach());
-        return `${type}; tables: ${(await catalog?.list(reader))?.length}`;
+    for (const each of settings.catalogs) {
+      await check(`catalog ${each.name}`, async () => {
+        const catalog = await engine.catalogs.open(each);
+        if (catalog.attach) await reader.rows(catalog.attach());
+        return `${each.type}; tables: ${(await catalog.list(reader)).length}`;
       });
     }
     const { tables, problems } = engine.catalogs.dimensions.list;
@@ -61,6 +61,6 @@ export async function checkSources(settings: Settings, signal: AbortSignal): Pro
 }
 
 function neededExtensions({ catalogs }: Settings): readonly string[] {
-  if (catalogs.some(({ type }) => type !== "parquet" && type !== "duckdb")) return EXTENSIONS;
+  if (catalogs.some((catalog) => typeOf(catalog).tables === "iceberg")) return EXTENSIONS;
   return catalogs.some(({ warehouse }) => warehouse.includes("://")) ? ["httpfs"] : [];
 }

@@ -16,7 +16,7 @@ export async function preflight(tasks: Task[], killed: LogEntry[], run: RunConte
   for (const entry of killed) await clearLeftovers(entry, run);
 
   const ofDayOrWeek = [...exports].filter(({ jobType }) => jobType === 1 || jobType === 2);
-  if (ofDayOrWeek.length > 1) (await engines.get("duckdb")).expectSharedReads?.();
+  if (ofDayOrWeek.length > 1) engines.duckdb.expectSharedReads();
 }
 
 async function clearLeftovers(entry: LogEntry, run: RunContext): Promise<void> {

@@ -6,25 +6,29 @@ export interface TableName {
   table: string;
 }
 
-/** The session on whose behalf a catalog is read: its DuckDB, and the signal that cancels it. */
+/** The DuckDB session through which a catalog is read. */
 export interface CatalogReader extends SqlProbe {
   signal: AbortSignal;
+  /** Call before SQL that opens a path: loads the extensions that it needs, and gives DuckDB the store's keys. */
+  prepareToOpen(path: string, format?: "iceberg"): Promise<void>;
 }
 
 /** From a table's name to something DuckDB can read. Names match in any letter case. */
 export interface Catalog {
-  /** The DuckDB statement that attaches the whole catalog. Without one, each table is mounted as a view. */
+  /** The DuckDB statement that attaches a catalog's file. Without one, each table is mounted as a view. */
   attach?: () => string;
+  /** Lets `work` change the tables of a catalog that is not a file. It finds them under `alias`. */
+  write?<T>(reader: CatalogReader, work: (alias: string) => Promise<T>): Promise<T>;
   /** `undefined` when the catalog has no such table. */
   find(namespace: string, table: string, reader: CatalogReader): Promise<Table | undefined>;
   /** Every `namespace.table`, to suggest a near match. */
   list(reader: CatalogReader): Promise<string[]>;
 }
 
-/** Has neither `select` nor `view` when attaching the catalog is enough. */
+/** Has neither `scan` nor `view` when attaching the catalog is enough. */
 export interface Table {
-  /** The DuckDB query that reads it. */
-  select?: string;
+  /** The DuckDB query that reads it, and the folder or Iceberg metadata file that the query opens. */
+  scan?: { sql: string; path: string; format?: "iceberg" };
   /** Unpartitioned, and of so few rows that opening it costs more than reading it. */
   isTiny?: boolean;
   view?: StoredView;

@@ -3,30 +3,30 @@ import type { CatalogSettings } from "../../config/catalogs.ts";
 import type { Settings } from "../../config/settings.ts";
 import { didYouMean } from "../../config/suggest.ts";
 import { SharedCache } from "../support/shared-cache.ts";
+import { typeOf } from "./catalog-types.ts";
 import { type Catalog, type CatalogReader, fullName, type Table, type TableName } from "./catalog.ts";
 import { Dimensions } from "./dimensions.ts";
-import { duckdbCatalog } from "./duckdb-catalog.ts";
-import { icebergCatalog } from "./iceberg/iceberg-catalog.ts";
-import { parquetCatalog } from "./parquet-catalog.ts";
 
 /** The catalogs of one run. A table is looked up once, so all the run's reports see the same files. */
 export class Catalogs {
   readonly dimensions: Dimensions;
   /** Whether several jobs will read the same tables, which are then worth copying if small. */
   sharesReads = false;
-  private readonly catalogs: Map<string, Catalog>;
+  private readonly opened = new Map<string, Promise<Catalog>>();
   private readonly pins = new SharedCache<Table | undefined>();
 
   constructor(
     private readonly settings: Settings,
     scratchDir: string,
   ) {
-    this.catalogs = new Map(settings.catalogs.map((each) => [each.name, openCatalog(each, settings)]));
     this.dimensions = new Dimensions(settings.home, scratchDir);
   }
 
-  get(name: string): Catalog | undefined {
-    return this.catalogs.get(name.toLowerCase());
+  open(catalog: CatalogSettings): Promise<Catalog> {
+    const open = async () => (await typeOf(catalog).load()).default(catalog, this.settings.network);
+    const opening = this.opened.get(catalog.name) ?? open();
+    this.opened.set(catalog.name, opening);
+    return opening;
   }
 
   settingsOf(name: string): CatalogSettings | undefined {
@@ -34,8 +34,11 @@ export class Catalogs {
   }
 
   find(name: TableName, reader: CatalogReader): Promise<Table | undefined> {
-    return this.pins.get(fullName(name), reader.signal, async () =>
-      this.get(name.catalog)?.find(name.namespace, name.table, reader),
+    const catalog = this.settingsOf(name.catalog);
+    return this.pins.get(
+      fullName(name),
+      reader.signal,
+      async () => catalog && (await this.open(catalog)).find(name.namespace, name.table, reader),
     );
   }
 
@@ -50,20 +53,19 @@ export class Catalogs {
     const found = this.settingsOf(catalog);
     if (!found) {
       const remedy = `; set CATALOG_${catalog.toUpperCase()}_TYPE and its _URI or _WAREHOUSE`;
-      return `there is no catalog "${catalog}"${didYouMean(catalog, this.catalogs.keys()) || remedy}`;
+      return `there is no catalog "${catalog}"${
+        didYouMean(
+          catalog,
+          this.settings.catalogs.map(({ name }) => name),
+        ) || remedy
+      }`;
     }
     const { name, type, warehouse, uri } = found;
     const hint =
-      type === "duckdb" && !existsSync(uri)
+      typeOf(found).isFile && !existsSync(uri)
         ? `; the file does not exist, so load a table first or correct CATALOG_${name.toUpperCase()}_URI`
-        : didYouMean(`${namespace}.${table}`, (await this.get(name)?.list(reader)) ?? []);
+        : didYouMean(`${namespace}.${table}`, await (await this.open(found)).list(reader));
     const place = this.settings.redact(uri || warehouse);
     return `catalog "${name}" (${type}, ${place}) has no table ${namespace}.${table}${hint}`;
   }
-}
-
-function openCatalog(catalog: CatalogSettings, settings: Settings): Catalog {
-  if (catalog.type === "duckdb") return duckdbCatalog(catalog);
-  if (catalog.type === "parquet") return parquetCatalog(catalog);
-  return icebergCatalog(catalog, settings);
 }

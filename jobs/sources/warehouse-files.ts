@@ -1,9 +1,14 @@
-import type { SqlProbe } from "../sql/probe.ts";
 import { quoteText } from "../sql/quote.ts";
+import type { CatalogReader } from "./catalog.ts";
 
 /** The files that match a glob pattern below a warehouse, each as the segments of its path from there. */
-export async function filesUnder(warehouse: string, pattern: string, duckdb: SqlProbe): Promise<string[][]> {
+export async function filesUnder(
+  warehouse: string,
+  pattern: string,
+  duckdb: CatalogReader,
+): Promise<string[][]> {
   const glob = `${escapeGlob(warehouse)}/${pattern}`;
+  await duckdb.prepareToOpen(glob);
   const rows = await duckdb.rows(`SELECT file FROM glob(${quoteText(glob)}) ORDER BY file`);
   return rows.map(([file]) => (file ?? "").slice(warehouse.length + 1).split("/"));
 }
@@ -13,7 +18,7 @@ export async function filesOfTable(
   warehouse: string,
   folder: [namespace: string, table: string],
   pattern: string,
-  duckdb: SqlProbe,
+  duckdb: CatalogReader,
 ): Promise<string[][]> {
   const matching = (spell: (name: string) => string) =>
     filesUnder(warehouse, [...folder.map(spell), pattern].join("/"), duckdb);

@@ -1,10 +1,11 @@
 // Spark habits that DuckDB accepts without complaint, but with another meaning.
+import { codeTokens, endOf, nesting } from "../sql/tokens.ts";
 
 interface CallText {
   name: string;
   args: string[];
-  /** The text after the closing bracket. */
-  after: string;
+  /** The 2 of `f(x)[2]`, or else NaN. */
+  index: number;
 }
 
 const SPLIT = /^(split|string_split|str_split)$/;
@@ -18,13 +19,11 @@ const IDIOMS: ((call: CallText) => string | false)[] = [
     isText(separator) &&
     /\\.|\[.+\]|[^'][*+?]/.test(separator) &&
     `${name}(…, ${separator}) takes its separator as plain text in DuckDB; for a regular expression use string_split_regex`,
-  ({ name, after }) =>
-    SPLIT.test(name) &&
-    /^\s*\[\s*0\s*\]/.test(after) &&
-    `${name}(…)[0] is always NULL in DuckDB, whose lists count from 1`,
-  ({ name, args: [, separator = ""], after }) =>
+  ({ name, index }) =>
+    SPLIT.test(name) && index === 0 && `${name}(…)[0] is always NULL in DuckDB, whose lists count from 1`,
+  ({ name, args: [, separator = ""], index }) =>
     name === "split" &&
-    /^\s*\[\s*[1-9]\d*\s*\]/.test(after) &&
+    index > 0 &&
     `split(…, ${separator})[n] counts from 1 in DuckDB and from 0 in Spark; if DuckDB's way is meant, write split_part`,
   ({ name, args }) =>
     name === "regexp_replace" &&
@@ -70,23 +69,24 @@ const IDIOMS: ((call: CallText) => string | false)[] = [
     `${name} takes a pattern such as '%Y-%m-%d', not Java's 'yyyy-MM-dd'`,
 ];
 
-const PIECES = /--.*|\/\*[^]*?\*\/|'(?:[^']|'')*'|"(?:[^"]|"")*"|\w+\s*\(|\w+|[^]/g;
-
 function callsIn(sql: string): CallText[] {
   const calls: CallText[] = [];
   const open: { name: string; args: string[]; start: number }[] = [];
-  for (const { 0: piece, index } of sql.matchAll(PIECES)) {
-    const end = index + piece.length;
-    const inner = open.at(-1);
-    if (/^(\w*\s*\(|\[|\{)$/.test(piece))
-      open.push({ name: piece.slice(0, -1).trim().toLowerCase(), args: [], start: end });
-    if (!inner || !/^[,)\]}]$/.test(piece)) continue;
-    inner.args.push(sql.slice(inner.start, index).trim());
+  codeTokens(sql, "duckdb").forEach((token, at, tokens) => {
+    const [inner, end] = [open.at(-1), endOf(token)];
+    const name = (token.key === "(" && tokens[at - 1]?.parts.at(-1)) || "";
+    if (nesting(token) > 0) open.push({ name: name.toLowerCase(), args: [], start: end });
+    if (!inner || (token.key !== "," && nesting(token) >= 0)) return;
+    inner.args.push(sql.slice(inner.start, token.start).trim());
     inner.start = end;
-    if (piece === ",") continue;
+    if (token.key === ",") return;
     open.pop();
-    calls.push({ name: inner.name, args: inner.args, after: sql.slice(end, end + 20) });
-  }
+    const [bracket, index, closing] = tokens.slice(at + 1, at + 4);
+    calls.push({
+      ...inner,
+      index: bracket?.key === "[" && closing?.key === "]" ? Number(index?.source) : NaN,
+    });
+  });
   return calls;
 }
 

@@ -1,11 +1,13 @@
-// The statements other than a query that templates hold.
-
-import type { Token } from "./syntax/tokens.ts";
+// The statements that templates hold and that can be translated.
+import { classify } from "../sql/statements.ts";
+import { codeTokens } from "../sql/tokens.ts";
+import { lexemesOf } from "./syntax/lexemes.ts";
 import { refuse } from "./unsupported.ts";
 
-export type Statement =
-  | { kind: "query"; query: Token[] }
-  | { kind: "view"; name: string; columns: string[]; replaces: boolean; query: Token[] }
+/** `body` is the offset of the query. */
+export type SupportedStatement =
+  | { kind: "query"; body: number }
+  | { kind: "view"; name: string; columns: string[]; replaces: boolean; body: number }
   | { kind: "drop"; name: string; ifExists: boolean }
   | { kind: "tuning" };
 
@@ -22,53 +24,32 @@ const TUNING = new RegExp(
 const ASSUMED =
   /^((spark\.sql\.session\.timeZone=|TIMEZONE)(UTC|GMT|Z|Etc\/UTC|\+00:00)|spark\.sql\.(ansi\.enabled|caseSensitive)=false|spark\.sql\.legacy\.timeParserPolicy=(CORRECTED|EXCEPTION))$/i;
 
-export function classify(tokens: Token[]): Statement {
-  let at = 0;
-  const take = (...words: string[]) => {
-    const isThere = words.every((word, offset) => tokens[at + offset]?.key === word);
-    if (isThere) at += words.length;
-    return isThere;
-  };
-  const unknown = () =>
-    refuse(
-      `the statement ${tokens
-        .slice(0, 4)
-        .map(({ text }) => text)
-        .join(" ")} …`,
-    );
-  const name = () =>
-    (/word|quoted/.test(tokens[at]?.kind ?? "") && tokens[at + 1]?.key !== "."
-      ? tokens[at++]?.text
-      : undefined) ?? unknown();
-
-  if (["SELECT", "WITH", "VALUES", "("].includes(tokens[0]?.key ?? ""))
-    return { kind: "query", query: tokens };
-  if (take("SET")) {
-    const setting = tokens
-      .slice(1)
-      .map(({ text }) => text)
-      .join("");
-    return TUNING.test(setting) || ASSUMED.test(setting)
-      ? { kind: "tuning" }
-      : refuse(`SET ${setting}, which could change the result`, "Remove it");
+export function supportedStatement(sql: string): SupportedStatement {
+  const statement = classify(sql, "spark");
+  if (statement.kind === "query" && /^(SELECT|WITH|VALUES|\()$/.test(codeTokens(sql, "spark")[0]?.key ?? ""))
+    return { kind: "query", body: 0 };
+  if (statement.kind === "cache") return { kind: "tuning" };
+  if ((statement.kind === "create" || statement.kind === "drop") && statement.object === "VIEW") {
+    const {
+      name: [name, qualified],
+      clauses,
+      isConditional,
+    } = statement;
+    const isPlain = name !== undefined && qualified === undefined;
+    if (statement.kind === "drop" && isPlain && clauses.length === 0)
+      return { kind: "drop", name, ifExists: isConditional };
+    // Nothing may follow the name but a list of columns.
+    const shape = clauses.map(({ key, parts }) => (parts.length === 1 ? "c" : key)).join("");
+    if (statement.kind === "create" && isPlain && !isConditional && /^(\(c(,c)*\))?$/.test(shape)) {
+      const { scope, replaces, body } = statement;
+      if (scope === "TEMPORARY" && body)
+        return { kind: "view", name, columns: clauses.flatMap(({ parts }) => parts), replaces, body };
+    }
   }
-  if (take("DROP", "VIEW")) {
-    const statement = { ifExists: take("IF", "EXISTS"), name: name() };
-    return at === tokens.length ? { kind: "drop", ...statement } : unknown();
-  }
-  if (take("UNCACHE", "TABLE") || take("CLEAR", "CACHE") || take("REFRESH", "TABLE"))
-    return { kind: "tuning" };
-  if (take("CACHE", "TABLE") || take("CACHE", "LAZY", "TABLE")) {
-    if (!tokens.some(({ key }) => key === "SELECT")) return { kind: "tuning" };
-    const view = name();
-    take("AS");
-    return { kind: "view", name: view, columns: [], replaces: false, query: tokens.slice(at) };
-  }
-  const replaces = take("CREATE", "OR", "REPLACE");
-  if (!(replaces || take("CREATE")) || !(take("TEMP", "VIEW") || take("TEMPORARY", "VIEW"))) unknown();
-  const view = name();
-  const columns = [];
-  while (take(columns.length === 0 ? "(" : ",")) columns.push(name());
-  if ((columns.length > 0 && !take(")")) || !take("AS")) unknown();
-  return { kind: "view", name: view, columns, replaces, query: tokens.slice(at) };
+  const texts = lexemesOf(sql).map(({ text }) => text);
+  if (statement.kind !== "set" || texts[0]?.toUpperCase() !== "SET")
+    return refuse(`the statement ${texts.slice(0, 4).join(" ")} …`);
+  const setting = texts.slice(1).join("");
+  if (TUNING.test(setting) || ASSUMED.test(setting)) return { kind: "tuning" };
+  return refuse(`SET ${setting}, which could change the result`, "Remove it");
 }

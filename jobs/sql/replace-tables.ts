@@ -1,5 +1,6 @@
 import type { Dialect } from "../../config/compat.ts";
-import { type Term, termsOf } from "./terms.ts";
+import { quoteName } from "./quote.ts";
+import { codeTokens, endOf, type Token } from "./tokens.ts";
 
 /** The words that can follow a table and are not its alias. */
 const NO_ALIAS = new Set(
@@ -7,19 +8,17 @@ const NO_ALIAS = new Set(
    right full cross natural semi anti asof positional lateral on using pivot unpivot tablesample cluster distribute
    sort when`.split(/\s+/),
 );
-const BEFORE_TABLE = new Set(["from", "join", ","]);
 
-/** Puts other names in the place of tables, given in lower case. `table.column` goes on working, and lines keep their numbers. */
+/** Puts other names in the place of tables, given in lower case. `table.column` goes on working. */
 export function replaceTables(sql: string, dialect: Dialect, names: Map<string, string>): string {
-  const terms = termsOf(sql, dialect);
-  return terms.reduceRight((text, term, index) => {
-    const name = names.get(term.parts.join(".").toLowerCase());
+  const tokens = codeTokens(sql, dialect);
+  return tokens.reduceRight((text, token, index) => {
+    const name = names.get(token.parts.join(".").toLowerCase());
     if (!name) return text;
-    const needsAlias = BEFORE_TABLE.has(terms[index - 1]?.word ?? "") && !isAlias(terms[index + 1]);
-    return `${text.slice(0, term.start)}${name}${needsAlias ? ` AS ${term.source}` : ""}${text.slice(term.end)}`;
+    const needsAlias = /^(FROM|JOIN|,)$/.test(tokens[index - 1]?.key ?? "") && !isAlias(tokens[index + 1]);
+    const alias = needsAlias ? ` AS ${quoteName(token.parts.at(-1) ?? "", dialect)}` : "";
+    return text.slice(0, token.start) + name + alias + text.slice(endOf(token));
   }, sql);
 }
 
-function isAlias(term: Term | undefined): boolean {
-  return term !== undefined && term.parts.length > 0 && !NO_ALIAS.has(term.word);
-}
+const isAlias = (token?: Token) => token?.parts.length === 1 && !NO_ALIAS.has(token.key.toLowerCase());

@@ -4,6 +4,7 @@ import { didYouMean } from "../../config/suggest.ts";
 import type { EngineName } from "../engine/engines.ts";
 import type { Job } from "../job-db/jobs.ts";
 import { isRecord } from "../job-kind/options.ts";
+import { typeOf } from "../sources/catalog-types.ts";
 import type { TableName } from "../sources/catalog.ts";
 
 /** The table or view that a job fills, and the engine that does it. */
@@ -13,6 +14,8 @@ export interface LakeName extends TableName {
   engine: EngineName;
   /** Absent for a catalog that only Spark knows. */
   settings?: CatalogSettings;
+  /** The DuckDB file that holds it. Absent for an Iceberg table. */
+  file?: string;
 }
 
 export function lakeName(
@@ -22,7 +25,16 @@ export function lakeName(
 ) {
   const settings = catalogs.find(({ name }) => name === catalog.toLowerCase());
   const id = `${catalog}.${namespace}.${table}`.toLowerCase();
-  return { catalog: settings?.name ?? catalog, namespace, table, id, engine, settings } satisfies LakeName;
+  const file = settings && typeOf(settings).tables === "duckdb" ? settings.uri : undefined;
+  return {
+    catalog: settings?.name ?? catalog,
+    namespace,
+    table,
+    id,
+    engine,
+    settings,
+    file,
+  } satisfies LakeName;
 }
 
 /** Reads `schema_name`, `table_name`, `options.catalog` and `options.engine`, which mean the same for every kind. */
@@ -50,13 +62,7 @@ export function lakeNameOf({ schemaName, tableName, options }: Job, settings: Se
 /** Like `lakeNameOf`, and refuses a catalog that the job's engine cannot write. */
 export function writableNameOf(job: Job, settings: Settings): LakeName {
   const name = lakeNameOf(job, settings);
-  const type = name.settings?.type;
-  const refuse = (why: string) => new Error(`cannot write ${name.id}: catalog "${name.catalog}" ${why}`);
-  if (type === "parquet")
-    throw refuse("is a folder of Parquet files, which has no commits; name another in options.catalog");
-  if (name.engine === "spark" && type === "duckdb")
-    throw refuse('is a DuckDB file; set options.engine to "duckdb", or options.catalog to one of Spark\'s');
-  if (name.engine === "duckdb" && type !== "duckdb" && type !== "rest")
-    throw refuse(`is of type ${type}, and DuckDB writes Iceberg only by REST; set options.engine to "spark"`);
+  const why = name.settings && typeOf(name.settings).whyReadOnly[name.engine];
+  if (why) throw new Error(`cannot write ${name.id}: catalog "${name.catalog}" ${why}`);
   return name;
 }

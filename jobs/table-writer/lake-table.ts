@@ -6,7 +6,7 @@ import { announceChange, type Change, settleChanges } from "../job-db/table-chan
 import { bindChecks, enforceChecks } from "../job-kind/checks/enforce-checks.ts";
 import { RESULT } from "../job-kind/checks/offending-rows.ts";
 import { atStep } from "../job-kind/job-error.ts";
-import type { Attempt, RunContext } from "../job-kind/job-kind.ts";
+import type { Attempt } from "../job-kind/job-kind.ts";
 import { jobSignal } from "../job-kind/job-signal.ts";
 import { openSession } from "../job-kind/open-session.ts";
 import type { Column } from "../sql/probe.ts";
@@ -47,7 +47,8 @@ export class LakeTable {
     await refuseView(name, attempt);
     const lock = resources.add(await lockTable(name, attempt));
     await settleChanges(run.database, name.id);
-    await forgetTables(run);
+    // A run reads each table as it first found it, but a load has to see what has been committed since.
+    run.engines.duckdb.forgetTables();
     return new LakeTable(name, attempt, lock);
   }
 
@@ -111,7 +112,7 @@ export class LakeTable {
     const { database, id } = run;
     await this.lock.assertHeld();
     await announceChange(database, this.name.id, id, change);
-    await this.target.commit(commit, session).finally(() => forgetTables(run, this.name));
+    await this.target.commit(commit, session).finally(() => run.engines.duckdb.forgetTables(this.name));
     await settleChanges(database, this.name.id);
   }
 
@@ -154,14 +155,9 @@ async function refuseView({ id, namespace, table }: LakeName, { run }: Attempt):
     );
 }
 
-/** A run reads each table as it first found it. A load has to see what has been committed since, and so have its readers. */
-async function forgetTables({ engines }: RunContext, name?: LakeName): Promise<void> {
-  (await engines.get("duckdb")).forgetTables?.(name);
-}
-
 function targetOf(name: LakeName, { run }: Attempt): Target {
   if (name.engine === "spark") return sparkIcebergTarget(name);
-  return name.settings?.type === "duckdb" ? duckdbFileTarget(name, run.database) : duckdbIcebergTarget(name);
+  return name.file ? duckdbFileTarget(name, run.database) : duckdbIcebergTarget(name);
 }
 
 /** The table as it will be once the columns are added. */

@@ -20,7 +20,7 @@ export interface MaintenanceOptions {
 export async function maintainTable(attempt: Attempt, options: MaintenanceOptions): Promise<string> {
   const { job, run, resources } = attempt;
   const own = writableNameOf(job, run.settings);
-  const name: LakeName = own.settings?.type === "duckdb" ? own : { ...own, engine: "spark" };
+  const name: LakeName = own.file ? own : { ...own, engine: "spark" };
   if (name.engine === "spark" && !run.settings.sparkUri) {
     throw new Error(
       "DuckDB can neither compact an Iceberg table nor expire its snapshots; " +

@@ -40,13 +40,12 @@ export async function countRows(name: LakeName, session: Session): Promise<numbe
 /** Text that differs whenever the table's rows do. `undefined` when that cannot be promised. */
 export async function versionOf(name: LakeName, session: Session, database: Database) {
   if (name.engine === "spark") return snapshotOnSpark(name, session);
-  if (name.settings?.type !== "duckdb")
-    return (await columnsOf(name, session)) && session.snapshots()[name.id];
+  if (!name.file) return (await columnsOf(name, session)) && session.snapshots()[name.id];
 
   const last = await lastChange(database, name.id);
   // A view in the file may read anything.
   if (last?.isSettled === false || !(await isTableInFile(name, session))) return undefined;
-  return `${await lastForeignWrite(name.settings.uri, database)} ${last?.id}`;
+  return `${await lastForeignWrite(name.file, database)} ${last?.id}`;
 }
 
 async function isTableInFile(name: LakeName, session: Session): Promise<boolean> {
@@ -96,7 +95,7 @@ export interface Snapshot {
 
 /** An Iceberg table's snapshots, oldest first. A DuckDB file has none. */
 export async function snapshotsOf(name: LakeName, session: Session): Promise<Snapshot[]> {
-  if (name.settings?.type === "duckdb" || !(await columnsOf(name, session))) return [];
+  if (name.file || !(await columnsOf(name, session))) return [];
   const rows = await (name.engine === "spark"
     ? session.rows(
         `SELECT snapshot_id, CAST(committed_at AS STRING), operation FROM ${pathOf(name)}.snapshots ORDER BY committed_at`,

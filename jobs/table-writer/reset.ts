@@ -25,7 +25,7 @@ export async function resetTable(attempt: Attempt, type: "empty" | "drop"): Prom
 async function dropView(name: LakeName, attempt: Attempt): Promise<string> {
   const { run, resources } = attempt;
   resources.add(await lockTable(name, attempt));
-  if (name.settings?.type === "duckdb") {
+  if (name.file) {
     const session = resources.add(await openSession(run, "duckdb", run.signal));
     const drop = `DROP VIEW IF EXISTS ${pathOf({ ...name, engine: "duckdb" })}`;
     await changeFile(name, [drop], session, run.database);

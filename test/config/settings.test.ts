@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { loadSettings } from "../../config/settings.ts";
+import { loadSettings } from "../../jobs/project/open-project.ts";
 import { emptyHome } from "../support/project.ts";
 
 const MINIO = {

@@ -3,13 +3,12 @@ import { inspect } from "node:util";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { createLogger } from "../../config/logger.ts";
-import { loadSettings } from "../../config/settings.ts";
 import { OpenMeteo } from "../../jobs/ingest/open-meteo/client.ts";
 import { AIR_QUALITY, WEATHER } from "../../jobs/ingest/open-meteo/datasets.ts";
 import { endpointOf } from "../../jobs/ingest/open-meteo/question.ts";
 import { callsFor, delayFor, withCalls } from "../../jobs/ingest/open-meteo/rate-limit.ts";
 import { writeState } from "../../jobs/job-db/database.ts";
-import { newInvocation } from "../../jobs/project/open-project.ts";
+import { loadSettings, newInvocation } from "../../jobs/project/open-project.ts";
 import { createProject } from "../support/project.ts";
 import { cutShort, daysAgo, edited, hangUp, refuse, startOpenMeteo } from "./open-meteo-server.ts";
 

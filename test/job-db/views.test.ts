@@ -1,11 +1,11 @@
 import { afterAll, beforeAll, beforeEach, describe, expect, inject, test } from "vitest";
-import { loadSettings } from "../../config/settings.ts";
 import { clockOf } from "../../jobs/job-db/clock.ts";
 import { readTrends } from "../../jobs/job-db/job-history.ts";
 import { JobLog } from "../../jobs/job-db/job-log.ts";
 import { migrate } from "../../jobs/job-db/migrate.ts";
 import { Postgres } from "../../jobs/job-db/postgres.ts";
 import { readStatusReport } from "../../jobs/job-db/status-report.ts";
+import { loadSettings } from "../../jobs/project/open-project.ts";
 import { BLOCKED, FAILED, logEntry } from "../support/history.ts";
 import { createDatabase } from "../support/postgres.ts";
 

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { loadSettings } from "../../config/settings.ts";
+import { loadSettings } from "../../jobs/project/open-project.ts";
 import { openEngine } from "../support/engine.ts";
 import { freePort } from "../support/free-port.ts";
 import { temporaryFolder } from "../support/project.ts";

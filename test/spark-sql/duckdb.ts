@@ -4,7 +4,7 @@ import { columnType } from "../../jobs/spark-sql/values/column-type.ts";
 import { sparkName } from "../../jobs/spark-sql/values/types.ts";
 import { valueToText } from "../../jobs/spark-sql/values/value-to-text.ts";
 import type { SqlProbe } from "../../jobs/sql/probe.ts";
-import { quoteText } from "../../jobs/sql/quote.ts";
+import { quotePath, quoteText } from "../../jobs/sql/quote.ts";
 import { type Answer, type Case, FAILED } from "./cases.ts";
 import { TABLES } from "./tables.ts";
 
@@ -28,7 +28,8 @@ export async function openDuckDb() {
     },
     rows: async (statement) => (await connection.runAndReadAll(statement)).getRows() as (string | null)[][],
   };
-  const translate = (sparkSql: string) => translateSpark(sparkSql, probe);
+  const columnsOfTable = (name) => probe.columns(`SELECT * FROM ${quotePath(name)}`);
+  const translate = (sparkSql: string) => translateSpark(sparkSql, { ...probe, columnsOfTable });
 
   /** Binds a query, and gives a way to read its rows as Spark would print them. */
   async function prepare(sparkSql: string) {
@@ -71,5 +72,5 @@ export async function openDuckDb() {
     return { types: types.join(), rows: await (mayFail ? read().catch(rowByRow) : read()) };
   }
 
-  return { connection, probe, translate, prepare, answer };
+  return { connection, probe, columnsOfTable, translate, prepare, answer };
 }

@@ -159,9 +159,12 @@ describe("columns", () => {
 
   it("asks for each table's columns once", async () => {
     const asked = [];
-    const probe = { ...duckdb.probe, columns: (query) => (asked.push(query), duckdb.probe.columns(query)) };
+    const probe = {
+      ...duckdb.probe,
+      columnsOfTable: (name) => (asked.push(name), duckdb.columnsOfTable(name)),
+    };
     await translateSpark("with c as (select id from sales) select 1 from c, SALES, shops", probe);
-    expect(asked).toEqual(['SELECT * FROM "sales"', 'SELECT * FROM "shops"']);
+    expect(asked).toEqual([["sales"], ["shops"]]);
   });
 
   it("keeps the SQL short however deep the functions nest", async () => {

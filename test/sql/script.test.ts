@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { splitScript } from "../../jobs/sql/script.ts";
-import { namesIn } from "../../jobs/sql/table-names.ts";
-import { withoutWrites } from "../../jobs/sql/without-writes.ts";
+import { withoutWrites } from "../../jobs/sql/statements.ts";
+import { codeTokens } from "../../jobs/sql/tokens.ts";
 
 describe("a script", () => {
   it.each([
@@ -29,8 +29,10 @@ describe("a script", () => {
   });
 
   it("names tables outside strings and comments only", () => {
-    const names = namesIn(`FROM ice . gold."A ""b""" -- ice.x.y\nWHERE 'ice.p.q'`, "duckdb");
-    expect(names.filter((name) => name.length > 1)).toEqual([["ice", "gold", 'A "b"']]);
+    const names = codeTokens(`FROM ice . gold."A ""b""" -- ice.x.y\nWHERE 'ice.p.q'`, "duckdb");
+    expect(names.map(({ parts }) => parts).filter((name) => name.length > 1)).toEqual([
+      ["ice", "gold", 'A "b"'],
+    ]);
   });
 
   it("loses its writes for `check`, and keeps its line numbers", () => {

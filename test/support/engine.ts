@@ -2,8 +2,8 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { DuckDBInstance } from "@duckdb/node-api";
 import { onTestFinished } from "vitest";
-import { loadSettings } from "../../config/settings.ts";
 import { DuckdbEngine } from "../../jobs/engine/duckdb/duckdb-engine.ts";
+import { loadSettings } from "../../jobs/project/open-project.ts";
 import { temporaryFolder } from "./project.ts";
 
 /** One run's engine in a new home, with the parquet catalog `files` and a folder of extensions that is empty. */

@@ -12,9 +12,9 @@ import { tmpdir } from "node:os";
 import { dirname, join, relative } from "node:path";
 import { inject, onTestFinished } from "vitest";
 import { PACKAGE_ROOT } from "../../config/package-root.ts";
-import { loadSettings } from "../../config/settings.ts";
 import { migrate } from "../../jobs/job-db/migrate.ts";
 import { Postgres } from "../../jobs/job-db/postgres.ts";
+import { loadSettings } from "../../jobs/project/open-project.ts";
 import { createDatabase } from "./postgres.ts";
 import { createBucket } from "./s3.ts";
 

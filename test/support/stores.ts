@@ -1,6 +1,6 @@
 import { inject, onTestFinished } from "vitest";
-import { loadSettings } from "../../config/settings.ts";
 import { openStore } from "../../jobs/object-store/open-store.ts";
+import { loadSettings } from "../../jobs/project/open-project.ts";
 import { temporaryFolder } from "./project.ts";
 import { createBucket } from "./s3.ts";
 

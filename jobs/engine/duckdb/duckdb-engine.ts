@@ -2,7 +2,7 @@ import { join } from "node:path";
 import type { Settings } from "../../../config/settings.ts";
 import type { TableName } from "../../sources/catalog.ts";
 import { Catalogs } from "../../sources/catalogs.ts";
-import type { Engine, Session } from "../engine.ts";
+import type { Engine } from "../engine.ts";
 import { DuckdbFiles } from "./duckdb-files.ts";
 import { DuckdbProcess } from "./duckdb-process.ts";
 import { DuckdbSession, type Worker } from "./duckdb-session.ts";
@@ -26,7 +26,7 @@ export class DuckdbEngine implements Engine {
     this.park(this.startWorker());
   }
 
-  async openSession(signal: AbortSignal): Promise<Session> {
+  async openSession(signal: AbortSignal): Promise<DuckdbSession> {
     const worker = await (this.idle.pop() ?? this.startWorker());
     return new DuckdbSession(worker, signal, this.catalogs.sharesReads, async (leftTraces) => {
       // A cancelled query may have cost the process its life, which is no crash.
@@ -35,10 +35,12 @@ export class DuckdbEngine implements Engine {
     });
   }
 
+  /** A hint that several jobs are about to read the same short period, so that small copies will pay. */
   expectSharedReads(): void {
     this.catalogs.sharesReads = true;
   }
 
+  /** After a write: later statements look this table, or else all, up again. */
   forgetTables(name?: TableName): void {
     this.catalogs.forget(name);
   }

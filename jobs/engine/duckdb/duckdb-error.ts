@@ -1,7 +1,6 @@
 import { FatalError } from "../../../config/errors.ts";
-import { quoteFailingLine } from "../../sql/failing-line.ts";
 import { SqlError } from "../../sql/probe.ts";
-import type { Statement } from "../../sql/script.ts";
+import { quoteFailingLine, type Statement } from "../../sql/script.ts";
 
 /** An error as DuckDB reports it under `errors_as_json`. */
 interface Report {

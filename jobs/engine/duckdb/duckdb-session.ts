@@ -1,22 +1,24 @@
 import { FatalError, messageOf } from "../../../config/errors.ts";
 import type { CatalogReader } from "../../sources/catalog.ts";
-import type { Scan } from "../../sql/partition-filter/split-scans.ts";
+import { duckdbReferences } from "../../sql/duckdb-references.ts";
+import { rewritePartitionFilters } from "../../sql/partition-filter/rewrite.ts";
+import type { IcebergTables, Scan } from "../../sql/partition-filter/split-scans.ts";
 import { type Column, SqlError, type SqlProbe, type TextRow } from "../../sql/probe.ts";
-import { quoteName } from "../../sql/quote.ts";
+import { foldName, quoteName, quotePath, quoteText } from "../../sql/quote.ts";
+import { type ReadContext, type Reads, readsOf } from "../../sql/reads.ts";
 import { type Script, splitScript, type Statement } from "../../sql/script.ts";
+import { classify, type StatementKind } from "../../sql/statements.ts";
 import type { BoundQuery, Session } from "../engine.ts";
-import { copyStatement } from "./copy-statement.ts";
+import { parseSpark } from "../parse-spark.ts";
 import { duckdbError } from "./duckdb-error.ts";
 import type { DuckdbProcess } from "./duckdb-process.ts";
 import type { Mounts } from "./mounts.ts";
 import type { PeriodCopies } from "./period-copies.ts";
-import { startOfQuery, withPrunedScans } from "./pruned.ts";
 import type { RemoteAccess } from "./remote-access.ts";
 import { SessionTables } from "./session-tables.ts";
 
-/** Set-up statements whose effect ends with the connection. After these, the next job keeps the warm caches. */
-const ENDS_WITH_CONNECTION =
-  /^(create\s+(or\s+replace\s+)?temp(orary)?\s+(table|view|macro)|set\s+(variable|timezone)|drop\s+view\s+(if\s+exists\s+)?temp(?=\.))\b/i;
+/** Errors that are found before anything is read or changed. */
+const MISTAKES = ["Parser", "Binder", "Catalog"];
 
 /** A child process, and the catalog tables that its current database can see. */
 export interface Worker {
@@ -30,7 +32,7 @@ export class DuckdbSession implements Session {
   /** Whether the database may hold something of this job's that a new connection would still see. */
   private leftTraces = false;
   /** For SQL that Daybook writes itself, on tables that are visible already. */
-  private readonly reader: CatalogReader;
+  readonly reader: CatalogReader;
   private readonly tables: SessionTables;
 
   constructor(
@@ -39,31 +41,45 @@ export class DuckdbSession implements Session {
     private readonly sharesReads: boolean,
     private readonly release: (leftTraces: boolean) => Promise<void>,
   ) {
-    this.reader = { rows: (statement) => this.run(statement), columns: (query) => this.bind(query), signal };
+    const rows = (statement: string) => this.run(statement);
+    this.reader = {
+      rows,
+      columns: (query) => this.bind(query),
+      prepareToOpen: (path, format) => worker.remote.prepareToOpen(path, format, rows),
+      signal,
+    };
     this.tables = new SessionTables(worker.mounts, this.reader);
   }
 
   async prepare({ sql, dialect }: Script): Promise<BoundQuery> {
     const { setUp, query } = splitScript(sql, dialect);
     for (const statement of setUp) {
-      if (await this.tables.use(statement, dialect)) continue;
+      const found = classify(statement.sql, dialect);
+      if (found.kind === "use" && (await this.tables.use(found.name))) continue;
       await this.withTables(statement, dialect, (plain) => {
-        this.leftTraces ||= !ENDS_WITH_CONNECTION.test(plain);
-        return withPrunedScans(plain, startOfQuery(plain), this.reader, undefined, (sent) =>
-          this.run(sent, statement),
-        );
+        // What Spark's statements are translated to is always temporary.
+        this.leftTraces ||= dialect === "duckdb" && !endsWithConnection(found);
+        return this.withPrunedScans(plain, undefined, (sent) => this.run(sent, statement));
       });
     }
     // After a statement that left traces, a table or a comparison may mean something else than for other jobs.
-    const copied =
+    const copyOf =
       this.leftTraces || !this.sharesReads
         ? undefined
         : (scan: Scan) => this.worker.copies.sourceOf(scan, this.reader);
     return this.withTables(query, dialect, (plain) =>
-      withPrunedScans(plain, 0, this.reader, copied, async (sent) =>
+      this.withPrunedScans(plain, copyOf, async (sent) =>
         this.queryOf(sent, await this.bind(sent, query), query),
       ),
     );
+  }
+
+  /** What a script reads. Nothing is run or mounted. */
+  reads(script: Script, views?: ReadContext["views"], within?: string[]): Promise<Reads> {
+    const isCatalog = (name: string) => this.worker.mounts.catalogs.settingsOf(name) !== undefined;
+    const parse: ReadContext["parse"] = (query, dialect) =>
+      dialect === "duckdb" ? duckdbReferences(query, this.reader) : parseSpark(query);
+    return readsOf(script, { parse, isCatalog, views }, within);
   }
 
   rows(statement: string): Promise<TextRow[]> {
@@ -92,13 +108,12 @@ export class DuckdbSession implements Session {
     dialect: Script["dialect"],
     use: (sql: string) => Promise<T>,
   ) {
-    const diagnose = await this.tables.mountFor(statement, dialect);
+    const reads = await this.reads({ sql: statement.sql, dialect });
+    const diagnose = await this.tables.mountFor(statement, dialect, reads);
     try {
-      if (dialect === "duckdb") return await use(statement.sql);
-      const { translateSpark } = await import("../../spark-sql/translate.ts");
-      const columns = (query: string) =>
-        this.leftTraces ? this.bind(query) : this.worker.mounts.columnsOf(query, this.reader);
-      return await use(await translateSpark(statement.sql, { ...this.reader, columns }));
+      if (dialect === "spark") return await use(await this.translate(statement.sql));
+      await this.worker.remote.prepareFor(statement.sql, (sql) => this.run(sql));
+      return await use(statement.sql);
     } catch (error) {
       if (dialect === "spark" && error instanceof SqlError && error.code === "Not implemented") {
         throw new SqlError(
@@ -111,6 +126,35 @@ export class DuckdbSession implements Session {
       if (!(error instanceof SqlError) || !["Catalog", "Binder"].includes(error.code)) throw error;
       const diagnosis = await diagnose(error.message);
       throw diagnosis ? new SqlError(diagnosis, "Catalog", { cause: error }) : error;
+    }
+  }
+
+  private async translate(sparkSql: string): Promise<string> {
+    const { translateSpark } = await import("../../spark-sql/translate.ts");
+    const columnsOfTable = (name: string[]) =>
+      this.leftTraces
+        ? this.bind(`SELECT * FROM ${quotePath(name)}`)
+        : this.worker.mounts.columnsOf(name, this.reader);
+    return translateSpark(sparkSql, { ...this.reader, columnsOfTable });
+  }
+
+  /** Hands `use` a statement with filters that prune partitions; after a mistake, the untouched text, for its error. */
+  private async withPrunedScans<T>(
+    sql: string,
+    copyOf: IcebergTables["copyOf"],
+    use: (sql: string) => Promise<T>,
+  ) {
+    const found = classify(sql, "duckdb");
+    const start = found.kind === "query" ? 0 : found.kind === "create" ? found.body : undefined;
+    if (start === undefined) return use(sql);
+    const iceberg = { snapshotOf: (name: string[]) => this.worker.mounts.icebergFileOf(name), copyOf };
+    let pruned: string | undefined;
+    try {
+      pruned = sql.slice(0, start) + (await rewritePartitionFilters(sql.slice(start), this.reader, iceberg));
+      return await use(pruned);
+    } catch (error) {
+      if (pruned === sql || !(error instanceof SqlError) || !MISTAKES.includes(error.code)) throw error;
+      return use(sql);
     }
   }
 
@@ -127,23 +171,22 @@ export class DuckdbSession implements Session {
       writeFile: async (path, format) => {
         // A set-up statement may have turned this off.
         if (this.leftTraces) await this.run("SET preserve_insertion_order = true");
-        const [counts] = await this.run(await copyStatement(source, columns, path, format), origin);
+        const { select, options } = format.copy(source, columns);
+        // One COPY writes one file, since per-thread parts lose ORDER BY. With no temporary file, the upload can follow it.
+        const all = [...options, `COMPRESSION ${quoteText(format.compression)}`, "USE_TMP_FILE false"].join(
+          ", ",
+        );
+        const [counts] = await this.run(`COPY (${select}) TO ${quoteText(path)} (${all})`, origin);
         return { rows: Number(counts?.[0]) };
       },
     };
   }
 
-  private async run(sql: string, origin?: Statement): Promise<TextRow[]> {
-    await this.worker.remote.prepareFor(sql, (statement) => this.send(statement));
-    return this.send(sql, origin);
-  }
-
-  private send(sql: string, origin?: Statement): Promise<TextRow[]> {
+  private run(sql: string, origin?: Statement): Promise<TextRow[]> {
     return this.explained(this.worker.process.call("rows", sql, this.signal), sql, origin);
   }
 
   private async bind(sql: string, origin?: Statement): Promise<Column[]> {
-    await this.worker.remote.prepareFor(sql, (statement) => this.send(statement));
     const columns = await this.explained(this.worker.process.call("columns", sql, this.signal), sql, origin);
     if (columns) return columns;
     const place = `the last statement, at line ${origin?.line ?? 1}`;
@@ -157,4 +200,16 @@ export class DuckdbSession implements Session {
       throw duckdbError(messageOf(error), sql, origin);
     });
   }
+}
+
+/** After such a statement, a new connection is enough to undo the job, and the next one keeps the warm caches. */
+function endsWithConnection(statement: StatementKind): boolean {
+  if (statement.kind === "set") return statement.isVariable || statement.setting === "timezone";
+  if (statement.kind === "drop")
+    return statement.name.length > 1 && foldName(statement.name[0] ?? "") === "temp";
+  return (
+    statement.kind === "create" &&
+    statement.scope === "TEMPORARY" &&
+    /^(TABLE|VIEW|MACRO)$/.test(statement.object)
+  );
 }

@@ -8,11 +8,9 @@ import {
 } from "../../sources/catalog.ts";
 import type { Catalogs } from "../../sources/catalogs.ts";
 import type { DimensionTable } from "../../sources/dimension-list.ts";
-import { withRestCatalog } from "../../sources/iceberg/rest-attach.ts";
 import type { Column } from "../../sql/probe.ts";
 import { quoteName, quotePath, quoteText } from "../../sql/quote.ts";
 import type { DuckdbFiles } from "./duckdb-files.ts";
-import { qualifyView, translateView } from "./stored-view.ts";
 
 /** Snapshot id by Iceberg table. */
 export type Snapshots = Record<string, string>;
@@ -30,8 +28,9 @@ export class Mounts {
 
   /** Makes a catalog's name exist, and that of a namespace in it. */
   async open(catalog: string, namespace: string | undefined, reader: CatalogReader): Promise<void> {
-    const [attach, settings] = [this.catalogs.get(catalog)?.attach, this.catalogs.settingsOf(catalog)];
-    if (attach && settings) return this.files.read(settings, attach, reader);
+    const settings = this.catalogs.settingsOf(catalog);
+    const attach = settings && (await this.catalogs.open(settings)).attach;
+    if (attach) return this.files.read(settings, attach, reader);
     const database = quoteName(catalog.toLowerCase());
     await this.once(database, `ATTACH ':memory:' AS ${database}`, reader);
     if (!namespace) return;
@@ -40,32 +39,46 @@ export class Mounts {
   }
 
   /** Lets `work` write to a catalog, which it finds under `alias`. */
-  writing<T>(catalog: string, reader: CatalogReader, work: (alias: string) => Promise<T>): Promise<T> {
+  async writing<T>(catalog: string, reader: CatalogReader, work: (alias: string) => Promise<T>): Promise<T> {
     const settings = this.catalogs.settingsOf(catalog);
-    if (settings?.type === "duckdb") return this.files.write(settings, reader, () => work(settings.name));
-    if (settings?.type === "rest") return withRestCatalog(settings, reader, work);
-    throw new Error(`DuckDB can open only a duckdb or rest catalog in this way, and "${catalog}" is neither`);
+    const opened = settings && (await this.catalogs.open(settings));
+    if (opened?.write) return opened.write(reader, work);
+    if (settings && opened?.attach) return this.files.write(settings, reader, () => work(settings.name));
+    throw new Error(`DuckDB cannot write to the catalog "${catalog}"; set options.engine to "spark"`);
   }
 
   /** Makes a table or view visible. `undefined` when there is none. `within` are the views that led to it. */
   async table(name: TableName, reader: CatalogReader, within: string[] = []): Promise<Snapshots | undefined> {
-    if (!this.catalogs.get(name.catalog)) return undefined;
+    if (!this.catalogs.settingsOf(name.catalog)) return undefined;
     await this.open(name.catalog, name.namespace, reader);
     const table = await this.catalogs.find(name, reader);
     if (!table) return undefined;
-    const { select, view, snapshotId } = table;
+    const { scan, view, snapshotId } = table;
     if (view) return this.view(name, table, view, reader, within);
-    const isCopied = table.isTiny && this.catalogs.sharesReads;
-    if (select)
-      await this.createView(name, table, () => (isCopied ? this.copy(name, select, reader) : select), reader);
+    if (scan) {
+      await reader.prepareToOpen(scan.path, scan.format);
+      const isCopied = table.isTiny && this.catalogs.sharesReads;
+      await this.createView(
+        name,
+        table,
+        () => (isCopied ? this.copy(name, scan.sql, reader) : scan.sql),
+        reader,
+      );
+    }
     return snapshotId ? { [fullName(name)]: snapshotId } : {};
   }
 
-  /** Binds a query. For all of one mounted table, the answer is kept: Iceberg would read its manifests each time. */
-  async columnsOf(query: string, reader: CatalogReader): Promise<Column[]> {
-    const name = /^SELECT \* FROM "([^".]+)"\."([^".]+)"\."([^".]+)"$/.exec(query)?.slice(1).join(".");
-    const table = this.mounted.get(name?.toLowerCase() ?? "");
-    if (!table?.select) return reader.columns(query);
+  /** The metadata file behind a mounted Iceberg table's full name. */
+  icebergFileOf(name: string[]): string | undefined {
+    const scan = this.mounted.get(name.join(".").toLowerCase())?.scan;
+    return scan?.format && scan.path;
+  }
+
+  /** A mounted table's columns are kept, since Iceberg would read its manifests each time. */
+  async columnsOf(name: string[], reader: CatalogReader): Promise<Column[]> {
+    const query = `SELECT * FROM ${quotePath(name)}`;
+    const table = this.mounted.get(name.join(".").toLowerCase());
+    if (!table?.scan) return reader.columns(query);
     const columns = this.columns.get(table) ?? (await reader.columns(query));
     this.columns.set(table, columns);
     return columns;
@@ -86,11 +99,11 @@ export class Mounts {
     return inContext(`view ${fullName(name)}`, reader, async () => {
       if (within.includes(fullName(name)))
         throw new Error("it is defined in terms of itself; correct it in Spark");
-      const { sql, tables } = qualifyView(view, name, this.catalogs);
+      const { tables, translate } = (await import("./stored-view.ts")).readView(view, name, this.catalogs);
       const snapshots: Snapshots = {};
       for (const each of tables)
         Object.assign(snapshots, await this.required(each, reader, [...within, fullName(name)]));
-      await this.createView(name, table, () => translateView(view, sql, reader), reader);
+      await this.createView(name, table, () => translate(reader), reader);
       return snapshots;
     });
   }

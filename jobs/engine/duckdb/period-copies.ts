@@ -16,7 +16,7 @@ export class PeriodCopies {
   private made = 0;
 
   async sourceOf(scan: Scan, duckdb: SqlProbe): Promise<string> {
-    const key = `${scan.view}\n${scan.sql}`;
+    const key = `${scan.snapshot}\n${scan.sql}`;
     if (!this.tables.has(key)) this.tables.set(key, await this.copy(scan, duckdb));
     const table = this.tables.get(key);
     return table ? `SELECT * FROM ${table}` : scan.sql;

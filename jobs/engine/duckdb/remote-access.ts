@@ -2,14 +2,12 @@ import { endpointUrl, type S3Settings } from "../../../config/connections.ts";
 import type { Settings } from "../../../config/settings.ts";
 import { SqlError, type TextRow } from "../../sql/probe.ts";
 import { quoteText } from "../../sql/quote.ts";
-import { tokenize } from "../../sql/tokens.ts";
+import { codeTokens, unquote } from "../../sql/tokens.ts";
 import { EXTENSIONS, loadExtension } from "./extensions.ts";
 
-const NAMES_S3 = /['"]s3[an]?:\/\//i;
-/** Where such a text is surely a path, and not a value that a report compares or prints. */
-const OPENS_S3 =
-  /\b(?:(?:read_\w+|\w+_scan|parquet_\w+|iceberg_\w+|glob|sniff_csv)\s*\(\s*\[?|from|join|to|attach)\s*['"](s3[an]?:\/\/[^'"]*)/i;
-const USES_ICEBERG = /\biceberg_(scan|metadata|snapshots)\s*\(|\btype\s+'?iceberg\b/i;
+const S3_PATH = /^s3[an]?:\/\//i;
+/** After these keywords, and as the first argument of these functions, a string is surely a path. */
+const TAKES_PATH = /^(FROM|JOIN|TO|ATTACH|READ_\w+|\w+_SCAN|PARQUET_\w+|ICEBERG_\w+|GLOB|SNIFF_CSV)$/;
 const OWN_KEYS = `
   SELECT 1 FROM duckdb_secrets() WHERE type = 's3' UNION ALL
   SELECT 1 FROM duckdb_settings() WHERE name IN ('s3_endpoint', 's3_access_key_id') AND value <> ''`;
@@ -22,27 +20,38 @@ export class RemoteAccess {
 
   constructor(private readonly settings: Settings) {}
 
-  async prepareFor(statement: string, run: Run): Promise<void> {
-    const { store } = this.settings;
-    const isComplete = store.type === "s3" && this.loaded.size === EXTENSIONS.length;
-    if (isComplete || !(NAMES_S3.test(statement) || USES_ICEBERG.test(statement))) return;
-    const sql = withoutComments(statement);
-    const path = OPENS_S3.exec(sql)?.[1];
-    if (path && store.type !== "s3" && (await run(OWN_KEYS)).length === 0) {
+  /** Loads what it takes to open a path. Throws for one on S3 if there are no keys for it. */
+  async prepareToOpen(path: string, format: "iceberg" | undefined, run: Run): Promise<void> {
+    const isOnS3 = S3_PATH.test(path);
+    if (isOnS3 && this.settings.store.type !== "s3" && (await run(OWN_KEYS)).length === 0) {
       throw new SqlError(
         `cannot open ${path}: no object store is set. Set MINIO_ENDPOINT, MINIO_ACCESS_KEY, MINIO_SECRET_KEY ` +
           "and MINIO_BUCKET, or begin the template with a CREATE SECRET of its own.",
         "Settings",
       );
     }
-    if (USES_ICEBERG.test(sql)) for (const name of EXTENSIONS) await this.load(name, run);
-    else if (path) await this.load("httpfs", run);
-    else if (store.type === "s3" && NAMES_S3.test(sql)) {
-      // Perhaps a path that is put together in SQL. If it is, DuckDB reports the missing extension itself.
-      await this.load("httpfs", run).catch((error: unknown) => {
-        if (!(error instanceof SqlError)) throw error;
-      });
-    }
+    for (const name of format ? EXTENSIONS : isOnS3 ? ["httpfs"] : []) await this.load(name, run);
+  }
+
+  /** The same, for whatever a user's statement opens. */
+  async prepareFor(statement: string, run: Run): Promise<void> {
+    const tokens = codeTokens(statement, "duckdb").filter(({ key }) => key !== "(" && key !== "[");
+    const keyBefore = (at: number) => tokens[at - 1]?.key ?? "";
+    const usesIceberg = tokens.some(
+      ({ key, source }, at) =>
+        /^ICEBERG_(SCAN|METADATA|SNAPSHOTS)$/.test(key) ||
+        (keyBefore(at) === "TYPE" && /^'?iceberg'?$/i.test(source)),
+    );
+    const path = tokens.find(
+      ({ source }, at) => S3_PATH.test(source.slice(1)) && TAKES_PATH.test(keyBefore(at)),
+    );
+    await this.prepareToOpen(path ? unquote(path.source) : "", usesIceberg ? "iceberg" : undefined, run);
+    if (this.settings.store.type !== "s3" || !tokens.some(({ source }) => /['"]s3[an]?:\/\//i.test(source)))
+      return;
+    // Perhaps a path that is put together in SQL. If it is, DuckDB reports the missing extension itself.
+    await this.load("httpfs", run).catch((error: unknown) => {
+      if (!(error instanceof SqlError)) throw error;
+    });
   }
 
   private async load(name: string, run: Run): Promise<void> {
@@ -89,10 +98,4 @@ function createSecret(store: S3Settings): string {
   };
   const list = Object.entries(options).map(([name, value]) => `${name} ${quoteText(value)}`);
   return `CREATE OR REPLACE SECRET "~daybook" (TYPE s3, USE_SSL ${store.ssl}, ${list.join(", ")})`;
-}
-
-function withoutComments(sql: string): string {
-  return Array.from(tokenize(sql, "duckdb"), ({ kind, source }) => (kind === "comment" ? " " : source)).join(
-    "",
-  );
 }

@@ -1,13 +1,11 @@
 import type { Dialect } from "../../../config/compat.ts";
 import type { CatalogReader, TableName } from "../../sources/catalog.ts";
-import { quoteFailingLine } from "../../sql/failing-line.ts";
 import { quotePath, quoteText } from "../../sql/quote.ts";
-import type { Statement } from "../../sql/script.ts";
-import { namesIn } from "../../sql/table-names.ts";
-import { tableReferences } from "../../sql/table-references.ts";
+import type { Reads } from "../../sql/reads.ts";
+import { quoteFailingLine, type Statement } from "../../sql/script.ts";
+import { classify } from "../../sql/statements.ts";
+import { codeTokens } from "../../sql/tokens.ts";
 import type { Mounts, Snapshots } from "./mounts.ts";
-
-const CREATE_WORDS = /^(create|cache|lazy|or|replace|global|temp|temporary|table|view|if|not|exists)$/i;
 
 /** A better message for a statement that fails to bind, if one of its names is the likely cause. */
 export type Diagnosis = (message: string) => Promise<string | undefined>;
@@ -25,14 +23,12 @@ export class SessionTables {
     private readonly reader: CatalogReader,
   ) {}
 
-  /** Carries out a statement if it is a USE of a catalog or of a namespace in one, and says whether it was. */
-  async use({ sql }: Statement, dialect: Dialect): Promise<boolean> {
-    if (!/^use\b/i.test(sql)) return false;
-    const [first = "", second] = namesIn(sql, dialect).at(-1) ?? [];
-    const isCatalog = second !== undefined || this.mounts.catalogs.get(first);
+  /** Carries out a USE if it names a catalog or a namespace in one, and says whether it did. */
+  async use([first = "", second]: string[]): Promise<boolean> {
+    const isCatalog = second !== undefined || this.mounts.catalogs.settingsOf(first);
     const [catalog, namespace] = isCatalog ? [first, second] : [this.current.catalog, first];
     this.current = {};
-    if (!catalog || !this.mounts.catalogs.get(catalog)) return false;
+    if (!catalog || !this.mounts.catalogs.settingsOf(catalog)) return false;
     await this.mounts.open(catalog, namespace, this.reader);
     await this.reader.rows(`USE ${quotePath([catalog, namespace ?? "main"])}`);
     this.current = { catalog, namespace };
@@ -40,7 +36,7 @@ export class SessionTables {
   }
 
   /** Makes the tables that a statement names visible. */
-  async mountFor(statement: Statement, dialect: Dialect): Promise<Diagnosis> {
+  async mountFor(statement: Statement, dialect: Dialect, reads: Reads): Promise<Diagnosis> {
     const missing: TableName[] = [];
     const mount = async (name: TableName) => {
       const snapshots = await this.mounts.table(name, this.reader);
@@ -48,18 +44,22 @@ export class SessionTables {
       else missing.push(name);
     };
 
-    // A full name counts wherever it stands. One that only looks like a table is harmless.
-    const names = namesIn(statement.sql, dialect);
-    for (const [catalog = "", namespace, table] of names) {
-      if (!namespace || !this.mounts.catalogs.get(catalog)) continue;
-      await (table
-        ? mount({ catalog, namespace, table })
-        : this.mounts.open(catalog, undefined, this.reader));
+    // A catalog's name has to exist for its macros and types too.
+    for (const {
+      parts: [catalog = "", second, third],
+    } of codeTokens(statement.sql, dialect)) {
+      if (second && this.mounts.catalogs.settingsOf(catalog))
+        await this.mounts.open(catalog, third && second, this.reader);
     }
 
-    const created = createdName(statement.sql, names);
+    const found = classify(statement.sql, dialect);
+    const target = found.kind === "create" && /^(TABLE|VIEW)$/.test(found.object) ? found.name : [];
+    const created = target.length === 1 && target.join().toLowerCase();
+    // Mounted, a catalog's table cannot be hidden by a new one that lasts only for this job.
+    const replaced =
+      target.length === 3 && this.mounts.catalogs.settingsOf(target[0] ?? "") ? [{ parts: target }] : [];
     let hasShortNames = false;
-    for (const { parts } of tableReferences(statement.sql, dialect)) {
+    for (const { parts } of [...reads.tables, ...reads.shortNames, ...replaced]) {
       const [table = "", namespace = this.current.namespace, catalog = this.current.catalog] =
         parts.toReversed();
       if (parts.length === 1 && (await this.mountShortName(table.toLowerCase()))) continue;
@@ -74,7 +74,10 @@ export class SessionTables {
     }
     if (created) this.own.add(created);
     return async (message) => {
-      const finding = await this.explainMissing(missing, statement);
+      // Where the statement has no syntax tree, some of the names are only guesses.
+      const isMentioned = ({ catalog, table }: TableName) =>
+        [catalog, table].some((name) => message.toLowerCase().includes(name.toLowerCase()));
+      const finding = await this.explainMissing(missing.filter(isMentioned), statement);
       const problems = hasShortNames ? this.mounts.catalogs.dimensions.list.problems : [];
       return problems.length > 0 ? [finding ?? message, ...problems].join("\n") : finding;
     };
@@ -100,17 +103,8 @@ export class SessionTables {
 
   /** Whether the catalog is a database that the job attached itself, or one of DuckDB's. */
   private async isTheJobsOwn({ catalog }: TableName): Promise<boolean> {
-    if (this.mounts.catalogs.get(catalog)) return false;
+    if (this.mounts.catalogs.settingsOf(catalog)) return false;
     const query = `SELECT 1 FROM duckdb_databases() WHERE lower(database_name) = lower(${quoteText(catalog)})`;
     return (await this.reader.rows(query)).length > 0;
   }
-}
-
-/** The short name of the table or view that a statement creates, in lower case. */
-function createdName(sql: string, names: string[][]): string | undefined {
-  if (!/^(create|cache)\b.*\b(table|view)\b/is.test(sql)) return undefined;
-  // CACHE TABLE creates nothing unless it has a query.
-  if (/^cache/i.test(sql) && !/\bselect\b/i.test(sql)) return undefined;
-  const created = names.find(([word = ""]) => !CREATE_WORDS.test(word));
-  return created?.length === 1 ? created.join().toLowerCase() : undefined;
 }

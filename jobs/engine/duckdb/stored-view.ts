@@ -1,37 +1,44 @@
+import { typeOf } from "../../sources/catalog-types.ts";
 import type { StoredView, TableName } from "../../sources/catalog.ts";
 import type { Catalogs } from "../../sources/catalogs.ts";
+import { sparkReferences } from "../../spark-sql/references.ts";
+import { translateSpark } from "../../spark-sql/translate.ts";
 import type { Column, SqlProbe } from "../../sql/probe.ts";
 import { quoteName, quotePath } from "../../sql/quote.ts";
-import { namesIn } from "../../sql/table-names.ts";
-import { tableReferences } from "../../sql/table-references.ts";
+import { codeTokens } from "../../sql/tokens.ts";
 
 const UTC = /^((Etc\/)?(UTC|GMT)|Z|\+00:00)$/i;
 const USES_ZONE = /timestamp|unix|^(now|current_date|current_timezone|date_trunc|date_format)$/;
 
-/** The view's text with every table named in full, so that no job's USE or temporary table changes its meaning. */
-export function qualifyView(view: StoredView, own: TableName, catalogs: Catalogs) {
-  const isMetastore = catalogs.settingsOf(own.catalog)?.type.startsWith("hive");
-  const tables: TableName[] = [];
-  let sql = view.sql;
-  for (const { parts, start, end } of tableReferences(sql, "spark").reverse()) {
+/** The tables that a view reads, and a way to get its DuckDB query once they are mounted. */
+export function readView(view: StoredView, own: TableName, catalogs: Catalogs) {
+  const settings = catalogs.settingsOf(own.catalog);
+  // Every table is named in full, so that no job's USE or temporary table changes the view's meaning.
+  const nameOf = (parts: string[]): TableName => {
     const [table = "", namespace = view.defaultNamespace ?? own.namespace, named] = parts.toReversed();
-    const sparks = named ?? view.defaultCatalog ?? own.catalog;
-    // Spark's own name for the metastore.
-    const catalog = sparks === "spark_catalog" && isMetastore ? own.catalog : sparks;
-    tables.unshift({ catalog, namespace, table });
-    sql = sql.slice(0, start) + quotePath([catalog, namespace, table], "spark") + sql.slice(end);
-  }
-  return { sql, tables };
+    const catalog = named ?? view.defaultCatalog ?? own.catalog;
+    return {
+      catalog: catalog === (settings && typeOf(settings).sparkName) ? own.catalog : catalog,
+      namespace,
+      table,
+    };
+  };
+  return {
+    tables: sparkReferences(view.sql).flatMap((each) => (each.kind === "table" ? nameOf(each.parts) : [])),
+    translate: (duckdb: SqlProbe) => translateView(view, nameOf, duckdb),
+  };
 }
 
-/** The DuckDB query for a view whose tables are visible. */
-export async function translateView(view: StoredView, sparkSql: string, duckdb: SqlProbe): Promise<string> {
-  const { translateSpark } = await import("../../spark-sql/translate.ts");
+async function translateView(view: StoredView, nameOf: (parts: string[]) => TableName, duckdb: SqlProbe) {
   const sources: Column[] = [];
-  const sql = await translateSpark(sparkSql, {
+  const sql = await translateSpark(view.sql, {
     rows: (statement) => duckdb.rows(statement),
-    async columns(query) {
-      const columns = await duckdb.columns(query);
+    qualify(parts) {
+      const { catalog, namespace, table } = nameOf(parts);
+      return [catalog, namespace, table];
+    },
+    async columnsOfTable(name) {
+      const columns = await duckdb.columns(`SELECT * FROM ${quotePath(name)}`);
       sources.push(...columns);
       return columns;
     },
@@ -60,7 +67,7 @@ function refuseOtherZone({ sql, timeZone = "UTC" }: StoredView, sources: Column[
   const times = sources
     .filter(({ type }) => type.includes("TIME ZONE"))
     .map(({ name }) => name.toLowerCase());
-  const words = namesIn(sql.toLowerCase(), "spark").flat();
+  const words = codeTokens(sql.toLowerCase(), "spark").flatMap(({ parts }) => parts);
   if (words.some((word) => times.includes(word) || USES_ZONE.test(word))) {
     throw new Error(`Spark reads its times in ${timeZone}; create it again in UTC, or run the job on Spark`);
   }

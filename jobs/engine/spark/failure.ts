@@ -1,7 +1,6 @@
 import { FatalError } from "../../../config/errors.ts";
-import { quoteFailingLine } from "../../sql/failing-line.ts";
 import { SqlError } from "../../sql/probe.ts";
-import type { Statement } from "../../sql/script.ts";
+import { quoteFailingLine, type Statement } from "../../sql/script.ts";
 
 // Thrift returns a Java stack trace as text, with no error code, so errors are classified by pattern. The
 // patterns are anchored to Spark's wording, since a message can also quote the user's SQL and data.

@@ -1,7 +1,9 @@
 import type { DimensionList, DimensionTable } from "../../sources/dimension-list.ts";
 import { SqlError } from "../../sql/probe.ts";
 import { quoteName, quotePath } from "../../sql/quote.ts";
-import { tableReferences } from "../../sql/table-references.ts";
+import { readsOf } from "../../sql/reads.ts";
+import { codeTokens } from "../../sql/tokens.ts";
+import { parseSpark } from "../parse-spark.ts";
 import type { SparkContext } from "./spark-context.ts";
 
 type Run = SparkContext["run"];
@@ -11,7 +13,14 @@ export function withShortNames(run: Run, { tables, problems }: DimensionList): R
   const unused = new Map(tables.map((table) => [table.shortName, table]));
   return async (statement) => {
     const sql = typeof statement === "string" ? statement : statement.sql;
-    for (const { parts } of unused.size > 0 ? tableReferences(sql, "spark") : []) {
+    // Most statements mention no such name, and need not be parsed.
+    const mentionsOne = codeTokens(sql, "spark").some(({ parts }) =>
+      unused.has(parts.join(".").toLowerCase()),
+    );
+    const context = { parse: parseSpark, isCatalog: () => false };
+    for (const { parts } of mentionsOne
+      ? (await readsOf({ sql, dialect: "spark" }, context)).shortNames
+      : []) {
       const table = unused.get(parts.join(".").toLowerCase());
       if (!table) continue;
       await createView(run, table);

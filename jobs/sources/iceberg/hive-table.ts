@@ -1,4 +1,4 @@
-import type { Entry } from "./registry.ts";
+import type { Entry } from "./iceberg-catalog.ts";
 
 /** A metastore's record of a table or view, whether it came over Thrift or from the database. */
 export interface HiveTable {

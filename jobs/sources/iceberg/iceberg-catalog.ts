@@ -1,27 +1,24 @@
-import type { CatalogSettings } from "../../../config/catalogs.ts";
-import type { Settings } from "../../../config/settings.ts";
-import type { Catalog } from "../catalog.ts";
-import type { Registry } from "./registry.ts";
+import type { Catalog, CatalogReader, StoredView } from "../catalog.ts";
+import { readMetadata } from "./metadata.ts";
 
-/** Iceberg tables, read by DuckDB's extension from the metadata file that is current when they are looked up. */
-export function icebergCatalog(catalog: CatalogSettings, { network }: Settings): Catalog {
-  let opening: Promise<Registry> | undefined;
-  const registry = () => (opening ??= openRegistry(catalog, network));
-  return {
-    async find(namespace, table, reader) {
-      const entry = await (await registry()).locate(namespace, table, reader);
-      if (typeof entry !== "string") return entry && { view: entry };
-      const { readMetadata } = await import("./metadata.ts");
-      return readMetadata(entry, reader);
-    },
-    list: async (reader) => (await registry()).list(reader),
-  };
+/** The path of a table's or view's current metadata file; or a Hive view, which has none. */
+export type Entry = string | StoredView;
+
+/** The part in which Iceberg's catalog types differ: where they keep the pointer to each table's current state. */
+export interface Registry {
+  /** Names match in any letter case. `undefined` when there is no such table or view. */
+  locate(namespace: string, table: string, reader: CatalogReader): Promise<Entry | undefined>;
+  /** Every `namespace.table`. */
+  list(reader: CatalogReader): Promise<string[]>;
 }
 
-async function openRegistry(catalog: CatalogSettings, network: Settings["network"]): Promise<Registry> {
-  if (catalog.type === "hive") return (await import("./hive.ts")).hiveRegistry(catalog, network);
-  if (catalog.type === "hive-db") return (await import("./hive-db.ts")).hiveDbRegistry(catalog, network);
-  if (catalog.type === "jdbc") return (await import("./jdbc.ts")).jdbcRegistry(catalog, network);
-  if (catalog.type === "rest") return (await import("./rest.ts")).restRegistry(catalog, network);
-  return (await import("./hadoop.ts")).hadoopRegistry(catalog);
+/** Iceberg tables, read by DuckDB's extension from the metadata file that is current when they are looked up. */
+export function icebergCatalog(registry: Registry): Catalog {
+  return {
+    async find(namespace, table, reader) {
+      const entry = await registry.locate(namespace, table, reader);
+      return typeof entry === "string" ? readMetadata(entry, reader) : entry && { view: entry };
+    },
+    list: (reader) => registry.list(reader),
+  };
 }

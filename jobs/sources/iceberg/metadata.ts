@@ -1,9 +1,8 @@
 import { gunzipSync } from "node:zlib";
 import { parse } from "lossless-json";
 import { messageOf } from "../../../config/errors.ts";
-import type { SqlProbe } from "../../sql/probe.ts";
 import { quoteText } from "../../sql/quote.ts";
-import type { StoredView, Table } from "../catalog.ts";
+import type { CatalogReader, StoredView, Table } from "../catalog.ts";
 
 /** The fields of a table's or a view's metadata file that are read here. Numbers are kept as their text. */
 interface Metadata {
@@ -27,11 +26,12 @@ interface ViewVersion {
 const TINY_ROWS = 50_000;
 
 /** A metadata file never changes, so naming it pins the table's snapshot and its columns together. */
-export async function readMetadata(location: string, duckdb: SqlProbe): Promise<Table> {
+export async function readMetadata(location: string, duckdb: CatalogReader): Promise<Table> {
   if (!/^(s3[an]?:\/\/|file:|\/)/.test(location)) {
     throw new Error(`${location} is neither on S3 nor a local file; run the job on Spark`);
   }
   const path = quoteText(location);
+  await duckdb.prepareToOpen(location);
   const [row] = await duckdb.rows(`SELECT to_base64(content) FROM read_blob(${path})`);
   if (!row) throw new Error(`the catalog names the metadata file ${location}, which does not exist`);
   const bytes = Buffer.from(row[0] ?? "", "base64");
@@ -45,7 +45,11 @@ export async function readMetadata(location: string, duckdb: SqlProbe): Promise<
   ];
   return {
     // With snapshot_from_id, DuckDB would show that snapshot's columns, and miss one added or renamed since.
-    select: `SELECT * FROM iceberg_scan(${path}${isGzip ? ", metadata_compression_codec = 'gzip'" : ""})`,
+    scan: {
+      sql: `SELECT * FROM iceberg_scan(${path}${isGzip ? ", metadata_compression_codec = 'gzip'" : ""})`,
+      path: location,
+      format: "iceberg",
+    },
     snapshotId: snapshotId === "-1" ? undefined : snapshotId,
     isTiny:
       Number(records) <= TINY_ROWS && metadata["partition-specs"]?.every(({ fields }) => fields.length === 0),

@@ -113,11 +113,7 @@ function translateCall(node: Call, scope: Scope, isFilter = false): Value {
   const result = rule(values, { ...siteOf(name, scope), isFilter });
   const isConstant = name !== "raise_error" && values.every((value) => value.isConstant);
   // DuckDB forgets the type of a call whose constant argument is NULL.
-  const needsType =
-    isConstant &&
-    result.literal === undefined &&
-    result.type.kind !== "void" &&
-    !result.sql.startsWith("CAST(");
+  const needsType = isConstant && result.literal === undefined && result.type.kind !== "void";
   return { ...result, sql: needsType ? sqlCast(result.sql, result.type) : result.sql, isConstant };
 }
 

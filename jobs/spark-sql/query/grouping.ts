@@ -2,6 +2,7 @@
 // computes with them. DuckDB then never has to recognise a key inside a rewritten expression.
 
 import { quoteName } from "../../sql/quote.ts";
+import { codeTokens } from "../../sql/tokens.ts";
 import type { Call, Expression } from "../syntax/tree.ts";
 import { refuse } from "../unsupported.ts";
 import { asKey } from "../values/ordering.ts";
@@ -31,6 +32,8 @@ const product = (factors: Expression[][][]) =>
   factors.reduce((sets, factor) => sets.flatMap((set) => factor.map((more) => [...set, ...more])), [[]]);
 
 export class Grouping {
+  /** Whether some key is more than a plain column. */
+  readonly hasExpressionKeys: boolean;
   private readonly keys: Value[] = [];
   private readonly aggregates: string[] = [];
   private readonly sets: number[][];
@@ -59,10 +62,9 @@ export class Grouping {
       refuse("a key that is in no grouping set");
     if (this.keys.some((key, index) => key.isConstant && !this.sets.every((set) => set.includes(index))))
       refuse("a constant among the keys of ROLLUP, CUBE or GROUPING SETS");
-  }
-
-  get hasExpressionKeys(): boolean {
-    return this.keys.some(({ sql, zoned }) => !zoned && !sql.endsWith('"'));
+    this.hasExpressionKeys = this.keys.some(
+      ({ sql, zoned }) => !zoned && codeTokens(sql, "duckdb").length > 1,
+    );
   }
 
   /** The grouped column for a value of the ungrouped rows, if that is a key. */

@@ -1,19 +1,22 @@
 import type { Column } from "../../sql/probe.ts";
+import { quotePath } from "../../sql/quote.ts";
 import { isAtomic, isFloating } from "../values/types.ts";
 import { literalOf, nullOf, type Value } from "../values/value.ts";
 
 /** What the engine has told so far. Translation is synchronous, and starts over when it has learnt more. */
 export interface Facts {
-  /** By the table's SQL name. */
+  /** By `tableKey`. */
   tables: Map<string, Column[]>;
   /** The value of a constant expression as text, by its SQL. */
   constants: Map<string, string | null>;
 }
 
+export const tableKey = (name: string[]) => quotePath(name).toLowerCase();
+
 /** Ends a pass that cannot go on without a table's columns. */
 export class UnknownTable extends Error {
-  constructor(readonly table: string) {
-    super(`The columns of ${table} are not known yet`);
+  constructor(readonly table: string[]) {
+    super(`The columns of ${table.join(".")} are not known yet`);
   }
 }
 
@@ -33,10 +36,13 @@ export class TranslationPass {
   readonly wantedConstants = new Set<string>();
   readonly newAlias = uniqueNames();
 
-  constructor(private readonly facts: Facts) {}
+  constructor(
+    private readonly facts: Facts,
+    readonly qualify = (name: string[]) => name,
+  ) {}
 
-  columnsOf(table: string): Column[] {
-    const columns = this.facts.tables.get(table.toLowerCase());
+  columnsOf(table: string[]): Column[] {
+    const columns = this.facts.tables.get(tableKey(table));
     if (!columns) throw new UnknownTable(table);
     return columns;
   }

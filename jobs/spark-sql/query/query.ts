@@ -91,7 +91,8 @@ export function translateQuery(query: Query, outside: Scope): Translated {
     return Number(rows ?? -1) >= 0 ? `\n${clause} ${rows}` : refuse(`${clause} ${rows}`);
   };
   const { sql, columns } = translateBody(query, scope);
-  const body = definitions.length > 0 && sql.startsWith("WITH") ? `SELECT * FROM (${sql})` : sql;
+  // A query in brackets may begin with a WITH of its own.
+  const body = definitions.length > 0 && query.body.kind === "query" ? `SELECT * FROM (${sql})` : sql;
   const prefix = definitions.length > 0 ? `WITH ${definitions.join(",\n")}\n` : "";
   return { sql: prefix + body + count("LIMIT", query.limit) + count("OFFSET", query.offset), columns };
 }

@@ -29,16 +29,17 @@ const qualified = (columns: Named[], qualifier: string[] | undefined) =>
 function translateTable(parts: string[], alias: string, { pass, ctes }: Scope): Relation {
   const cte = parts.length === 1 ? ctes.get(parts.join().toLowerCase()) : undefined;
   if (cte) return asRelation({ ...cte, columns: qualified(cte.columns, parts) }, pass, alias, true);
-  const found = pass.columnsOf(quotePath(parts));
+  const table = pass.qualify(parts);
+  const found = pass.columnsOf(table);
   const columns = found.map(({ name, type }) => {
     const sql = quoteName(name);
     return {
       name,
-      qualifier: parts,
+      qualifier: table,
       value: { sql, type: columnType(type), zoned: type === "TIMESTAMP WITH TIME ZONE" ? sql : undefined },
     };
   });
-  const relation = asRelation({ sql: quotePath(parts), columns }, pass, alias, true);
+  const relation = asRelation({ sql: quotePath(table), columns }, pass, alias, true);
   const exact = (value: Value, stored = "") => {
     const isReady =
       value.zoned ??

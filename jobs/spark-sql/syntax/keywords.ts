@@ -1,4 +1,4 @@
-import type { Token } from "./tokens.ts";
+import type { Lexeme } from "./lexemes.ts";
 
 // Spark reserves almost no word, so `year`, `type`, `first` and `end` can all name columns.
 // A word is a keyword only in the company listed here.
@@ -27,7 +27,7 @@ export const VALUE_ENDINGS = new Set(
 );
 
 /** How many tokens from `at` are keywords; 0 if the word there is a name. */
-export function keywordCount(tokens: Token[], at: number, isAfterValue: boolean): number {
+export function keywordCount(tokens: Lexeme[], at: number, isAfterValue: boolean): number {
   const [before = "", key = "", after = ""] = [at - 1, at, at + 1].map((index) => tokens[index]?.key);
   if (before === "." || after === ".") return 0;
   if (before === "AS" && !["SELECT", "WITH", "VALUES"].includes(key)) return 0;

@@ -1,11 +1,11 @@
 // Respellings of a masked statement, where the parser library rejects or misreads what Spark accepts.
 
-import type { Token } from "./tokens.ts";
+import type { Lexeme } from "./lexemes.ts";
 
 /** A word for the parser, and the token that it came from. */
 export interface Word {
   text: string;
-  token: Token;
+  token: Lexeme;
 }
 
 const spelled = (word: Word, ...texts: string[]) => texts.map((text) => ({ ...word, text }));

@@ -2,7 +2,7 @@ import { refuse } from "../unsupported.ts";
 import { cast } from "../values/cast.ts";
 import { bitsOf, decimal, MAX_PRECISION, type SparkType, T } from "../values/types.ts";
 import { literalOf, sqlText, type Value } from "../values/value.ts";
-import type { Token } from "./tokens.ts";
+import type { Lexeme } from "./lexemes.ts";
 
 const SUFFIX_TYPES: Record<string, SparkType> = {
   Y: T.tinyint,
@@ -79,7 +79,7 @@ function sumOfUnits(words: string[]): Value {
 }
 
 /** Reads what follows the word INTERVAL: `1 DAY`, `'1' DAY`, `-2 HOURS 30 MINUTES` or `'1 day'`. */
-export function intervalLiteral(tokens: Token[], start: number): { value: Value; end: number } | undefined {
+export function intervalLiteral(tokens: Lexeme[], start: number): { value: Value; end: number } | undefined {
   const words: string[] = [];
   let end = start;
   for (;;) {

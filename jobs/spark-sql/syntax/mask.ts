@@ -6,9 +6,9 @@ import { refuse } from "../unsupported.ts";
 import { T } from "../values/types.ts";
 import { literalOf } from "../values/value.ts";
 import { keywordCount, VALUE_ENDINGS } from "./keywords.ts";
+import type { Lexeme } from "./lexemes.ts";
 import { avoidQuirks, type Word } from "./library-quirks.ts";
 import { intervalLiteral, numberLiteral, typedLiteral } from "./literals.ts";
-import type { Token } from "./tokens.ts";
 import { call, type Expression } from "./tree.ts";
 import { typeNamed } from "./type-names.ts";
 
@@ -36,7 +36,7 @@ const RESPELLED: Record<string, string> = {
   SOME: "ANY",
 };
 
-function closingBracket(tokens: Token[], from: number): number {
+function closingBracket(tokens: Lexeme[], from: number): number {
   for (let at = from, depth = 1; at < tokens.length; at++) {
     depth += tokens[at]?.key === "(" ? 1 : tokens[at]?.key === ")" ? -1 : 0;
     if (depth === 0) return at;
@@ -45,7 +45,7 @@ function closingBracket(tokens: Token[], from: number): number {
 }
 
 /** A literal that starts at this token, and the position after it. */
-function literalAt(tokens: Token[], at: number, isAfterValue: boolean) {
+function literalAt(tokens: Lexeme[], at: number, isAfterValue: boolean) {
   const [token, next] = [tokens[at], tokens[at + 1]];
   if (token?.kind === "string") return { value: literalOf(token.text, T.string), end: at + 1 };
   if (token?.kind === "number") return { value: numberLiteral(token.text), end: at + 1 };
@@ -57,14 +57,14 @@ function literalAt(tokens: Token[], at: number, isAfterValue: boolean) {
   return value && { value, end: at + 2 };
 }
 
-export function mask(tokens: Token[]): Masked {
+export function mask(tokens: Lexeme[]): Masked {
   const { words, leaves }: Masked = { words: [], leaves: [] };
   /** For each open bracket, the word before it. */
   const callers: string[] = [];
   let isAfterValue = false;
 
   for (let at = 0; at < tokens.length;) {
-    const token = tokens[at] as Token;
+    const token = tokens[at] as Lexeme;
     const { key } = token;
     const keyAt = (offset: number) => tokens[at + offset]?.key ?? "";
     const write = (text: string) => {

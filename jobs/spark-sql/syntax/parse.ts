@@ -1,11 +1,11 @@
 import { refuse } from "../unsupported.ts";
+import { type Lexeme, lexemesOf } from "./lexemes.ts";
 import type { Word } from "./library-quirks.ts";
 import { expressionsOf, listOf, parseWithLibrary, tagged } from "./library-tree.ts";
 import { mask } from "./mask.ts";
 import { readExpression } from "./read-expression.ts";
 import { readQuery } from "./read-query.ts";
 import { TreeReader } from "./reader.ts";
-import type { Token } from "./tokens.ts";
 import type { Query } from "./tree.ts";
 
 /** The library stops at 32 levels, which a chain of `replace` calls that strips accents exceeds. */
@@ -13,7 +13,17 @@ const DEEPEST_CALL = 12;
 
 const isPlaceholder = (word?: Word) => Boolean(word?.text.startsWith("n"));
 
-export function parseSparkQuery(tokens: Token[]): Query {
+/** A query is parsed to find its tables, and straight afterwards to translate it. */
+let last: { text: string; query: Query } | undefined;
+
+/** The query that starts at an offset of a statement. */
+export function parseSparkQuery(statement: string, from = 0): Query {
+  const text = statement.slice(from);
+  if (last?.text !== text) last = { text, query: parseLexemes(lexemesOf(statement, from)) };
+  return last.query;
+}
+
+function parseLexemes(tokens: Lexeme[]): Query {
   const masked = mask(tokens);
   const reader = new TreeReader(masked.leaves, readQuery);
 

@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import { quoteText } from "../../sql/quote.ts";
+import { tokenize } from "../../sql/tokens.ts";
 import { duckdbName, type SparkType, T } from "./types.ts";
 
 /** A translated expression. */
@@ -60,7 +61,17 @@ export const zonedColumn = (column: string): Value => ({
  */
 const variableFor = (text: string) => `v${createHash("sha1").update(text).digest("hex").slice(0, 8)}`;
 
-const NAME_OR_LITERAL = /^(?:(?:\w+|"[^"]*")(?:\.(?:\w+|"[^"]*"))*|'[^']*'|CAST\('[^']*' AS [\w(,)]+\))$/;
+/** A column, a literal, or a literal with its type: `CAST('1.5' AS DOUBLE)`. */
+function isCheapToRepeat(sql: string): boolean {
+  const [first, , third] = tokenize(sql, "duckdb");
+  return (first?.key === "CAST" && third?.kind === "string") || !hasToken(sql, "(", "[", "{");
+}
+
+function hasToken(sql: string, ...keys: string[]): boolean {
+  for (const { key } of tokenize(sql, "duckdb")) if (keys.includes(key)) return true;
+  return false;
+}
+
 const MOST_REPEATED_CHARACTERS = 240;
 
 /**
@@ -72,7 +83,7 @@ export function share<const Operands extends readonly string[]>(
   write: (...operands: { -readonly [K in keyof Operands]: string }) => string,
 ): string {
   const apply = (names: readonly string[]) => (write as (...names: string[]) => string)(...names);
-  const compound = [...new Set(operands.filter((operand) => !NAME_OR_LITERAL.test(operand)))];
+  const compound = [...new Set(operands.filter((operand) => !isCheapToRepeat(operand)))];
   if (compound.length === 0) return apply(operands);
   const variable = variableFor(compound.join());
   const nameOf = (operand: string) =>
@@ -82,9 +93,9 @@ export function share<const Operands extends readonly string[]>(
     (operand) => Math.max(body.split(nameOf(operand)).length - 2, 0) * operand.length,
   );
   // DuckDB allows no subquery or window function in a lambda, so bind such operands outside `write`'s.
-  const mustBind =
-    body.includes("lambda ") && compound.some((operand) => /\(SELECT |\(WITH | OVER \(/.test(operand));
-  if (!mustBind && repeated.reduce((a, b) => a + b) <= MOST_REPEATED_CHARACTERS) return apply(operands);
+  const mustBind = () =>
+    hasToken(body, "LAMBDA") && compound.some((operand) => hasToken(operand, "SELECT", "OVER"));
+  if (repeated.reduce((a, b) => a + b) <= MOST_REPEATED_CHARACTERS && !mustBind()) return apply(operands);
   const fields = compound.map((operand, index) => `f${index}: ${operand}`);
   return `list_transform([${compound.length > 1 ? `{${fields.join(", ")}}` : compound[0]}], lambda ${variable}: ${body})[1]`;
 }

@@ -1,5 +1,5 @@
-import type { Subject } from "./comparison.ts";
-import { type Idiom, numberOf, type Term } from "./idiom.ts";
+import type { Subject } from "../conditions.ts";
+import { comparisonsSql, type Idiom, numberOf, type Term } from "./idiom.ts";
 
 /**
  * A short predicate that is true for exactly the rows for which the idiom is. It may be false where the idiom
@@ -12,7 +12,7 @@ import { type Idiom, numberOf, type Term } from "./idiom.ts";
  */
 export function compactPredicate({ keys, terms }: Idiom): string {
   const allowed = keys.map((_, level) => valuesAt(level, terms));
-  const combinations = terms.map(({ values }) => ({ values, rest: "" }));
+  const combinations = terms.map(({ values }) => ({ values, rest: [] }));
   return allOf([
     ...keys.map((key, level) => isAmong(key, allowed[level] ?? [])),
     decide(keys, combinations, 0, (level) => allowed[level] ?? []),
@@ -49,7 +49,7 @@ export function groupBy<T>(items: Iterable<T>, keyOf: (item: T) => string): Map<
 /** Branches on one key after another. Values that lead to the same condition share a branch. */
 function decide(keys: Subject[], terms: Term[], level: number, possibleAt: typeof valuesAt): string {
   const key = keys[level];
-  if (!key) return anyOf(terms.map(({ rest }) => rest));
+  if (!key) return anyOf(terms.map(({ rest }) => comparisonsSql(rest)));
   const byValue = groupBy(terms, ({ values }) => values[level] ?? "");
   const groups = groupBy(possibleAt(level, terms), (value) => {
     const matching = byValue.get(value);

@@ -1,10 +1,11 @@
+import { abridge, type Abridged } from "../abridge.ts";
+import { parseDuckdbQuery } from "../duckdb-tree.ts";
 import type { SqlProbe } from "../probe.ts";
-import { abridge, type Abridged } from "./abridge.ts";
+import { codeTokens } from "../tokens.ts";
 import { compactPredicate } from "./compact.ts";
 import { findFilters } from "./find-filters.ts";
 import { splice } from "./splice.ts";
-import { type ScanSource, splitScans } from "./split-scans.ts";
-import { parseDuckdbQuery } from "./tree.ts";
+import { type IcebergTables, splitScans } from "./split-scans.ts";
 
 /**
  * Rewrites the OR that a loop over `day_ranges` prints, which is slow and opens every partition, into filters
@@ -13,18 +14,20 @@ import { parseDuckdbQuery } from "./tree.ts";
 export async function rewritePartitionFilters(
   query: string,
   probe: SqlProbe,
-  source?: ScanSource,
+  iceberg?: IcebergTables,
 ): Promise<string> {
-  if (!/\bor\b/i.test(query) || !/\b(year|month|day)\b/i.test(query)) return query;
+  const tokens = codeTokens(query, "duckdb");
+  const namesDate = tokens.some(({ parts }) => /^(year|month|day)$/i.test(parts.at(-1) ?? ""));
+  if (!namesDate || !tokens.some(({ key }) => key === "OR")) return query;
   const abridged = abridge(query);
-  const quickly = abridged.runs.length ? await rewrite(abridged, probe, source) : undefined;
-  return quickly ?? (await rewrite({ query, runs: [] }, probe, source)) ?? query;
+  const quickly = abridged.runs.length ? await rewrite(abridged, probe, iceberg) : undefined;
+  return quickly ?? (await rewrite({ query, runs: [] }, probe, iceberg)) ?? query;
 }
 
 async function rewrite(
   { query, runs }: Abridged,
   probe: SqlProbe,
-  source?: ScanSource,
+  iceberg?: IcebergTables,
 ): Promise<string | undefined> {
   const tree = await parseDuckdbQuery(query, probe);
   const filters = tree ? findFilters(tree, runs) : [];
@@ -33,5 +36,6 @@ async function rewrite(
   if (!tree || !filters.length || !areAllRead) return undefined;
 
   const conditions = filters.map(({ or, idiom }) => ({ node: or, sql: compactPredicate(idiom) }));
-  return splice(query, tree, [...conditions, ...(await splitScans(tree, filters, probe, source))], probe);
+  const scans = iceberg ? await splitScans(tree, filters, probe, iceberg) : [];
+  return splice(query, tree, [...conditions, ...scans], probe);
 }

@@ -1,6 +1,7 @@
+import { type Node, parseDuckdbQuery, walk } from "../duckdb-tree.ts";
 import type { SqlProbe } from "../probe.ts";
 import { quoteName } from "../quote.ts";
-import { type Node, parseDuckdbQuery, walk } from "./tree.ts";
+import { codeTokens, endOf, type Token } from "../tokens.ts";
 
 /** An OR and the condition to take its place, or a table and the subquery to. */
 export interface Replacement {
@@ -14,9 +15,6 @@ interface Span {
 }
 
 const STAND_IN = "daybook_stand_in_";
-const PARENTHESIS = /'[^']*'|"[^"]*"|--.*|\/\*[^]*?\*\/|([()])/g;
-const NAME = '(?:"[^"]*")+|[\\w$\\P{ASCII}]+';
-const LEAF = new RegExp(`(?:'[^']*')+|-?(?:${NAME})(?:\\s*\\.\\s*(?:${NAME}))*`, "uy");
 
 /**
  * Edits the query's own text. Printing the tree back would also respell literals and the names of columns.
@@ -76,18 +74,19 @@ function spanOf(node: Node, query: string): Span {
   const [start = 0, last = 0] = [Math.min(bytes.length, ...offsets), Math.max(0, ...offsets)].map(
     (offset) => bytes.toString("utf8", 0, offset).length,
   );
-  LEAF.lastIndex = last;
-  return balanced({ start, end: last + (LEAF.exec(query)?.[0].length ?? 0) }, query);
+  const tokens = codeTokens(query, "duckdb");
+  // The last leaf may be a negative number, which is two tokens.
+  const leaf = tokens.find((token) => token.start >= last && token.key !== "-");
+  return balanced({ start, end: leaf ? endOf(leaf) : last }, tokens);
 }
 
-function balanced({ start, end }: Span, query: string): Span {
+function balanced({ start, end }: Span, tokens: readonly Token[]): Span {
   const before: number[] = [];
   let open = 0;
-  for (const { 1: mark, index } of query.matchAll(PARENTHESIS)) {
-    if (!mark) continue;
+  for (const { key, start: index } of tokens.filter(({ key }) => key === "(" || key === ")")) {
     if (index >= end && open === 0) break;
     if (index < start) before.push(index);
-    else if (mark === "(") open++;
+    else if (key === "(") open++;
     else if (open > 0) open--;
     else start = before.pop() ?? start;
     end = Math.max(end, index + 1);

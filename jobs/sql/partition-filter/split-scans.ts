@@ -1,31 +1,30 @@
-import type { SqlProbe, TextRow } from "../probe.ts";
-import { foldName, quotePath } from "../quote.ts";
-import { tokenize } from "../tokens.ts";
+import { type Subject, subjectOfColumn } from "../conditions.ts";
+import { type Node, walk } from "../duckdb-tree.ts";
+import type { SqlProbe } from "../probe.ts";
+import { foldName, quotePath, quoteText } from "../quote.ts";
 import { allOf, groupBy, isAmong, valuesAt } from "./compact.ts";
 import type { Filter } from "./find-filters.ts";
-import { type Idiom, numberOf, type Term } from "./idiom.ts";
+import { comparisonsSql, type Idiom, numberOf, type Term } from "./idiom.ts";
 import type { Replacement } from "./splice.ts";
-import { type Node, walk } from "./tree.ts";
 
 /** Each scan reads the table's manifests again. A period needs two at most. */
 const MOST_SCANS = 3;
 const FULL_LISTS = [Infinity, 12, 31, 24];
-/** DuckDB keeps a view's columns. Asking the view itself would read the table's manifests once more. */
-const ICEBERG_COLUMNS = `
-  SELECT v.database_name, v.schema_name, view_name, column_name, data_type, sql
-  FROM duckdb_views() v JOIN duckdb_columns() ON table_oid = view_oid
-  WHERE contains(sql, 'iceberg_scan')`;
 
 /** A period's rows of an Iceberg table. */
 export interface Scan {
   sql: string;
-  /** The statement that made the table's view. It names a metadata file, and so one snapshot. */
-  view: string;
+  /** The table's metadata file, which stands for one snapshot. */
+  snapshot: string;
   columnCount: number;
 }
 
-/** May answer a scan with another query that gives the same rows. */
-export type ScanSource = (scan: Scan) => Promise<string>;
+export interface IcebergTables {
+  /** The metadata file behind a full name. `undefined` if that is not an Iceberg table. */
+  snapshotOf: (name: string[]) => string | undefined;
+  /** Another query that gives a scan's rows. */
+  copyOf?: (scan: Scan) => Promise<string>;
+}
 
 /**
  * The Iceberg reader prunes on each column alone, so February with the last hours of January would open nearly
@@ -35,44 +34,41 @@ export async function splitScans(
   tree: Node,
   filters: Filter[],
   probe: SqlProbe,
-  source?: ScanSource,
+  { snapshotOf, copyOf }: IcebergTables,
 ): Promise<Replacement[]> {
   const replacements = new Map<Node, Replacement>();
-  let views: Map<string, TextRow[]> | undefined;
   for (const { idiom, tables } of filters) {
-    for (const table of tables.filter(({ catalog_name }) => catalog_name)) {
-      const name = quotePath(
-        [table.catalog_name, table.schema_name, table.table_name].map((part) => part ?? ""),
-      );
-      views ??= groupBy(await probe.rows(ICEBERG_COLUMNS), (row) =>
-        foldName(quotePath(row.slice(0, 3).map(String))),
-      );
-      const columns = views.get(foldName(name));
-      if (!columns || isNamedInFull(table, tree)) continue;
-      const conditions = scanConditions(idiom);
-      if (conditions.length < 2 || conditions.length > MOST_SCANS) continue;
-      const types = new Map(columns.map(([, , , column, type]) => [foldName(column ?? ""), type ?? ""]));
+    for (const table of tables) {
+      const name = [table.catalog_name, table.schema_name, table.table_name].map((part) => part ?? "");
+      const snapshot = snapshotOf(name);
+      const conditions = snapshot && !isNamedInFull(table, tree) ? scanConditions(idiom) : [];
+      if (!snapshot || conditions.length < 2 || conditions.length > MOST_SCANS) continue;
+      const types = await columnTypes(name, probe);
       if (!canPrune(idiom, table.alias ?? table.table_name ?? "", types)) continue;
 
       const sql = conditions
-        .map((condition) => `SELECT * FROM ${name} WHERE ${unqualified(condition)}`)
+        .map((each) => `SELECT * FROM ${quotePath(name)} WHERE ${each}`)
         .join(" UNION ALL ");
       // How a time compares with text depends on the session's zone.
-      const isSameInAnySession = idiom.comparisons.every(({ subject }) =>
-        /^(VARCHAR|INTEGER|BIGINT)$/.test(types.get(subject.name) ?? ""),
-      );
-      const scan = { sql, view: columns[0]?.[5] ?? "", columnCount: columns.length };
-      replacements.set(table, { node: table, sql: source && isSameInAnySession ? await source(scan) : sql });
+      const isSameInAnySession = idiom.branches
+        .flat()
+        .every(({ subject }) => /^(VARCHAR|INTEGER|BIGINT)$/.test(types.get(subject.name) ?? ""));
+      const scan = { sql, snapshot, columnCount: types.size };
+      replacements.set(table, { node: table, sql: copyOf && isSameInAnySession ? await copyOf(scan) : sql });
     }
   }
   return [...replacements.values()];
 }
 
-/** `"t"."day" = '15'` without its `"t".`, so that two queries' scans of one period are the same text. */
-function unqualified(condition: string): string {
-  const tokens = Array.from(tokenize(condition, "duckdb"), ({ source }) => source);
-  return tokens.filter((token, at) => token !== "." && tokens[at + 1] !== ".").join("");
+/** DuckDB keeps a view's columns. Asking the view itself would read the table's manifests once more. */
+async function columnTypes(name: string[], probe: SqlProbe): Promise<Map<string, string>> {
+  const rows = await probe.rows(`SELECT column_name, data_type FROM duckdb_columns()
+    WHERE lower(concat_ws('.', database_name, schema_name, table_name)) = lower(${quoteText(name.join("."))})`);
+  return new Map(rows.map(([column, type]) => [foldName(column ?? ""), type ?? ""]));
 }
+
+/** `day` for `t.day`, so that two queries' scans of one period are the same text. */
+const unqualified = ({ name }: Subject) => subjectOfColumn([name]);
 
 /** Conditions that no row meets twice, and one of which is met by each row that the idiom keeps. */
 function scanConditions({ keys, terms }: Idiom): string[] {
@@ -85,7 +81,13 @@ function scanConditions({ keys, terms }: Idiom): string[] {
     lists: keys
       .map((_, level) => valuesAt(level, block))
       .map((list, level) => (list.length === FULL_LISTS[level] ? undefined : list)),
-    rests: [...new Set(block.map(({ rest }) => rest))],
+    rests: [
+      ...new Set(
+        block.map(({ rest }) =>
+          comparisonsSql(rest.map((each) => ({ ...each, subject: unqualified(each.subject) }))),
+        ),
+      ),
+    ],
   }));
   const areApart = scans.every((scan, at) =>
     scans
@@ -98,7 +100,7 @@ function scanConditions({ keys, terms }: Idiom): string[] {
   );
   if (!areApart) return [];
   return scans.map(({ lists, rests }) => {
-    const listed = keys.map((key, level) => (lists[level] ? isAmong(key, lists[level]) : ""));
+    const listed = keys.map((key, level) => (lists[level] ? isAmong(unqualified(key), lists[level]) : ""));
     return allOf([...listed, ...(rests.length === 1 ? rests : [])]);
   });
 }
@@ -126,8 +128,9 @@ function isWhole(terms: Term[]): boolean {
 }
 
 /** Whether the idiom is about this table's own columns, and compares them without a cast, which defeats pruning. */
-function canPrune({ comparisons }: Idiom, alias: string, types: Map<string, string>): boolean {
-  const subjects = [...new Set(comparisons.map(({ subject }) => subject))];
+function canPrune({ branches }: Idiom, alias: string, types: Map<string, string>): boolean {
+  const comparisons = branches.flat();
+  const subjects = comparisons.map(({ subject }) => subject);
   const qualifiers = new Set(subjects.map(({ path }) => path.slice(0, -1).join("\0")));
   const isOwn = qualifiers.size === 1 && (qualifiers.has("") || qualifiers.has(foldName(alias)));
   if (!isOwn || subjects.some(({ path }) => !path.length)) return false;

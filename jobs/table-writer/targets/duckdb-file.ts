@@ -34,7 +34,7 @@ interface Stamps {
 
 /** Runs statements as one transaction, and notes that this change of the file was Daybook's. */
 export function changeFile(name: LakeName, statements: string[], session: Session, database: Database) {
-  const path = name.settings?.uri ?? "";
+  const path = name.file ?? "";
   return withWriteAccess(session, name.catalog, async (duckdb) => {
     const foreign = await lastForeignWrite(path, database);
     await inTransaction(statements, duckdb);

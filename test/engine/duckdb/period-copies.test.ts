@@ -6,8 +6,8 @@ async function setUp() {
   const duckdb = await openEngine().engine.openSession(new AbortController().signal);
   onTestFinished(() => duckdb.close());
   const copies = new PeriodCopies();
-  const ask = (sql, { view = "snapshot 1", columnCount = 1 } = {}) =>
-    copies.sourceOf({ sql, view, columnCount }, duckdb);
+  const ask = (sql, { snapshot = "snapshot 1", columnCount = 1 } = {}) =>
+    copies.sourceOf({ sql, snapshot, columnCount }, duckdb);
   const tables = async () => Number((await duckdb.rows("SELECT count(*) FROM duckdb_tables()"))[0][0]);
   return { duckdb, copies, ask, tables };
 }
@@ -17,7 +17,7 @@ it("copies a scan once, with its order, and anew for another snapshot", async ()
   const scan = "SELECT 2 AS n UNION ALL SELECT 1";
   const copy = await ask(scan);
   expect([await ask(scan), await duckdb.rows(copy), await tables()]).toEqual([copy, [["2"], ["1"]], 1]);
-  expect(await ask(scan, { view: "snapshot 2" })).not.toBe(copy);
+  expect(await ask(scan, { snapshot: "snapshot 2" })).not.toBe(copy);
 });
 
 it.each([

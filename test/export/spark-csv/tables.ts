@@ -215,8 +215,6 @@ export const tables: Table[] = [
 ];
 
 export const formatOf = (table: Table) => ({
-  type: "csv",
-  gzip: false,
   preset: "spark",
   delimiter: "|",
   header: false,

@@ -3,7 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { DuckDBInstance } from "@duckdb/node-api";
 import { afterAll } from "vitest";
-import { sparkCsvCopy } from "../../../jobs/engine/duckdb/spark-csv.ts";
+import { sparkCsvCopy } from "../../../jobs/export/formats/spark-csv.ts";
 import { quoteText } from "../../../jobs/sql/quote.ts";
 import { formatOf, type Table } from "./tables.ts";
 

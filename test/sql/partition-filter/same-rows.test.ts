@@ -5,8 +5,8 @@ import { dayRanges } from "./day-ranges.ts";
 import { openDuckdb } from "./duckdb.ts";
 
 const db = await openDuckdb({ threads: "1" });
-// Splitting a scan must keep the rows of any view, so these plain ones mention the function that brings it about.
-const view = (name, table) => `CREATE VIEW lake.gold.${name} AS FROM ${table} WHERE 'iceberg_scan(' <> ''`;
+// Splitting a scan must keep the rows of any view, so these plain ones are passed off as Iceberg tables.
+const view = (name, table) => `CREATE VIEW lake.gold.${name} AS FROM ${table}`;
 await db.rows(`
   CREATE TABLE texts AS SELECT row_number() OVER () AS id, * FROM unnest(['2024', '2025', NULL]) y("year"),
     unnest(['12', '01', '1', '02', '03', '13', NULL]) m("month"),
@@ -104,7 +104,9 @@ const query = fc
 it("gives the rows of the untouched query, whatever the types, NULLs, spellings and joins", async () => {
   const seen = { rewritten: 0, split: 0 };
   const property = fc.asyncProperty(query, async (sql) => {
-    const rewritten = await rewritePartitionFilters(sql, db);
+    const rewritten = await rewritePartitionFilters(sql, db, {
+      snapshotOf: ([catalog]) => (catalog === "lake" ? "1" : undefined),
+    });
     if (rewritten === sql) return;
     seen.rewritten++;
     if (rewritten.includes("UNION ALL")) seen.split++;

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { afterAll, afterEach, beforeAll, describe, expect, it, onTestFinished, vi } from "vitest";
 import { SqlError } from "../../../jobs/sql/probe.ts";
 import { sparkEnv, sparkSql, uniqueName } from "../support/stack.ts";
-import { CSV, openEngines } from "./open-engines.ts";
+import { csvWith, openEngines } from "./open-engines.ts";
 
 let engines;
 beforeAll(async () => void (engines = await openEngines()));
@@ -39,7 +39,7 @@ describe("a file from Spark", () => {
       `SET spark.sql.parquet.datetimeRebaseModeInWrite = LEGACY;
        SET spark.sql.parquet.outputTimestampType = TIMESTAMP_MILLIS;
        SELECT DATE '0001-01-01', TIMESTAMP '1500-03-01 01:02:03.000004', TIMESTAMP_NTZ '9999-12-31 23:59:59.999999'`,
-      { ...CSV, header: false },
+      csvWith({ header: false }),
     );
     expect(text).toBe("0001-01-01,1500-03-01 01:02:03.000004+00,9999-12-31 23:59:59.999999\n");
   });

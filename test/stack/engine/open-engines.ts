@@ -1,21 +1,22 @@
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { loadSettings } from "../../../config/settings.ts";
 import { DuckdbEngine } from "../../../jobs/engine/duckdb/duckdb-engine.ts";
 import { createSparkEngine } from "../../../jobs/engine/spark/spark-engine.ts";
+import { csvFormat } from "../../../jobs/export/formats/csv.ts";
 import { openStore } from "../../../jobs/object-store/open-store.ts";
+import { loadSettings } from "../../../jobs/project/open-project.ts";
 import { sparkEnv, storeEnv, uniqueName } from "../support/stack.ts";
 
-export const CSV = {
-  type: "csv",
-  gzip: false,
+export const csvWith = (style) => csvFormat({
   preset: "standard",
   delimiter: ",",
   header: true,
   nullText: "",
   lineEnd: "\n",
-};
+ ...style,
+});
+const CSV = csvWith({});
 
 /** Makes a folder under `trail` for each of its slow rows, so the folders show whether its task is alive. */
 export function endlessQuery(trail) {

@@ -1,6 +1,6 @@
 import { beforeAll, describe, expect, test } from "vitest";
-import { loadSettings } from "../../../config/settings.ts";
 import { checkSources } from "../../../jobs/project/check-sources.ts";
+import { loadSettings } from "../../../jobs/project/open-project.ts";
 import { freePort } from "../../support/free-port.ts";
 import { temporaryFolder } from "../../support/project.ts";
 import { BUCKETS, s3Client } from "../support/seaweed.ts";

@@ -15,6 +15,7 @@ const db = await openDuckdb({
   extension_directory: extensionDirectory,
   autoinstall_known_extensions: "false",
 });
+const ICEBERG = { snapshotOf: (name) => (/^ice.gold.trips$/i.test(name.join(".")) ? "v1" : undefined) };
 const folder = mkdtempSync(join(tmpdir(), "daybook-iceberg-"));
 afterAll(() => rmSync(folder, { recursive: true }));
 
@@ -40,7 +41,7 @@ it.each([
 ])("opens only the days of %s", async (_, first, days, files) => {
   for (const halved of [false, true]) {
     const query = `SELECT time FROM ICE.Gold.Trips WHERE ${idiom(dayRanges(first, days, halved))}`;
-    const rewritten = await rewritePartitionFilters(query, db);
+    const rewritten = await rewritePartitionFilters(query, db, ICEBERG);
     expect(await db.result(rewritten)).toEqual(await db.result(query));
     expect(await db.filesRead(rewritten)).toBe(files);
   }
@@ -52,7 +53,7 @@ it.each([
     `SELECT time FROM range(2) r LEFT JOIN ice.gold.trips t ON r.range = hour(t.time) AND ${filter}`,
 ])("opens only the period's files of a joined table (%#)", async (write) => {
   const query = write(idiom(dayRanges("2025-02-01", 1), "t"));
-  const rewritten = await rewritePartitionFilters(query, db);
+  const rewritten = await rewritePartitionFilters(query, db, ICEBERG);
   expect(await db.result(rewritten)).toEqual(await db.result(query));
   expect(await db.filesRead(rewritten)).toBe(4);
 });

@@ -1,12 +1,13 @@
 import type { CatalogSettings } from "../../../config/catalogs.ts";
+import type { Catalog } from "../catalog.ts";
+import { icebergCatalog } from "../iceberg/iceberg-catalog.ts";
 import { filesOfTable, filesUnder, tablesOf } from "../warehouse-files.ts";
-import type { Registry } from "./registry.ts";
 
 const METADATA_FILES = "metadata/v*.metadata.json*";
 
 /** A commit is the appearance of the next `vN.metadata.json`. The version hint is written later, if at all. */
-export function hadoopRegistry({ warehouse }: CatalogSettings): Registry {
-  return {
+export default function hadoopCatalog({ warehouse }: CatalogSettings): Catalog {
+  return icebergCatalog({
     async locate(namespace, table, duckdb) {
       const files = await filesOfTable(warehouse, [namespace, table], METADATA_FILES, duckdb);
       const [newest] = files
@@ -15,7 +16,7 @@ export function hadoopRegistry({ warehouse }: CatalogSettings): Registry {
       return newest && [warehouse, ...newest].join("/");
     },
     list: async (duckdb) => tablesOf(await filesUnder(warehouse, `*/*/${METADATA_FILES}`, duckdb)),
-  };
+  });
 }
 
 function versionOf(segments: string[]): number {

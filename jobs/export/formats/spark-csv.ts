@@ -1,6 +1,6 @@
 import type { Column } from "../../sql/probe.ts";
 import { quoteName, quoteText } from "../../sql/quote.ts";
-import type { CsvFormat } from "../file-format.ts";
+import type { CsvStyle } from "./csv-style.ts";
 import { TEXT, TIMESTAMP, valueText } from "./spark-csv-value.ts";
 
 /** The characters of numbers, dates and timestamps. */
@@ -13,17 +13,15 @@ const IN_PLAIN_VALUES = /[\w.:+-]/;
 export function sparkCsvCopy(
   query: string,
   columns: Column[],
-  format: CsvFormat,
+  style: CsvStyle,
 ): { select: string; options: string[] } {
-  const { delimiter, nullText, lineEnd } = format;
+  const { delimiter, nullText, lineEnd } = style;
   const values = columns.map((column, index) => {
-    const field = valueField(`#${index + 1}`, column, index === 0, format);
-    return nullText
-      ? `coalesce(${field}, ${quoteText(constantField(nullText, index === 0, format))})`
-      : field;
+    const field = valueField(`#${index + 1}`, column, index === 0, style);
+    return nullText ? `coalesce(${field}, ${quoteText(constantField(nullText, index === 0, style))})` : field;
   });
-  const headings = headingFields(columns, format);
-  const headerLine = format.header ? headings.join(delimiter) : "";
+  const headings = headingFields(columns, style);
+  const headerLine = style.header ? headings.join(delimiter) : "";
 
   // DuckDB renames a repeated or empty heading, so then the whole line becomes one column.
   const distinct = new Set(["", ...headings.map((heading) => heading.toLowerCase())]).size > headings.length;
@@ -46,19 +44,19 @@ export function sparkCsvCopy(
   };
 }
 
-function valueField(value: string, column: Column, isFirst: boolean, format: CsvFormat): string {
+function valueField(value: string, column: Column, isFirst: boolean, style: CsvStyle): string {
   const pattern =
-    column.type === "DATE" ? format.dateFormat : TIMESTAMP.test(column.type) && format.timestampFormat;
+    column.type === "DATE" ? style.dateFormat : TIMESTAMP.test(column.type) && style.timestampFormat;
   const text = pattern ? `strftime(${value}, ${quoteText(pattern)})` : valueText(value, column);
-  const mayNeedQuotes = pattern || TEXT.test(column.type) || IN_PLAIN_VALUES.test(format.delimiter);
-  return mayNeedQuotes ? textField(text, isFirst, format) : text;
+  const mayNeedQuotes = pattern || TEXT.test(column.type) || IN_PLAIN_VALUES.test(style.delimiter);
+  return mayNeedQuotes ? textField(text, isFirst, style) : text;
 }
 
 // The next two functions apply one rule, in SQL and here. Spaces and control characters are trimmed from both
 // ends. A field is quoted if it starts the line with #, or if, before its end is trimmed, it holds a quote,
 // a line break or the delimiter.
 
-function textField(text: string, isFirst: boolean, { delimiter, lineEnd }: CsvFormat): string {
+function textField(text: string, isFirst: boolean, { delimiter, lineEnd }: CsvStyle): string {
   const special = (of: string) =>
     ['"', "\n", "\r", delimiter].map((character) => `contains(${of}, ${quoteText(character)})`).join(" OR ");
   const started = `regexp_replace(${text}, '^[\\x00- ]+', '')`;
@@ -74,7 +72,7 @@ function textField(text: string, isFirst: boolean, { delimiter, lineEnd }: CsvFo
 function constantField(
   text: string,
   isFirst: boolean,
-  { delimiter, lineEnd }: CsvFormat,
+  { delimiter, lineEnd }: CsvStyle,
   trims = true,
 ): string {
   const started = trims ? text.replace(/^[\0- ]+/, "") : text;
@@ -85,13 +83,13 @@ function constantField(
 }
 
 /** Spark's library drops single quotes around a name, and does not trim one that another would then equal. */
-function headingFields(columns: Column[], format: CsvFormat): string[] {
+function headingFields(columns: Column[], style: CsvStyle): string[] {
   return columns.map(({ name }, index) => {
     const isQuoted = /^'.+'$/s.test(trim(name));
     const clashes = columns.some(
       (other) => other.name !== name && trim(other.name).toLowerCase() === trim(name).toLowerCase(),
     );
-    return constantField(isQuoted ? name.slice(1, -1) : name, index === 0, format, !clashes);
+    return constantField(isQuoted ? name.slice(1, -1) : name, index === 0, style, !clashes);
   });
 }
 

@@ -1,16 +1,17 @@
 import type { CatalogSettings } from "../../../config/catalogs.ts";
 import type { Settings } from "../../../config/settings.ts";
-import { askCatalog } from "./ask-catalog.ts";
-import { type HiveTable, registryEntryOf } from "./hive-table.ts";
-import type { Registry } from "./registry.ts";
-import { type Struct, thriftCall } from "./thrift-call.ts";
+import type { Catalog } from "../catalog.ts";
+import { askCatalog } from "../iceberg/ask-catalog.ts";
+import { type HiveTable, registryEntryOf } from "../iceberg/hive-table.ts";
+import { icebergCatalog } from "../iceberg/iceberg-catalog.ts";
+import { type Struct, thriftCall } from "../iceberg/thrift-call.ts";
 
 /** Field numbers of `hive_metastore.thrift`. */
 const REPLY = { success: 0, metaException: 1 };
 const TABLE = { storage: 7, parameters: 9, viewExpandedText: 11 };
 
 /** A Hive Metastore, 2.3 or later, over Thrift. Of several addresses, each is tried in turn. */
-export function hiveRegistry(catalog: CatalogSettings, network: Settings["network"]): Registry {
+export default function hiveCatalog(catalog: CatalogSettings, network: Settings["network"]): Catalog {
   const addresses = catalog.uri.split(",").map((each) => new URL(each));
   const retrying = { ...network, retries: Math.max(network.retries, addresses.length - 1) };
   let preferred = 0;
@@ -28,7 +29,7 @@ export function hiveRegistry(catalog: CatalogSettings, network: Settings["networ
     });
   };
 
-  return {
+  return icebergCatalog({
     async locate(namespace, table, { signal }) {
       const result = (await call("get_table_req", { 1: { 1: namespace, 2: table } }, signal)) as
         Struct | undefined;
@@ -40,7 +41,7 @@ export function hiveRegistry(catalog: CatalogSettings, network: Settings["networ
       const tables = (await call("get_table_meta", { 1: "*", 2: "*", 3: [] }, signal)) as Struct[];
       return tables.map((table) => [table[1], table[2]].join("."));
     },
-  };
+  });
 }
 
 function hiveTable(table: Struct): HiveTable {

@@ -1,11 +1,11 @@
 import { existsSync } from "node:fs";
-import type { CatalogSettings } from "../../config/catalogs.ts";
-import type { SqlProbe } from "../sql/probe.ts";
-import { quoteName, quoteText } from "../sql/quote.ts";
-import type { Catalog } from "./catalog.ts";
+import type { CatalogSettings } from "../../../config/catalogs.ts";
+import type { SqlProbe } from "../../sql/probe.ts";
+import { quoteName, quoteText } from "../../sql/quote.ts";
+import type { Catalog } from "../catalog.ts";
 
 /** A DuckDB database file, attached read-only so that reports can neither change it nor block each other. */
-export function duckdbCatalog({ name, uri }: CatalogSettings): Catalog {
+export default function duckdbCatalog({ name, uri }: CatalogSettings): Catalog {
   const list = async (duckdb: SqlProbe) => {
     const rows = await duckdb.rows(
       `SELECT table_schema || '.' || table_name FROM information_schema.tables WHERE table_catalog = ${quoteText(name)}`,

@@ -1,7 +1,9 @@
 import type { CatalogSettings } from "../../../config/catalogs.ts";
 import type { Settings } from "../../../config/settings.ts";
-import type { Registry } from "./registry.ts";
-import { restClient } from "./rest-client.ts";
+import { quoteName, quoteText } from "../../sql/quote.ts";
+import type { Catalog, CatalogReader } from "../catalog.ts";
+import { icebergCatalog } from "../iceberg/iceberg-catalog.ts";
+import { restClient } from "../iceberg/rest-client.ts";
 
 const KINDS = ["tables", "views"];
 
@@ -12,7 +14,7 @@ interface Page {
 }
 
 /** An Iceberg REST catalog. DuckDB could attach it, but would then read a newer snapshot for each statement. */
-export function restRegistry(catalog: CatalogSettings, network: Settings["network"]): Registry {
+export default function restCatalog(catalog: CatalogSettings, network: Settings["network"]): Catalog {
   const get = restClient(catalog, network);
   const pathOf = (...segments: string[]) => ["namespaces", ...segments].map(encodeURIComponent).join("/");
 
@@ -35,7 +37,7 @@ export function restRegistry(catalog: CatalogSettings, network: Settings["networ
     return undefined;
   }
 
-  return {
+  const reading = icebergCatalog({
     async locate(namespace, table, { signal }) {
       const exact = await load(namespace, table, signal);
       if (exact) return exact;
@@ -49,9 +51,44 @@ export function restRegistry(catalog: CatalogSettings, network: Settings["networ
         tables.push(...(await tablesIn(namespace, signal)).map((table) => `${namespace}.${table}`));
       return tables;
     },
-  };
+  });
+  return { ...reading, write: (reader, work) => whileAttached(catalog, reader, work) };
 }
 
 function spelledAs(typed: string, names: string[]): string | undefined {
   return names.find((name) => name.toLowerCase() === typed.toLowerCase());
+}
+
+/** Attaches a REST catalog for the length of `work`. Its own name stays with the tables that the run has pinned. */
+async function whileAttached<T>(
+  catalog: CatalogSettings,
+  reader: CatalogReader,
+  work: (alias: string) => Promise<T>,
+) {
+  const alias = `daybook_${catalog.name}`;
+  // The files are written with the store's keys, as they are read.
+  const options = { ENDPOINT: catalog.uri, ACCESS_DELEGATION_MODE: "none", ...loginOptions(catalog) };
+  const list = Object.entries(options).map(([name, value]) => `${name} ${quoteText(value)}`);
+  await reader.prepareToOpen("", "iceberg");
+  await reader.rows(
+    `ATTACH OR REPLACE ${quoteText(catalog.warehouse)} AS ${quoteName(alias)} (TYPE iceberg, READ_ONLY false, ${list.join(", ")})`,
+  );
+  try {
+    return await work(alias);
+  } finally {
+    // This fails only in a session that is lost, and must not hide why.
+    await reader.rows(`DETACH ${quoteName(alias)}`).catch(() => {});
+  }
+}
+
+function loginOptions({ uri, login = {} }: CatalogSettings): Record<string, string> {
+  const { credential, token, oauthUri = `${uri}/v1/oauth/tokens`, scope = "catalog" } = login;
+  if (!credential) return token ? { TOKEN: token } : { AUTHORIZATION_TYPE: "none" };
+  const colon = credential.indexOf(":");
+  return {
+    CLIENT_ID: credential.slice(0, Math.max(colon, 0)),
+    CLIENT_SECRET: credential.slice(colon + 1),
+    OAUTH2_SERVER_URI: oauthUri,
+    OAUTH2_SCOPE: scope,
+  };
 }

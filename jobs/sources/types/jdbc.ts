@@ -1,7 +1,8 @@
 import type { CatalogSettings } from "../../../config/catalogs.ts";
 import type { Settings } from "../../../config/settings.ts";
-import { catalogDatabase } from "./catalog-database.ts";
-import type { Registry } from "./registry.ts";
+import type { Catalog } from "../catalog.ts";
+import { catalogDatabase } from "../iceberg/catalog-database.ts";
+import { icebergCatalog } from "../iceberg/iceberg-catalog.ts";
 
 /** One database can hold several catalogs. If one has this catalog's name, the others are not looked at. */
 const TABLES = `
@@ -12,9 +13,9 @@ const TABLES = `
 type Row = Record<"catalog" | "name" | "location", string>;
 
 /** Iceberg's JDBC catalog, on PostgreSQL. */
-export function jdbcRegistry(catalog: CatalogSettings, network: Settings["network"]): Registry {
+export default function jdbcCatalog(catalog: CatalogSettings, network: Settings["network"]): Catalog {
   const query = catalogDatabase(catalog, network);
-  return {
+  return icebergCatalog({
     async locate(namespace, table, { signal }) {
       const rows = await query<Row>(
         `${TABLES} AND lower(table_namespace) = lower($2) AND lower(table_name) = lower($3)`,
@@ -29,5 +30,5 @@ export function jdbcRegistry(catalog: CatalogSettings, network: Settings["networ
       );
     },
     list: async ({ signal }) => (await query<Row>(TABLES, [catalog.name], signal)).map(({ name }) => name),
-  };
+  });
 }

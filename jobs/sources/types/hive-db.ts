@@ -1,8 +1,9 @@
 import type { CatalogSettings } from "../../../config/catalogs.ts";
 import type { Settings } from "../../../config/settings.ts";
-import { catalogDatabase } from "./catalog-database.ts";
-import { type HiveTable, registryEntryOf } from "./hive-table.ts";
-import type { Registry } from "./registry.ts";
+import type { Catalog } from "../catalog.ts";
+import { catalogDatabase } from "../iceberg/catalog-database.ts";
+import { type HiveTable, registryEntryOf } from "../iceberg/hive-table.ts";
+import { icebergCatalog } from "../iceberg/iceberg-catalog.ts";
 
 /** Thrift clients see the metastore's catalog `hive`. Before Hive 3 the column does not exist. */
 const TABLES = `"TBLS" t JOIN "DBS" d ON d."DB_ID" = t."DB_ID" AND coalesce(to_jsonb(d) ->> 'CTLG_NAME', 'hive') = 'hive'`;
@@ -16,9 +17,9 @@ const TABLE = `
   FROM ${TABLES} WHERE d."NAME" = lower($1) AND t."TBL_NAME" = lower($2)`;
 
 /** A Hive Metastore's own PostgreSQL database, for where its Thrift service is out of reach. */
-export function hiveDbRegistry(catalog: CatalogSettings, network: Settings["network"]): Registry {
+export default function hiveDbCatalog(catalog: CatalogSettings, network: Settings["network"]): Catalog {
   const query = catalogDatabase(catalog, network);
-  return {
+  return icebergCatalog({
     async locate(namespace, table, { signal }) {
       const [found] = await query<HiveTable>(TABLE, [namespace, table], signal);
       return found && registryEntryOf(found, `${catalog.name}.${namespace}.${table}`);
@@ -27,5 +28,5 @@ export function hiveDbRegistry(catalog: CatalogSettings, network: Settings["netw
       const text = `SELECT d."NAME" || '.' || t."TBL_NAME" AS name FROM ${TABLES}`;
       return (await query<{ name: string }>(text, [], signal)).map(({ name }) => name);
     },
-  };
+  });
 }

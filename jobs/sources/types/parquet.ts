@@ -1,12 +1,12 @@
-import type { CatalogSettings } from "../../config/catalogs.ts";
-import { quoteText } from "../sql/quote.ts";
-import type { Catalog } from "./catalog.ts";
-import { escapeGlob, filesOfTable, filesUnder, tablesOf } from "./warehouse-files.ts";
+import type { CatalogSettings } from "../../../config/catalogs.ts";
+import { quoteText } from "../../sql/quote.ts";
+import type { Catalog } from "../catalog.ts";
+import { escapeGlob, filesOfTable, filesUnder, tablesOf } from "../warehouse-files.ts";
 
 const DATA_FILES = "**/*.parquet";
 
 /** Parquet files under `<warehouse>/<namespace>/<table>/`, in Hive-style partition folders. */
-export function parquetCatalog({ warehouse }: CatalogSettings): Catalog {
+export default function parquetCatalog({ warehouse }: CatalogSettings): Catalog {
   return {
     async find(namespace, table, duckdb) {
       const files = (await filesOfTable(warehouse, [namespace, table], DATA_FILES, duckdb)).filter(
@@ -16,7 +16,9 @@ export function parquetCatalog({ warehouse }: CatalogSettings): Catalog {
       const paths = files.map((segments) => quoteText(escapeGlob([warehouse, ...segments].join("/"))));
       // Without union_by_name, every file is cast to the first one's types, which can round without a word.
       const options = "hive_partitioning = true, hive_types_autocast = false, union_by_name = true";
-      return { select: `SELECT * FROM read_parquet([${paths.join(", ")}], ${options})` };
+      return {
+        scan: { sql: `SELECT * FROM read_parquet([${paths.join(", ")}], ${options})`, path: warehouse },
+      };
     },
     list: async (duckdb) =>
       tablesOf((await filesUnder(warehouse, `*/*/${DATA_FILES}`, duckdb)).filter(isFinished)),
