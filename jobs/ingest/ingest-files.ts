@@ -21,7 +21,7 @@ import {
 import { writeRows } from "./staged-rows.ts";
 
 /** Local files that together hold a table's rows. Their paths may be relative to `home`. */
-export interface Files {
+interface Files {
   fields: IngestColumn[];
   request: WriteRequest;
   list(attempt: Attempt): Promise<string[]>;

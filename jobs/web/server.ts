@@ -6,13 +6,13 @@ import type { Logger } from "../../config/logger.ts";
 import type { Settings } from "../../config/settings.ts";
 import { formatTime } from "../support/format.ts";
 import { attemptPage } from "./attempt-page.ts";
+import type { WithDatabase } from "./database-reader.ts";
 import { jobPage } from "./job-page.ts";
-import type { WithDatabase } from "./open-database.ts";
 import { overviewPage } from "./overview-page.ts";
 import { notice, type Page, wholePage } from "./page.ts";
 import { STYLE } from "./style.ts";
 
-export interface Site {
+interface Site {
   host: string;
   port: number;
   /** Extra names to accept in the Host header (`--allow-host`). */

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { UsageError } from "../../../config/errors.ts";
 import { withCleanUp } from "../../run/invocation.ts";
-import { openForReading } from "../../web/open-database.ts";
+import { openForReading } from "../../web/database-reader.ts";
 import { serve } from "../../web/server.ts";
 import { defineCommand, EXIT } from "../command.ts";
 import { print } from "../output.ts";

@@ -1,11 +1,11 @@
+import { isUtf8 } from "node:buffer";
+import { decodeText, detectEncoding } from "../../../config/decode-text.ts";
+import { messageOf } from "../../../config/errors.ts";
 import { sameName } from "../../table-writer/columns.ts";
 import type { IngestType, Row } from "../source.ts";
-import { BadValue } from "./convention.ts";
 import type { CsvOptions } from "./csv-options.ts";
-import { decodeCsv } from "./decode-csv.ts";
-import { numberReader } from "./numbers.ts";
 import { type CsvRecord, readRecords } from "./read-records.ts";
-import { hasClock, timeReader } from "./times.ts";
+import { BadValue, hasClock, numberReader, timeReader } from "./read-values.ts";
 
 /** Reads a CSV file as a spreadsheet may have saved it. Ambiguous values are errors, never guessed. */
 export function readCsv(bytes: Buffer, path: string, options: CsvOptions): Row[] {
@@ -62,4 +62,29 @@ function readersFor(records: CsvRecord[], options: CsvOptions): Record<IngestTyp
     ...numberReader(textsOf("number", "integer"), options.decimal),
     ...timeReader(textsOf("date", "timestamp"), options),
   };
+}
+
+/** The first bytes of .xlsx and .ods, and of .xls. */
+const WORKBOOK = /^(504b0304|d0cf11e0)/;
+
+/** Decodes a file. `codePage` applies only if it is not Unicode, so a folder may mix encodings. */
+function decodeCsv(bytes: Buffer, path: string, codePage: string | undefined): string {
+  if (WORKBOOK.test(bytes.toString("hex", 0, 4)))
+    throw new Error(`${path} is a workbook or an archive, whatever its name says; save it as CSV`);
+  const hasUtf8Mark = bytes.toString("hex", 0, 3) === "efbbbf";
+  if (detectEncoding(bytes) !== "utf-8" || hasUtf8Mark || isUtf8(bytes)) return decodeText(bytes, path);
+  try {
+    return decodeText(codePage ? fromCodePage(bytes, codePage) : bytes, path);
+  } catch (error) {
+    const finding = codePage
+      ? `${path} is neither UTF-8 nor ${codePage}; save it as UTF-8`
+      : messageOf(error);
+    throw new Error(`${finding}, or name its code page in options.encoding`, { cause: error });
+  }
+}
+
+function fromCodePage(bytes: Buffer, codePage: string): Buffer {
+  // Without `stream`, Node 20 decodes Windows-1252 as Latin-1 and loses the euro sign.
+  const decoder = new TextDecoder(codePage, { fatal: true });
+  return Buffer.from(decoder.decode(bytes, { stream: true }) + decoder.decode());
 }

@@ -3,8 +3,7 @@ import { mkdir, readFile, rename, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import type { Settings } from "../../../config/settings.ts";
 import { addDays, todayIn } from "../../calendar/dates.ts";
-import { addressOf, type Question } from "./question.ts";
-import { hasReadings, type Hour, readHours } from "./reply.ts";
+import { addressOf, hasReadings, type Hour, type Question, readHours } from "./api.ts";
 
 /** `undefined` on a cache miss. A damaged or unreadable file is a miss too. */
 export function readCached(question: Question, settings: Settings): Promise<Hour[] | undefined> {

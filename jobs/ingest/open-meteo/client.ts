@@ -5,13 +5,20 @@ import { waitForLock } from "../../job-db/locks.ts";
 import type { RunContext } from "../../job-kind/job-kind.ts";
 import { formatSeconds } from "../../support/format.ts";
 import { untilAborted, withRetries } from "../../support/retry.ts";
+import {
+  explain,
+  type Hour,
+  isTransient,
+  type Question,
+  readHours,
+  Refusal,
+  request,
+  RESUME,
+} from "./api.ts";
 import { isFinal, readCached, writeCached } from "./cache.ts";
-import type { Question } from "./question.ts";
 import { callsFor, delayFor, type Ledger, MINUTE_MS, withCalls } from "./rate-limit.ts";
-import { type Hour, readHours } from "./reply.ts";
-import { explain, isTransient, Refusal, request, RESUME } from "./request.ts";
 
-export interface Timer {
+interface Timer {
   now(): number;
   sleep(ms: number, signal: AbortSignal): Promise<void>;
 }

@@ -1,9 +1,17 @@
-import { readLocations } from "../locations.ts";
-import type { IngestSource } from "../source.ts";
+import { addDays } from "../../calendar/dates.ts";
+import { describeRange, joinRanges } from "../../calendar/time-range.ts";
+import type { Attempt, Outcome } from "../../job-kind/job-kind.ts";
+import { type LoadFlags, loadFlagsOf } from "../../job-kind/load-flags.ts";
+import { LakeTable } from "../../table-writer/lake-table.ts";
+import type { Slice } from "../../table-writer/slices.ts";
+import { chooseLocations, readLocations } from "../locations.ts";
+import { chooseStrategy, type IngestSource, outcomeOf, type Row, withLineage } from "../source.ts";
+import { writeRows } from "../staged-rows.ts";
+import { endpointOf, hasReadings } from "./api.ts";
+import { OpenMeteo } from "./client.ts";
 import type { Dataset } from "./datasets.ts";
-import { readJob } from "./hourly-job.ts";
-import { ingestHours } from "./ingest-hours.ts";
-import { endpointOf } from "./question.ts";
+import { type HourlyJob, readJob } from "./hourly-job.ts";
+import { cutChunks, planRanges, type Wanted } from "./plan-ranges.ts";
 
 export function openMeteoSource(dataset: Dataset, options: unknown): IngestSource {
   const job = readJob(dataset, options);
@@ -16,4 +24,96 @@ export function openMeteoSource(dataset: Dataset, options: unknown): IngestSourc
     },
     ingest: (attempt) => ingestHours(job, attempt),
   };
+}
+
+async function ingestHours(job: HourlyJob, attempt: Attempt): Promise<Outcome> {
+  const { run, notes } = attempt;
+  const flags = loadFlagsOf(attempt);
+  const ids = locationIdsOf(flags);
+  const strategy = chooseStrategy(job.request.strategy, flags, ids.length > 0);
+  endpointOf(job.dataset, run.settings.openMeteo);
+  const locations = chooseLocations(
+    await readLocations(job.locationsFile, run.settings.home),
+    ids,
+    job.locationsFile,
+  );
+  const table = await LakeTable.open(attempt);
+  const chunks = cutChunks(
+    await planRanges(locations, { job, flags, table, attempt }),
+    flags.chunkDays ?? job.chunkDays,
+  );
+
+  const service = new OpenMeteo(run);
+  async function* fetchAll(commit: Wanted[]) {
+    for (const wanted of commit)
+      yield withLineage(await fetchRows(wanted, job, service, flags), job.source, run);
+  }
+
+  // A rebuild is a single commit, or readers would see a partly filled table.
+  const commits = strategy === "rebuild" ? [chunks.flat()] : chunks;
+  const total = { rows: 0, leftOut: 0, changed: false };
+  for (const [index, commit] of commits.entries()) {
+    const slices = strategy === "rebuild" ? undefined : slicesOf(commit);
+    const request = { ...job.request, strategy, slices, force: flags.force };
+    const { rows, changed } = await writeRows(fetchAll(commit), { table, fields: job.fields, request }, run);
+    total.rows += rows;
+    total.changed ||= changed;
+    if (commits.length > 1)
+      run.logger.info(
+        `${table.name.id}: chunk ${index + 1} of ${commits.length}, ${spanOf(commit)}: ${rows} row(s)`,
+      );
+  }
+
+  const { requests, cached } = service.tally;
+  Object.assign(notes.details, {
+    strategy,
+    locations: locations.length,
+    chunks: chunks.length,
+    requests,
+    cached,
+  });
+  const facts = [strategy, spanOf(chunks.flat()), `${requests} request(s), ${cached} from the cache`];
+  return outcomeOf(total, facts, table, attempt);
+}
+
+/** Drops hours with no readings, which would move the watermark past days the service has yet to fill. */
+async function fetchRows(
+  { location, start, end }: Wanted,
+  job: HourlyJob,
+  service: OpenMeteo,
+  flags: LoadFlags,
+) {
+  const { dataset, variables } = job;
+  const [firstDay, endDay] = [start.slice(0, 10), end.slice(0, 10)];
+  const lastDay = end.endsWith(" 00:00:00") ? addDays(endDay, -1) : endDay;
+  const hours = await service.hours(
+    { dataset, location, variables, firstDay, lastDay },
+    { fresh: flags.force },
+  );
+  const reading = (value: number | null) =>
+    value === null || (dataset.dropsNegatives && value < 0) ? null : String(value);
+  return hours
+    .filter((hour) => hour.ts >= start && hour.ts < end && hasReadings(hour))
+    .map(({ ts, values }): Row => [location.id, ts, ...values.map(reading)]);
+}
+
+/** Groups the locations that share a range into one slice. */
+function slicesOf(chunk: Wanted[]): Slice[] {
+  const ranges = new Map(chunk.map(({ start, end }) => [start, end]));
+  return [...ranges].map(([start, end]) => {
+    const ids = chunk.filter((wanted) => wanted.start === start).map(({ location }) => location.id);
+    return { start, end, only: { location_id: ids } };
+  });
+}
+
+function locationIdsOf({ locationIds = [], only = {} }: LoadFlags): string[] {
+  const { location_id: keys = [], ...others } = only;
+  const [other] = Object.keys(others);
+  if (other) throw new Error(`--key ${other} cannot narrow this ingest; give --location-id`);
+  return [...locationIds, ...keys.map(String)];
+}
+
+function spanOf(wanted: Wanted[]): string {
+  const [span] = joinRanges(wanted, 1);
+  return span ? describeRange(span) : "the range holds no past hour";
 }

@@ -20,7 +20,7 @@ export interface Wanted extends TimeRange {
   location: Location;
 }
 
-export interface Planning {
+interface Planning {
   job: HourlyJob;
   flags: LoadFlags;
   table: LakeTable;

@@ -1,4 +1,4 @@
-import { daysOf, type Question } from "./question.ts";
+import { daysOf, type Question } from "./api.ts";
 
 export const MINUTE_MS = 60_000;
 
@@ -12,7 +12,7 @@ const LIMITS = [
 /** The last 24 hours' calls, oldest first. One entry per minute, with the time of its last call. */
 export type Ledger = { at: number; calls: number }[];
 
-export interface Delay {
+interface Delay {
   ms: number;
   limit: (typeof LIMITS)[number];
 }

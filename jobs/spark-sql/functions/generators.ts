@@ -6,7 +6,7 @@ import { byName } from "./define.ts";
 import { jsonValue } from "./json.ts";
 
 /** One column that a generator makes, as a list with an item for each row. */
-export interface Generated {
+interface Generated {
   name: string;
   list: string;
   type: SparkType;

@@ -12,7 +12,6 @@ import { MATH } from "./math.ts";
 import { PATTERNS } from "./patterns.ts";
 import { ROUNDING } from "./rounding.ts";
 import { STRINGS } from "./strings.ts";
-import { TIME_ZONES } from "./time-zones.ts";
 
 /** The operators and functions that work on one row. */
 export const SCALARS = byName(
@@ -29,5 +28,4 @@ export const SCALARS = byName(
   PATTERNS,
   ROUNDING,
   STRINGS,
-  TIME_ZONES,
 );

@@ -7,8 +7,7 @@ import { cast } from "../values/cast.ts";
 import { asKey, requireComparable, sortKey } from "../values/ordering.ts";
 import { bitsOf, isDatetime, isInterval, isNumeric } from "../values/types.ts";
 import { intOf, type Value } from "../values/value.ts";
-import { translateCondition } from "./condition.ts";
-import { type Scope, siteOf } from "./scope.ts";
+import { type Scope, siteOf, translateCondition } from "./scope.ts";
 
 const TAKES_IGNORE_NULLS = /^(first|last|first_value|last_value|any_value|nth_value|lag|lead)$/;
 

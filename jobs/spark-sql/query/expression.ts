@@ -1,19 +1,20 @@
 import { didYouMean } from "../../../config/suggest.ts";
 import { AGGREGATES } from "../functions/aggregates.ts";
 import { fieldOf, structOf } from "../functions/collections.ts";
+import { truth } from "../functions/comparison.ts";
 import { refuseArguments } from "../functions/define.ts";
 import { GENERATORS } from "../functions/generators.ts";
 import { HIGHER_ORDER, type Lambda } from "../functions/higher-order.ts";
 import { SCALARS } from "../functions/scalars.ts";
 import { call, type Call, contains, type Expression } from "../syntax/tree.ts";
 import { refuse } from "../unsupported.ts";
-import { cast, isUnordered, refuseUnordered } from "../values/cast.ts";
-import { tryCast } from "../values/try-cast.ts";
+import { cast, isUnordered, refuseUnordered, tryCast } from "../values/cast.ts";
+import { commonType } from "../values/coercion.ts";
+import { requireComparable } from "../values/ordering.ts";
 import { T } from "../values/types.ts";
-import { literalOf, sqlCast, type Value } from "../values/value.ts";
+import { cases, literalOf, share, sqlCast, type Value } from "../values/value.ts";
 import { isAggregate, translateAggregate } from "./aggregate-call.ts";
-import { lookUp, resolve, type Scope, siteOf, unknownColumn } from "./scope.ts";
-import { translateSubquery } from "./subquery.ts";
+import { asRelation, lookUp, type Named, resolve, type Scope, siteOf, unknownColumn } from "./scope.ts";
 
 const ROUNDS = new Set(["round", "bround", "format_number"]);
 /** Rounding to more places than this does not hide the last digit of a double. */
@@ -160,3 +161,47 @@ export function translateExpression(expression: Expression, scope: Scope, isFilt
       return refuse(`a ${expression.kind} in this place`);
   }
 }
+
+function translateSubquery({ use, query, args }: Expression & { kind: "subquery" }, scope: Scope): Value {
+  const { pass, translate, ctes } = scope;
+  const translated = translate.query(query, { pass, translate, ctes, columns: [], outer: scope });
+  if (use === "exists") return truth(`EXISTS (${translated.sql})`);
+  const { sql: from, columns } = asRelation(translated, pass);
+  const [first] = columns;
+  const expected = Math.max(args.length, 1);
+  if (!first || columns.length !== expected)
+    refuse(`a subquery with ${columns.length} columns where ${expected} belong`);
+  if (use === "scalar") return { sql: `(SELECT ${first.value.sql} FROM ${from})`, type: first.value.type };
+
+  const pairs = columns.map(({ value: found }, index) => {
+    const tested = translate.expression(args[index] as Expression, scope);
+    const type = commonType([tested.type, found.type], "IN");
+    requireComparable({ type });
+    return { tested: cast(tested, type).sql, found: cast(found, type).sql };
+  });
+  const [only] = pairs;
+  if (only && pairs.length === 1) return truth(`${only.tested} IN (SELECT ${only.found} FROM ${from})`);
+  // DuckDB takes two NULLs in a row of values for equal.
+  const isEqual = `(${pairs.map(({ tested, found }) => `${tested} = ${found}`).join(" AND ")})`;
+  const exists = (condition: string) => `EXISTS (SELECT 1 FROM ${from} WHERE ${condition})`;
+  return truth(
+    `CASE WHEN ${exists(isEqual)} THEN true WHEN NOT ${exists(`${isEqual} IS NULL`)} THEN false END`,
+  );
+}
+
+/** The columns of a generator, as expressions for a select list. */
+export function generate({ name, args }: Call, scope: Scope, isOuter: boolean): Named[] {
+  const values = args.map((arg) => translateExpression(arg, scope));
+  if (values.some(({ type }) => isUnordered(type)) && !name.startsWith("explode")) refuseUnordered(name);
+  const columns =
+    (GENERATORS.get(name) ?? refuse(`the table function ${name}`))(values) ??
+    refuseArguments(values, { name });
+  const padded = (list: string) => cases([`len(${list}) > 0`, list], "[NULL]");
+  return columns.map((column) => {
+    const list = isOuter || name.endsWith("_outer") ? share([column.list], padded) : column.list;
+    return { name: column.name, value: { sql: `unnest(${list})`, type: column.type } };
+  });
+}
+
+export const isGenerator = (expression: Expression): expression is Call =>
+  expression.kind === "call" && GENERATORS.has(expression.name);

@@ -1,9 +1,10 @@
 import { didYouMean } from "../../../config/suggest.ts";
 import { quoteName } from "../../sql/quote.ts";
 import { fieldOf } from "../functions/collections.ts";
-import type { CallSite } from "../functions/define.ts";
+import { argumentAs, type CallSite } from "../functions/define.ts";
 import type { Expression, Query, Window } from "../syntax/tree.ts";
 import { refuse } from "../unsupported.ts";
+import { T } from "../values/types.ts";
 import { type Value, zonedColumn } from "../values/value.ts";
 import type { Grouping } from "./grouping.ts";
 import { type TranslationPass, uniqueNames } from "./pass.ts";
@@ -149,4 +150,10 @@ export function renamed(columns: Named[], names: string[]): Named[] {
   if (names.length !== columns.length)
     refuse(`the ${names.length} names (${names.join(", ")}) for ${columns.length} columns`);
   return columns.map((column, index) => ({ ...column, name: names[index] ?? column.name }));
+}
+
+/** The SQL of a test that decides which rows are kept, as in WHERE or ON. */
+export function translateCondition(expression: Expression, scope: Scope, clause: string): string {
+  return argumentAs(scope.translate.expression(expression, scope, true), T.boolean, siteOf(clause, scope))
+    .sql;
 }

@@ -4,9 +4,7 @@ import { refuse } from "../unsupported.ts";
 import { asKey, sortKey } from "../values/ordering.ts";
 import { direction, isAggregate } from "./aggregate-call.ts";
 import { columnName } from "./column-name.ts";
-import { translateCondition } from "./condition.ts";
-import { translateExpression } from "./expression.ts";
-import { generate, isGenerator } from "./generator-call.ts";
+import { generate, isGenerator, translateExpression } from "./expression.ts";
 import { Grouping } from "./grouping.ts";
 import {
   hasQualifier,
@@ -17,6 +15,7 @@ import {
   renamed,
   resolve,
   type Scope,
+  translateCondition,
   type Translated,
 } from "./scope.ts";
 import { translateSource } from "./source.ts";

@@ -7,9 +7,7 @@ import { unify } from "../values/coercion.ts";
 import { columnType } from "../values/column-type.ts";
 import { containsType, duckdbName, T } from "../values/types.ts";
 import { sqlCast, type Value } from "../values/value.ts";
-import { translateCondition } from "./condition.ts";
-import { translateExpression } from "./expression.ts";
-import { generate } from "./generator-call.ts";
+import { generate, translateExpression } from "./expression.ts";
 import { translatePivot, translateUnpivot } from "./pivot.ts";
 import {
   asRelation,
@@ -20,6 +18,7 @@ import {
   type Scope,
   selectFrom,
   siteOf,
+  translateCondition,
   unknownColumn,
 } from "./scope.ts";
 

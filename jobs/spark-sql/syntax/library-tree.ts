@@ -2,6 +2,7 @@
 
 import { Dialect, parse } from "@polyglot-sql/sdk";
 import { refuse } from "../unsupported.ts";
+import type { Expression, Query } from "./tree.ts";
 
 /** Fields that record only how something was spelled. */
 const COSMETIC =
@@ -33,3 +34,40 @@ export function fields<Name extends string>(body: unknown, ...names: Name[]): Pa
 
 /** The items of a body that holds only a list. */
 export const expressionsOf = (body: unknown) => listOf(fields(body, "expressions").expressions);
+
+/**
+ * Goes along while one statement is read. It turns placeholders back into what they stand for, notices any
+ * that the library dropped, and leads from an expression or a FROM clause back to the reading of queries.
+ */
+export class TreeReader {
+  private readonly read = new Set<string>();
+
+  constructor(
+    private readonly leaves: Expression[],
+    private readonly readQuery: (node: unknown, reader: TreeReader) => Query,
+  ) {}
+
+  subquery(node: unknown): Query {
+    return this.readQuery(node, this);
+  }
+
+  leaf(placeholder: unknown): Expression {
+    const text = String(placeholder);
+    this.read.add(text);
+    return (/^n\d+$/.test(text) ? this.leaves[Number(text.slice(1))] : undefined) ?? refuseSyntax(text);
+  }
+
+  /** The name behind a placeholder, given as text or as the library's identifier. */
+  name(identifier: unknown): string {
+    const leaf = this.leaf(typeof identifier === "string" ? identifier : fields(identifier, "name").name);
+    return (leaf.kind === "name" ? leaf.parts[0] : undefined) ?? refuse("a literal where a name belongs");
+  }
+
+  names(identifiers: unknown): string[] {
+    return listOf(identifiers).map((identifier) => this.name(identifier));
+  }
+
+  isRead(placeholder: string): boolean {
+    return this.read.has(placeholder);
+  }
+}

@@ -3,16 +3,15 @@
 // statement: each name, literal and type is replaced by a placeholder, `n0`, `n1` and so on.
 
 import { refuse } from "../unsupported.ts";
-import { T } from "../values/types.ts";
+import { arrayOf, decimal, MAX_PRECISION, type SparkType, T } from "../values/types.ts";
 import { literalOf } from "../values/value.ts";
 import { keywordCount, VALUE_ENDINGS } from "./keywords.ts";
 import type { Lexeme } from "./lexemes.ts";
 import { avoidQuirks, type Word } from "./library-quirks.ts";
 import { intervalLiteral, numberLiteral, typedLiteral } from "./literals.ts";
 import { call, type Expression } from "./tree.ts";
-import { typeNamed } from "./type-names.ts";
 
-export interface Masked {
+interface Masked {
   words: Word[];
   /** What each placeholder stands for. */
   leaves: Expression[];
@@ -133,4 +132,30 @@ export function mask(tokens: Lexeme[]): Masked {
     at = end;
   }
   return { words: avoidQuirks(words), leaves };
+}
+
+const TYPE_SPELLINGS: [RegExp, SparkType][] = [
+  [/^BOOLEAN$/, T.boolean],
+  [/^(TINYINT|BYTE)$/, T.tinyint],
+  [/^(SMALLINT|SHORT)$/, T.smallint],
+  [/^(INT|INTEGER)$/, T.int],
+  [/^(BIGINT|LONG)$/, T.bigint],
+  [/^(FLOAT|REAL)$/, T.float],
+  [/^DOUBLE$/, T.double],
+  // In a cast, Spark ignores the length.
+  [/^(STRING|(VARCHAR|CHAR|CHARACTER)\(\d+\))$/, T.string],
+  [/^BINARY$/, T.binary],
+  [/^DATE$/, T.date],
+  [/^TIMESTAMP(_LTZ)?$/, T.timestamp],
+];
+
+/** The type that a CAST names, given in upper case and without blanks. */
+function typeNamed(name: string): SparkType {
+  const element = /^ARRAY<(.+)>$/.exec(name)?.[1];
+  if (element) return arrayOf(typeNamed(element));
+  const [isDecimal, precision = "10", scale = "0"] =
+    /^(?:DECIMAL|DEC|NUMERIC)(?:\((\d+)(?:,(\d+))?\))?$/.exec(name) ?? [];
+  if (isDecimal && Math.max(+scale, 1) <= +precision && +precision <= MAX_PRECISION)
+    return decimal(+precision, +scale);
+  return TYPE_SPELLINGS.find(([spelling]) => spelling.test(name))?.[1] ?? refuse(`the type ${name}`);
 }

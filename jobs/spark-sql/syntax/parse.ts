@@ -1,11 +1,10 @@
 import { refuse } from "../unsupported.ts";
 import { type Lexeme, lexemesOf } from "./lexemes.ts";
 import type { Word } from "./library-quirks.ts";
-import { expressionsOf, listOf, parseWithLibrary, tagged } from "./library-tree.ts";
+import { expressionsOf, listOf, parseWithLibrary, tagged, TreeReader } from "./library-tree.ts";
 import { mask } from "./mask.ts";
 import { readExpression } from "./read-expression.ts";
 import { readQuery } from "./read-query.ts";
-import { TreeReader } from "./reader.ts";
 import type { Query } from "./tree.ts";
 
 /** The library stops at 32 levels, which a chain of `replace` calls that strips accents exceeds. */

@@ -1,8 +1,15 @@
 import { refuse } from "../unsupported.ts";
 import { T } from "../values/types.ts";
 import { literalOf, nullOf } from "../values/value.ts";
-import { expressionsOf, fields, listOf, parseWithLibrary, refuseSyntax, tagged } from "./library-tree.ts";
-import type { TreeReader } from "./reader.ts";
+import {
+  expressionsOf,
+  fields,
+  listOf,
+  parseWithLibrary,
+  refuseSyntax,
+  tagged,
+  type TreeReader,
+} from "./library-tree.ts";
 import { call, type Call, type Expression, type Item, type SortKey, type Window } from "./tree.ts";
 
 const ARITHMETIC: Record<string, string> = {

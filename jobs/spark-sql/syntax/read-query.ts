@@ -1,8 +1,7 @@
 import { refuse } from "../unsupported.ts";
-import { expressionsOf, fields, listOf, refuseSyntax, tagged } from "./library-tree.ts";
+import { expressionsOf, fields, listOf, refuseSyntax, tagged, type TreeReader } from "./library-tree.ts";
 import { readExpression, readItem, readSortKeys, readWindow } from "./read-expression.ts";
 import { readFrom, readValues } from "./read-source.ts";
-import type { TreeReader } from "./reader.ts";
 import { call, type Expression, type Query, queryOf, type Select, type SetOperation } from "./tree.ts";
 
 const AROUND = ["with", "order_by", "limit", "offset"] as const;

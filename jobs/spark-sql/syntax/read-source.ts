@@ -1,7 +1,6 @@
 import { refuse } from "../unsupported.ts";
-import { expressionsOf, fields, listOf, refuseSyntax, tagged } from "./library-tree.ts";
+import { expressionsOf, fields, listOf, refuseSyntax, tagged, type TreeReader } from "./library-tree.ts";
 import { readCall, readExpression, readItem } from "./read-expression.ts";
-import type { TreeReader } from "./reader.ts";
 import { type FromItem, type Join, type Query, queryOf } from "./tree.ts";
 
 const JOIN_TYPES: Record<string, Join["type"]> = {

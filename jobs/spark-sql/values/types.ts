@@ -28,13 +28,13 @@ export interface DecimalType {
   precision: number;
   scale: number;
 }
-export interface ArrayType {
+interface ArrayType {
   kind: "array";
   element: SparkType;
   /** Set by `collect_set`, whose order in Spark is a hash table's. Order-dependent uses are refused. */
   unordered?: boolean;
 }
-export interface Field {
+interface Field {
   name: string;
   type: SparkType;
 }

@@ -24,7 +24,7 @@ import { NUMBER_FILTERS } from "./number-filters.ts";
 import { TESTS } from "./tests.ts";
 import { TEXT_FILTERS } from "./text-filters.ts";
 
-export type Apply = (name: string, input: Value, positional: Value[], named: KeywordArguments) => Value;
+type Apply = (name: string, input: Value, positional: Value[], named: KeywordArguments) => Value;
 
 export interface Library {
   filter: Apply;

@@ -1,6 +1,8 @@
+import { spendSteps } from "../limits.ts";
 import { type Builtin, takes } from "../python/builtin.ts";
+import { sorted } from "../python/compare.ts";
 import { Dict, entriesOf } from "../python/dict.ts";
-import { percentFormat } from "../python/percent-format.ts";
+import { percentFormat } from "../python/format.ts";
 import {
   capitalize,
   center,
@@ -18,13 +20,14 @@ import {
   asString,
   Instance,
   isTrue,
+  listOf,
   Markup,
   refuse,
   sizeOf,
   Tuple,
+  typeOf,
   type Value,
 } from "../python/values.ts";
-import { toJson } from "./to-json.ts";
 
 const TITLE_WORD = new RegExp(`([^-${SPACE}({\\[<])([^-${SPACE}({\\[<]*)`, "gu");
 const ENTITIES: Record<string, string> = {
@@ -128,5 +131,37 @@ function truncate(
   const kept = sliceText(text, 0, room);
   return (
     (isTrue(killWords) || !kept.includes(" ") ? kept : kept.slice(0, kept.lastIndexOf(" "))) + asString(end)
+  );
+}
+
+/** Jinja2's JSON: keys sorted, ASCII only, and safe inside HTML. */
+function toJson(value: Value, indent: string | null, margin = "\n"): string {
+  spendSteps();
+  if (typeof value === "string" || value instanceof Markup) return jsonString(toText(value));
+  if (typeof value !== "object" || value === null)
+    return value === null ? "null" : toText(value).toLowerCase();
+
+  const inner = (item: Value) => toJson(item, indent, margin + (indent ?? ""));
+  const enclose = (open: string, parts: string[], close: string) =>
+    indent === null || !parts.length
+      ? open + joinText(parts, ", ") + close
+      : open + margin + indent + joinText(parts, `,${margin}${indent}`) + margin + close;
+
+  if (value instanceof Dict) {
+    const member = (key: Value) => {
+      if (typeOf(key) === "tuple") refuse("a tuple cannot be a key in JSON");
+      return `${typeof key === "string" ? jsonString(key) : jsonString(inner(key))}: ${inner(value.get(key) ?? null)}`;
+    };
+    return enclose("{", sorted(value.iterate(), (key) => key, false).map(member), "}");
+  }
+  if (!["list", "tuple"].includes(typeOf(value)))
+    refuse(`cannot write ${typeOf(value)} as JSON; add | list`, value);
+  return enclose("[", listOf(value).map(inner), "]");
+}
+
+function jsonString(text: string): string {
+  return JSON.stringify(text).replace(
+    /[<>&'\x7f-\uffff]/g,
+    (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`,
   );
 }

@@ -1,6 +1,6 @@
 import { checkItems, LIMITS, spendSteps } from "../limits.ts";
 import { finite, fromRatio, isNegative, magnitude, toRatio } from "./float.ts";
-import { percentFormat } from "./percent-format.ts";
+import { percentFormat } from "./format.ts";
 import { repeat } from "./text.ts";
 import { toText } from "./to-text.ts";
 import { isInt, isNumber, refuse, Tuple, typeOf, type Value } from "./values.ts";

@@ -54,7 +54,7 @@ export function order(left: Value, right: Value): number {
   return at < 0 ? pair[0].length - pair[1].length : order(pair[0][at] ?? null, pair[1][at] ?? null);
 }
 
-export function contains(container: Value, item: Value): boolean {
+function contains(container: Value, item: Value): boolean {
   const [whole, part] = [plain(container), plain(item)];
   if (typeof whole === "string") return whole.includes(asString(part));
   if (whole instanceof Dict) return whole.get(part) !== undefined;

@@ -1,6 +1,6 @@
-import { braceFormat } from "./brace-format.ts";
 import { type Builtin, takes } from "./builtin.ts";
 import { entriesOf } from "./dict.ts";
+import { braceFormat } from "./format.ts";
 import {
   capitalize,
   center,

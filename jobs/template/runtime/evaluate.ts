@@ -1,3 +1,4 @@
+import { Namespace } from "../library/globals.ts";
 import { spendOnText, spendSteps } from "../limits.ts";
 import { asNumber, calculate } from "../python/arithmetic.ts";
 import { COMPARISONS } from "../python/compare.ts";
@@ -120,4 +121,24 @@ function compute(node: Expression, scope: Scope): Value {
 
 function isConstant(node: Expression): boolean {
   return descendantsOf([node]).every(({ typename }) => typename !== "Symbol" && typename !== "FunCall");
+}
+
+/** Assigns to a name, to several by unpacking, or to a namespace's attribute. */
+export function assign(target: Expression, value: Value, scope: Scope): void {
+  if (target.typename === "Symbol") {
+    scope.set(target.value, value);
+  } else if (target.typename === "Tuple") {
+    const items = listOf(value);
+    if (items.length !== target.children.length) {
+      refuse(
+        `cannot unpack ${items.length} values into ${target.children.length} names; for a dict, use .items()`,
+      );
+    }
+    target.children.forEach((child, index) => assign(child, items[index] ?? null, scope));
+  } else if (target.typename === "Attribute") {
+    const owner = evaluate(target.target, scope);
+    if (!(owner instanceof Namespace))
+      refuse(`cannot set an attribute of ${typeOf(owner)}; use a namespace()`, owner);
+    owner.attributes.set(target.name, value);
+  }
 }

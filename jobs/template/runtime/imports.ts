@@ -5,7 +5,7 @@ import { importedNames } from "../syntax/names.ts";
 import type { FromImport, Import, Include } from "../syntax/tree.ts";
 import { evaluate } from "./evaluate.ts";
 import { runTemplate } from "./inheritance.ts";
-import { Module } from "./module.ts";
+import { Module } from "./render.ts";
 import type { Context, Scope } from "./scope.ts";
 
 /** Runs a template in a context of its own, which starts with `values`. */

@@ -4,8 +4,7 @@ import { equals } from "../python/compare.ts";
 import { Instance, isTrue, iterate, refuse, Tuple, Undefined, type Value } from "../python/values.ts";
 import { namesIn } from "../syntax/names.ts";
 import type { Expression, For } from "../syntax/tree.ts";
-import { assign } from "./assign.ts";
-import { evaluate } from "./evaluate.ts";
+import { assign, evaluate } from "./evaluate.ts";
 import type { Scope } from "./scope.ts";
 
 export function runLoop(node: For, items: Value, scope: Scope, depth = 0): string {

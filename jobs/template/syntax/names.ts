@@ -8,7 +8,7 @@ import {
   type FromImport,
 } from "./tree.ts";
 
-export interface Names {
+interface Names {
   /** Read or assigned by the body itself, outside the scopes nested in it. */
   mentioned: Set<string>;
   /** Assigned, unconditionally, before the body itself reads them. */

@@ -14,7 +14,7 @@ export interface FilterCall {
   args: Arguments;
 }
 
-export type Name = Node<"Symbol", { value: string }>;
+type Name = Node<"Symbol", { value: string }>;
 export type Call = Node<"FunCall", { callee: Expression; args: Arguments }>;
 
 export type Expression =

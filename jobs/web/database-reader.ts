@@ -1,10 +1,47 @@
 import { cp, mkdir, rm, stat } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { ignoring } from "../../config/errors.ts";
+import type { Logger } from "../../config/logger.ts";
+import type { Settings } from "../../config/settings.ts";
 import type { Database } from "../job-db/database.ts";
+import { openDatabase } from "../job-db/open-database.ts";
 import { tryLockFile } from "../support/file-lock.ts";
+import type { Resources } from "../support/resources.ts";
+import { openStagingFolder } from "../support/staging-folder.ts";
 
-export interface Reading {
+/** Runs `work` with the job database. Calls are queued, one at a time. */
+export type WithDatabase = <T>(work: (reading: Reading) => Promise<T>) => Promise<T>;
+
+export async function openForReading(
+  { id, settings, logger }: { id: string; settings: Settings; logger: Logger },
+  resources: Resources,
+): Promise<WithDatabase> {
+  const { database: given, network } = settings;
+  let read: () => Promise<Reading>;
+  if (given.type === "postgres") {
+    // Retry once, to replace a dropped idle connection. More retries would only delay the error page.
+    const database = resources.add(
+      await openDatabase({ ...settings, network: { ...network, retries: 1 } }, logger),
+    );
+    read = () => Promise.resolve({ database });
+  } else {
+    const scratch = resources.add(await openStagingFolder(settings.stagingDir, id));
+    const open = (path: string) => openDatabase({ ...settings, database: { ...given, path } }, logger);
+    const copy = resources.add(new EmbeddedCopy(given.path, scratch.path, open));
+    read = () => copy.read();
+  }
+
+  // Read once now, so that a copy of the embedded database exists before a run can lock it.
+  let last: Promise<unknown> = Promise.resolve(await read());
+  resources.defer(() => last);
+  return (work) => {
+    const result = last.then(read).then(work);
+    last = result.catch(() => {});
+    return result;
+  };
+}
+
+interface Reading {
   /** Missing while a run holds the embedded database and there is no earlier copy. */
   database?: Database;
   /** Set while a run holds the database: the last time that this copy was known to be current. */
@@ -15,7 +52,7 @@ export interface Reading {
  * The embedded database allows one process, and a run must never wait for a page. So the pages read a copy,
  * which is made without the lock and kept only if no one opened the original meanwhile.
  */
-export class EmbeddedCopy {
+class EmbeddedCopy {
   private current: { database: Database; folder: string; version: string; checkedAt: Date } | undefined;
   private copies = 0;
 
