@@ -77,10 +77,6 @@ async function ingestFiles(files: Files, attempt: Attempt): Promise<Outcome> {
 /** Hashes the inputs and the table's version, so that a dropped or emptied table is filled again. */
 async function signalOf(inputs: unknown[], table: LakeTable, { run }: Attempt): Promise<string | undefined> {
   const version = await table.read((session) => versionOf(table.name, session, run.database));
-  return (
-    version &&
-    createHash("sha256")
-      .update(JSON.stringify([inputs, version]))
-      .digest("hex")
-  );
+  const state = JSON.stringify([inputs, version]);
+  return version && createHash("sha256").update(state).digest("hex");
 }

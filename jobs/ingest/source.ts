@@ -23,7 +23,7 @@ export interface IngestSource {
   fields: IngestColumn[];
   request: WriteRequest;
   /** Validates the local files that `ingest` would read. Makes no network request. */
-  check(attempt: Attempt): Promise<void>;
+  check(attempt: Attempt): Promise<unknown>;
   ingest(attempt: Attempt): Promise<Outcome>;
 }
 

@@ -22,7 +22,7 @@ const ROWS_PER_APPEND = 50_000;
 
 /** Collects all batches, then writes them in one commit. If reading one fails, nothing is written. */
 export async function writeRows(
-  batches: AsyncIterable<Row[]> | Iterable<Row[]>,
+  batches: AsyncIterable<Row[]>,
   { table, fields, request }: { table: LakeTable; fields: IngestColumn[]; request: WriteRequest },
   { stagingDir }: RunContext,
 ): Promise<Written> {
@@ -38,10 +38,8 @@ export async function writeRows(
       }
     }
     const from = `read_json(${quoteText(path)}, format = 'newline_delimited', records = false, columns = {cells: 'VARCHAR[]'})`;
-    return await table.write(
-      typed(fields, (at) => `cells[${at + 1}]`, from, "duckdb"),
-      request,
-    );
+    const script = typed(fields, (at) => `cells[${at + 1}]`, from, "duckdb");
+    return await table.write(script, request);
   } finally {
     await rm(path, { force: true });
   }
@@ -52,10 +50,7 @@ export function withoutRows(fields: IngestColumn[], dialect: Dialect): Script {
 }
 
 /** Inlines the rows as a VALUES list, because Spark cannot read this machine's files. */
-async function asLiterals(
-  batches: AsyncIterable<Row[]> | Iterable<Row[]>,
-  fields: IngestColumn[],
-): Promise<Script> {
+async function asLiterals(batches: AsyncIterable<Row[]>, fields: IngestColumn[]): Promise<Script> {
   const literal = (value: string | null) => (value === null ? "NULL" : quoteText(value, "spark"));
   const tuples: string[] = [];
   for await (const rows of batches) for (const row of rows) tuples.push(`(${row.map(literal).join(", ")})`);

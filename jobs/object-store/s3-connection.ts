@@ -62,10 +62,8 @@ export class S3Connection {
       signal?.throwIfAborted();
       const code = codeOf(error);
       const remedy = REMEDIES[code ?? ""] ?? (code && !isTransient(error) ? undefined : CHECK_ENDPOINT);
-      const finding = `cannot ${action} on ${endpointUrl(this.settings)}: ${messageOf(error)}`.replace(
-        /\.$/,
-        "",
-      );
+      const reason = `cannot ${action} on ${endpointUrl(this.settings)}: ${messageOf(error)}`;
+      const finding = reason.replace(/\.$/, "");
       throw Object.assign(new Error(remedy ? `${finding}; ${remedy}` : finding, { cause: error }), { code });
     }
   }

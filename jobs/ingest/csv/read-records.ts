@@ -85,12 +85,8 @@ function findHeader(text: string, names: string[], path: string): Header {
     for (const delimiter of declared ? [declared, ...DELIMITERS] : DELIMITERS) {
       const cells = cellsOf(line, delimiter);
       const folded = cells.map(fold);
-      const header = {
-        line: index + 1,
-        delimiter,
-        cells,
-        places: wanted.map((name) => folded.indexOf(name)),
-      };
+      const places = wanted.map((name) => folded.indexOf(name));
+      const header = { line: index + 1, delimiter, cells, places };
       if (countFound(header) > countFound(nearest)) nearest = header;
       if (countFound(header) < names.length) continue;
       const twice = names.find((name) => folded.indexOf(fold(name)) !== folded.lastIndexOf(fold(name)));

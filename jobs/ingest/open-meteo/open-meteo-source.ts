@@ -1,3 +1,4 @@
+import type { Settings } from "../../../config/settings.ts";
 import { addDays } from "../../calendar/dates.ts";
 import { describeRange, joinRanges } from "../../calendar/time-range.ts";
 import type { Attempt, Outcome } from "../../job-kind/job-kind.ts";
@@ -18,12 +19,15 @@ export function openMeteoSource(dataset: Dataset, options: unknown): IngestSourc
   return {
     fields: job.fields,
     request: job.request,
-    async check({ run: { settings } }) {
-      endpointOf(dataset, settings.openMeteo);
-      await readLocations(job.locationsFile, settings.home);
-    },
+    check: ({ run }) => readCheckedLocations(job, run.settings),
     ingest: (attempt) => ingestHours(job, attempt),
   };
+}
+
+/** Checks the service's address too, so that a wrong one is reported before any work is done. */
+async function readCheckedLocations(job: HourlyJob, settings: Settings) {
+  endpointOf(job.dataset, settings.openMeteo);
+  return readLocations(job.locationsFile, settings.home);
 }
 
 async function ingestHours(job: HourlyJob, attempt: Attempt): Promise<Outcome> {
@@ -31,17 +35,10 @@ async function ingestHours(job: HourlyJob, attempt: Attempt): Promise<Outcome> {
   const flags = loadFlagsOf(attempt);
   const ids = locationIdsOf(flags);
   const strategy = chooseStrategy(job.request.strategy, flags, ids.length > 0);
-  endpointOf(job.dataset, run.settings.openMeteo);
-  const locations = chooseLocations(
-    await readLocations(job.locationsFile, run.settings.home),
-    ids,
-    job.locationsFile,
-  );
+  const locations = chooseLocations(await readCheckedLocations(job, run.settings), ids, job.locationsFile);
   const table = await LakeTable.open(attempt);
-  const chunks = cutChunks(
-    await planRanges(locations, { job, flags, table, attempt }),
-    flags.chunkDays ?? job.chunkDays,
-  );
+  const ranges = await planRanges(locations, { job, flags, table, attempt });
+  const chunks = cutChunks(ranges, flags.chunkDays ?? job.chunkDays);
 
   const service = new OpenMeteo(run);
   async function* fetchAll(commit: Wanted[]) {
@@ -65,13 +62,11 @@ async function ingestHours(job: HourlyJob, attempt: Attempt): Promise<Outcome> {
   }
 
   const { requests, cached } = service.tally;
-  Object.assign(notes.details, {
-    strategy,
-    locations: locations.length,
-    chunks: chunks.length,
-    requests,
-    cached,
-  });
+  Object.assign(
+    notes.details,
+    { strategy, locations: locations.length, chunks: chunks.length },
+    service.tally,
+  );
   const facts = [strategy, spanOf(chunks.flat()), `${requests} request(s), ${cached} from the cache`];
   return outcomeOf(total, facts, table, attempt);
 }
@@ -86,10 +81,8 @@ async function fetchRows(
   const { dataset, variables } = job;
   const [firstDay, endDay] = [start.slice(0, 10), end.slice(0, 10)];
   const lastDay = end.endsWith(" 00:00:00") ? addDays(endDay, -1) : endDay;
-  const hours = await service.hours(
-    { dataset, location, variables, firstDay, lastDay },
-    { fresh: flags.force },
-  );
+  const query = { dataset, location, variables, firstDay, lastDay };
+  const hours = await service.hours(query, { fresh: flags.force });
   const reading = (value: number | null) =>
     value === null || (dataset.dropsNegatives && value < 0) ? null : String(value);
   return hours

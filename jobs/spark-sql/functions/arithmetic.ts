@@ -1,4 +1,4 @@
-import { cast, wrapAround } from "../values/cast.ts";
+import { cast, widenInteger, wrapAround } from "../values/cast.ts";
 import { asDecimal, asNumber, narrowLiteral, widerType } from "../values/coercion.ts";
 import {
   addDecimals,
@@ -89,13 +89,7 @@ function onNumbers(left: Value, right: Value, { decimals, others }: Operation): 
 const wrapping = (operator: string) => (a: Value, b: Value) => {
   const { type } = a;
   if (isFloating(type)) return { sql: `(${a.sql} ${operator} ${b.sql})`, type };
-  return {
-    sql: wrapAround(
-      `CAST(${a.sql} AS ${type.kind === "bigint" ? "HUGEINT" : "BIGINT"}) ${operator} ${b.sql}`,
-      type,
-    ),
-    type,
-  };
+  return { sql: wrapAround(`${widenInteger(a.sql, type)} ${operator} ${b.sql}`, type), type };
 };
 
 const additive = (operator: "+" | "-") =>
@@ -119,13 +113,8 @@ function remainder(write: (a: string, b: string, type?: SparkType) => string) {
         const isSafe = isFloating(a.type) || Number(b.literal) > 0;
         const dividend = isSafe ? a.sql : `CAST(${a.sql} AS HUGEINT)`;
         const divisor = Number(b.literal) > 0 ? b.sql : `nullif(${b.sql}, 0)`;
-        return {
-          sql: sqlCast(
-            share([dividend, divisor], (x, y) => write(x, y, a.type)),
-            a.type,
-          ),
-          type: a.type,
-        };
+        const sql = share([dividend, divisor], (x, y) => write(x, y, a.type));
+        return { sql: sqlCast(sql, a.type), type: a.type };
       },
     }),
   );

@@ -3,7 +3,16 @@ import { cast } from "../values/cast.ts";
 import { commonType, unify } from "../values/coercion.ts";
 import { sortKey } from "../values/ordering.ts";
 import { arrayOf, isAtomic, isFloating, isIntegral, type SparkType, T } from "../values/types.ts";
-import { cases, filterList, literalOf, mapList, share, sqlCast, type Value } from "../values/value.ts";
+import {
+  cases,
+  filterList,
+  literalOf,
+  mapList,
+  share,
+  sqlCast,
+  sqlList,
+  type Value,
+} from "../values/value.ts";
 import { argumentAs, type CallSite, constantOf, fn, type Rules, taking, unlessNull } from "./define.ts";
 import { joinTexts } from "./joining.ts";
 
@@ -110,10 +119,7 @@ const sequence = taking(2, 3, (site, start, stop, step?: Value) => {
 export const ARRAYS: Rules = {
   array: taking(0, Infinity, (site, ...items) => {
     const { type, values } = unify(items, site.name);
-    return {
-      sql: sqlCast(`[${values.map(({ sql }) => sql).join(", ")}]`, arrayOf(type)),
-      type: arrayOf(type),
-    };
+    return { sql: sqlCast(`[${sqlList(values)}]`, arrayOf(type)), type: arrayOf(type) };
   }),
   array_size: onArray(1, 1, (_, list) => ({ sql: sqlCast(`len(${list.sql})`, T.int), type: T.int })),
   array_contains: withElement(T.boolean, (list, item) =>

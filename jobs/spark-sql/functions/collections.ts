@@ -5,7 +5,7 @@ import { refuse } from "../unsupported.ts";
 import { implicitCast, unify } from "../values/coercion.ts";
 import { arrayOf, innerTypes, isAtomic, isIntegral, sparkName, type SparkType, T } from "../values/types.ts";
 import { fieldAt } from "../values/value-to-text.ts";
-import { cases, literalOf, mapList, share, sqlCast, type Value } from "../values/value.ts";
+import { cases, literalOf, mapList, share, sqlCast, sqlList, type Value } from "../values/value.ts";
 import { argumentAs, type CallSite, constantOf, type Rules, taking, unlessNull } from "./define.ts";
 import { split } from "./patterns.ts";
 
@@ -95,11 +95,10 @@ export const COLLECTIONS: Rules = {
   }),
   map: taking(2, Infinity, (site, ...args) => {
     const [keys, values] = [unify(alternate(args, 0), site.name), unify(alternate(args, 1), site.name)];
-    const list = (items: Value[]) => `[${items.map(({ sql }) => sql).join(", ")}]`;
     const type: SparkType = { kind: "map", key: keys.type, value: values.type };
     return args.length % 2
       ? undefined
-      : { sql: sqlCast(`map(${list(keys.values)}, ${list(values.values)})`, type), type };
+      : { sql: sqlCast(`map([${sqlList(keys.values)}], [${sqlList(values.values)}])`, type), type };
   }),
   map_from_arrays: taking(2, 2, (_, keys, values) =>
     keys.type.kind === "array" && values.type.kind === "array"

@@ -1,7 +1,15 @@
 import { cast } from "../values/cast.ts";
 import { unify } from "../values/coercion.ts";
-import { containsType, isAtomic, isInterval, sparkName, type SparkType, T } from "../values/types.ts";
-import { cases, literalOf, nullOf, share, sqlCast, type Value } from "../values/value.ts";
+import {
+  containsType,
+  decimal,
+  isAtomic,
+  isInterval,
+  sparkName,
+  type SparkType,
+  T,
+} from "../values/types.ts";
+import { cases, literalOf, nullOf, share, sqlCast, sqlList, type Value } from "../values/value.ts";
 import { compare, truth } from "./comparison.ts";
 import { argumentAs, type CallSite, fn, type Rules, taking } from "./define.ts";
 import { decodeBytes } from "./encodings.ts";
@@ -24,14 +32,12 @@ function caseOf(site: CallSite, ...args: Value[]): Value {
 
 function coalesce(site: CallSite, ...args: Value[]): Value {
   const { type, values } = unify(args, site.name);
-  return { sql: `coalesce(${values.map(({ sql }) => sql).join(", ")})`, type };
+  return { sql: `coalesce(${sqlList(values)})`, type };
 }
 
 const extreme = taking(2, Infinity, (site, ...args) => {
   const { type, values } = unify(args, site.name, false);
-  return isAtomic(type)
-    ? { sql: `${site.name}(${values.map(({ sql }) => sql).join(", ")})`, type }
-    : undefined;
+  return isAtomic(type) ? { sql: `${site.name}(${sqlList(values)})`, type } : undefined;
 });
 
 const castTo = (type: SparkType) =>
@@ -75,13 +81,8 @@ export const CONDITIONAL: Rules = {
     const type =
       args[0]?.type.kind === "float" && /float|void/.test(args[1]?.type.kind ?? "") ? T.float : T.double;
     const [value = "", other = ""] = args.map((arg) => argumentAs(arg, type, site).sql);
-    return {
-      sql: sqlCast(
-        share([value, other], (a, b) => cases([`isnan(${a})`, b], a)),
-        type,
-      ),
-      type,
-    };
+    const sql = share([value, other], (a, b) => cases([`isnan(${a})`, b], a));
+    return { sql: sqlCast(sql, type), type };
   }),
   typeof: taking(1, 1, (_, { type }) =>
     containsType(type, (inner) => isInterval(inner) || inner.kind === "foreign")
@@ -95,7 +96,7 @@ export const CONDITIONAL: Rules = {
   bigint: castTo(T.bigint),
   float: castTo(T.float),
   double: castTo(T.double),
-  decimal: castTo({ kind: "decimal", precision: 10, scale: 0 }),
+  decimal: castTo(decimal(10, 0)),
   string: castTo(T.string),
   binary: castTo(T.binary),
   date: castTo(T.date),

@@ -125,16 +125,10 @@ const readAs = (type: SparkType) =>
     return cast(pattern && !isDatetime(value.type) ? parse([value, pattern], site) : value, type);
   });
 
-const unixTimestamp = taking(
-  0,
-  2,
-  (site, value = { sql: NOW, type: T.timestamp }, pattern = literalOf(DEFAULT_PATTERN, T.string)) => {
-    return {
-      sql: `(epoch_us(${readAs(T.timestamp)([value, pattern], site).sql}) // 1000000)`,
-      type: T.bigint,
-    };
-  },
-);
+const unixTimestamp = taking(0, 2, (site, value = { sql: NOW, type: T.timestamp }, pattern?: Value) => {
+  const time = readAs(T.timestamp)([value, pattern ?? literalOf(DEFAULT_PATTERN, T.string)], site);
+  return { sql: `(epoch_us(${time.sql}) // 1000000)`, type: T.bigint };
+});
 
 const sinceEpoch = (micros: number) =>
   taking(1, 1, (_, { sql, type }) =>
@@ -152,14 +146,9 @@ const tryDate = (year: string, month: string, day: string) =>
 
 const makeTimestamp = taking(6, 6, (site, ...args) => {
   const seconds = argumentAs(args[5] as Value, decimal(16, 6), site).sql;
-  const whole = args.slice(0, 5).map((arg) => argumentAs(arg, T.int, site).sql) as [
-    string,
-    string,
-    string,
-    string,
-    string,
-  ];
-  const sql = share([...whole, seconds], (year, month, day, hour, minute, second) => {
+  const whole = args.slice(0, 5).map((arg) => argumentAs(arg, T.int, site).sql);
+  const operands = [...whole, seconds];
+  const sql = share(operands, (year, month, day, hour, minute, second) => {
     const isValid = `${hour} BETWEEN 0 AND 23 AND ${minute} BETWEEN 0 AND 59 AND ${second} BETWEEN 0 AND 60`;
     const micros = `(${hour} * 60 + ${minute}) * 60000000::BIGINT + CAST(${second} * 1000000 AS BIGINT)`;
     return cases([isValid, `CAST(${tryDate(year, month, day)} AS TIMESTAMP) + to_microseconds(${micros})`]);
@@ -170,6 +159,8 @@ const makeTimestamp = taking(6, 6, (site, ...args) => {
 const dateDiff = fn("date, date -> int", (end, start) => `${end} - ${start}`);
 
 const REGION = "[A-Z][A-Za-z]+(/[A-Z][A-Za-z0-9_+-]*)+";
+const FIXED_ZONE =
+  /^(Z|UTC|GMT|UT|(UTC|GMT|UT)?[+-](0?\d|1[0-7])(:[0-5]\d)?|(UTC|GMT|UT)?[+-](0\d|1[0-7])[0-5]\d)$/;
 
 /** Fails the query before 1970, where the engines' time zone databases differ. */
 const since1970 = (time: string, sql: string) =>
@@ -200,11 +191,7 @@ function shiftZone(sign: "+" | "-", inRegion: typeof localTime): Rule {
   );
   const oneZone = fn("timestamp, string! -> timestamp", (time, zone) => {
     if (new RegExp(`^${REGION}$`).test(zone)) return since1970(time, inRegion(time, sqlText(zone)));
-    if (
-      !/^(Z|UTC|GMT|UT|(UTC|GMT|UT)?[+-](0?\d|1[0-7])(:[0-5]\d)?|(UTC|GMT|UT)?[+-](0\d|1[0-7])[0-5]\d)$/.test(
-        zone,
-      )
-    ) {
+    if (!FIXED_ZONE.test(zone)) {
       refuse(`the time zone ${zone}`, "Name a region such as Asia/Ho_Chi_Minh or an offset such as +07:00");
     }
     return `${time} ${sign} to_seconds(${offsetSeconds(sqlText(zone))})`;

@@ -1,7 +1,7 @@
 import { unify } from "../values/coercion.ts";
 import { arrayOf, type SparkType, T } from "../values/types.ts";
 import { fieldAt } from "../values/value-to-text.ts";
-import { mapList, nullOf, share, sqlCast, type Value } from "../values/value.ts";
+import { mapList, nullOf, share, sqlCast, sqlList, type Value } from "../values/value.ts";
 import { byName } from "./define.ts";
 import { jsonValue } from "./json.ts";
 
@@ -30,7 +30,7 @@ function stack([count, ...cells]: Value[]): Generated[] | undefined {
   return Array.from({ length: width }, (_, column) => {
     const items = Array.from({ length: rows }, (_, row) => cells[row * width + column] ?? nullOf(T.void));
     const { type, values } = unify(items, "stack", false);
-    return { name: `col${column}`, list: `[${values.map(({ sql }) => sql).join(", ")}]`, type };
+    return { name: `col${column}`, list: `[${sqlList(values)}]`, type };
   });
 }
 

@@ -1,7 +1,7 @@
 import { refuse, refuseValue } from "../unsupported.ts";
 import { cast } from "../values/cast.ts";
 import { unify } from "../values/coercion.ts";
-import { arrayOf, isIntegral, isNumeric, T } from "../values/types.ts";
+import { arrayOf, decimal, isIntegral, isNumeric, T } from "../values/types.ts";
 import { cases, mapList, share, sqlCast, sqlText, type Value } from "../values/value.ts";
 import { argumentAs, constantOf, type Rule, type Rules, taking, unlessNull } from "./define.ts";
 
@@ -76,7 +76,7 @@ function formatted(
   const scale = Number(places ?? 6);
   return padded(
     share([sql], (x) => {
-      const digits = `CAST(${cast({ sql: `abs(${x})`, type }, { kind: "decimal", precision: 38, scale }).sql} AS VARCHAR)`;
+      const digits = `CAST(${cast({ sql: `abs(${x})`, type }, decimal(38, scale)).sql} AS VARCHAR)`;
       const tooLarge = refuseValue("%f of a number beyond 1E15", x);
       return cases(
         [`${x} IS NULL`, `'${"null".slice(0, Number(places ?? 4))}'`],

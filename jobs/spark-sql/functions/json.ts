@@ -38,12 +38,10 @@ function jsonOf(value: Value): string {
   const enclosed = (open: string, list: string, close: string) =>
     `('${open}' || ${joinTexts(list, "','")} || '${close}')`;
   if (type.kind === "string") return `CAST(to_json(${sql}) AS VARCHAR)`;
-  if (type.kind === "array")
-    return enclosed(
-      "[",
-      mapList(sql, (item) => orNull({ sql: item, type: type.element })),
-      "]",
-    );
+  if (type.kind === "array") {
+    const items = mapList(sql, (item) => orNull({ sql: item, type: type.element }));
+    return enclosed("[", items, "]");
+  }
   if (type.kind === "map" && type.key.kind === "string") {
     const entry = (e: string) =>
       `${jsonOf({ sql: `${e}.key`, type: T.string })} || ':' || ${orNull({ sql: `${e}.value`, type: type.value })}`;

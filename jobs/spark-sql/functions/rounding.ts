@@ -2,7 +2,7 @@ import { refuse, refuseValue } from "../unsupported.ts";
 import { cast, wrapAround } from "../values/cast.ts";
 import { asDecimal, asNumber } from "../values/coercion.ts";
 import { type DecimalValue, digitsOf, fromDigits, powerOfTen } from "../values/decimal-arithmetic.ts";
-import { decimal, type DecimalType, isFloating, isIntegral, isNumeric, T } from "../values/types.ts";
+import { decimal, isFloating, isIntegral, isNumeric, T } from "../values/types.ts";
 import { cases, intOf, nullOf, share, sqlCast, type Value } from "../values/value.ts";
 import { type CallSite, constantOf, type Rules, taking } from "./define.ts";
 
@@ -24,7 +24,7 @@ function roundedDigits(digits: string, dropped: number, places: number, mode: Mo
   return places < 0 ? `(${kept} * ${powerOfTen(-places)})` : kept;
 }
 
-function roundDecimal(value: DecimalValue, places: number, mode: Mode): Value & { type: DecimalType } {
+function roundDecimal(value: DecimalValue, places: number, mode: Mode): DecimalValue {
   const { precision, scale } = value.type;
   const [whole, kept] = [precision - scale + 1, Math.min(scale, places)];
   const type = places < 0 ? decimal(Math.max(whole, 1 - places), 0) : decimal(whole + kept, kept);

@@ -83,7 +83,9 @@ function substringIndex(text: string, delimiter: string, count: string): string 
     [`${count} > 0`, `${parts}[:${count}]`],
     `${parts}[greatest(len(${parts}) + ${count}, 0) + 1:]`,
   );
-  const overlaps = `length(${delimiter}) > 1 AND len(${filterOverlaps(text, delimiter)}) > 0`;
+  const overlapped = `${delimiter}[:cut$] || ${delimiter}`;
+  const cuts = `list_filter(range(1, length(${delimiter})), lambda cut$: contains(${text}, ${overlapped}) AND starts_with(${overlapped}, ${delimiter}))`;
+  const overlaps = `length(${delimiter}) > 1 AND len(${cuts}) > 0`;
   return unlessNull(
     [text, delimiter, count],
     cases(
@@ -93,9 +95,6 @@ function substringIndex(text: string, delimiter: string, count: string): string 
     ),
   );
 }
-
-const filterOverlaps = (text: string, delimiter: string) =>
-  `list_filter(range(1, length(${delimiter})), lambda cut$: contains(${text}, ${delimiter}[:cut$] || ${delimiter}) AND starts_with(${delimiter}[:cut$] || ${delimiter}, ${delimiter}))`;
 
 /** Makes rules refuse binary arguments, on which Spark would work by bytes. */
 const textOnly = (rules: Rules): Rules =>

@@ -16,6 +16,9 @@ export const isAggregate = (expression: Expression) =>
   !expression.over &&
   (AGGREGATES.has(expression.name) || /^grouping(_id)?$/.test(expression.name));
 
+export const isAggregateOrWindow = (expression: Expression) =>
+  isAggregate(expression) || (expression.kind === "call" && !!expression.over);
+
 export const direction = ({ descending, nullsFirst }: SortKey) =>
   `${descending ? "DESC" : "ASC"} NULLS ${nullsFirst ? "FIRST" : "LAST"}`;
 

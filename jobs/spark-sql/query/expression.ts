@@ -13,7 +13,7 @@ import { commonType } from "../values/coercion.ts";
 import { requireComparable } from "../values/ordering.ts";
 import { T } from "../values/types.ts";
 import { cases, literalOf, share, sqlCast, type Value } from "../values/value.ts";
-import { isAggregate, translateAggregate } from "./aggregate-call.ts";
+import { isAggregateOrWindow, translateAggregate } from "./aggregate-call.ts";
 import { asRelation, lookUp, type Named, resolve, type Scope, siteOf, unknownColumn } from "./scope.ts";
 
 const ROUNDS = new Set(["round", "bround", "format_number"]);
@@ -86,23 +86,21 @@ function translateStruct({ name, args }: Call, scope: Scope): Value {
   );
 }
 
+function refuseFunction(name: string): never {
+  const known = [...SCALARS.keys(), ...AGGREGATES.keys()].filter(({ length }) => length > 3);
+  return refuse(`the function ${name}${didYouMean(name, known).replace(/^; (.*)/, " ($1)")}`);
+}
+
 function translateCall(node: Call, scope: Scope, isFilter = false): Value {
   const { name, args } = node;
-  if (node.over || isAggregate(node)) return translateAggregate(node, scope);
+  if (isAggregateOrWindow(node)) return translateAggregate(node, scope);
   if (node.distinct || node.filter || node.ignoreNulls || node.withinGroup)
     refuse(`${name} used as an aggregate`);
   if (name === "cast" || name === "try_cast") return translateCast(node, scope);
   if (name === "struct" || name === "(,)") return translateStruct(node, scope);
   if (args.some(({ kind }) => kind === "lambda")) return translateHigherOrder(node, scope);
   if (GENERATORS.has(name)) refuse(`${name} inside another expression`);
-  const rule =
-    SCALARS.get(name) ??
-    refuse(
-      `the function ${name}${didYouMean(
-        name,
-        [...SCALARS.keys(), ...AGGREGATES.keys()].filter((known) => known.length > 3),
-      ).replace(/^; (.*)/, " ($1)")}`,
-    );
+  const rule = SCALARS.get(name) ?? refuseFunction(name);
   const places = args[1]?.kind === "value" ? Number(args[1].value.literal) : 0;
   const inner = ROUNDS.has(name) && places <= MOST_PLACES ? { ...scope, isRounded: true } : scope;
   const values = args.map((arg, index) =>
@@ -123,8 +121,7 @@ function asGroupKey(expression: Expression, scope: Scope): Value | undefined {
   const { grouping } = scope;
   if (!grouping?.hasExpressionKeys || expression.kind === "type" || expression.kind === "lambda")
     return undefined;
-  const isOpaque = (inner: Expression) => inner.kind === "call" && (isAggregate(inner) || !!inner.over);
-  if (contains(expression, isOpaque)) return undefined;
+  if (contains(expression, isAggregateOrWindow)) return undefined;
   const value = translateExpression(expression, { ...scope, grouping: undefined, isRounded: false });
   return value.isConstant ? undefined : grouping.keyFor(value);
 }

@@ -3,18 +3,11 @@
 
 import { quoteName } from "../../sql/quote.ts";
 import { codeTokens } from "../../sql/tokens.ts";
-import type { Call, Expression } from "../syntax/tree.ts";
+import { type Expression, isCall, membersOf } from "../syntax/tree.ts";
 import { refuse } from "../unsupported.ts";
 import { asKey } from "../values/ordering.ts";
 import { T } from "../values/types.ts";
 import { sqlCast, type Value } from "../values/value.ts";
-
-const isCall = <Name extends string>(
-  expression: Expression,
-  name: Name,
-): expression is Call & { name: Name } => expression.kind === "call" && expression.name === name;
-
-const membersOf = (expression: Expression) => (isCall(expression, "(,)") ? expression.args : [expression]);
 
 /** The grouping sets that one item of GROUP BY stands for. */
 function setsOf(item: Expression): Expression[][] {
@@ -46,7 +39,7 @@ export class Grouping {
   ) {
     const indexOf = (expression: Expression) => {
       const value = translateKey(expression);
-      const known = this.keys.findIndex(({ sql }) => sql === value.sql);
+      const known = this.indexOfKey(value);
       return known < 0 ? this.keys.push(value) - 1 : known;
     };
     const last = groupBy.at(-1);
@@ -68,9 +61,9 @@ export class Grouping {
   }
 
   /** The grouped column for a value of the ungrouped rows, if that is a key. */
-  keyFor({ sql, type }: Value): Value | undefined {
-    const index = this.keys.findIndex((key) => key.sql === sql);
-    return index < 0 ? undefined : { sql: `${quoteName(this.alias)}."key ${index}"`, type };
+  keyFor(value: Value): Value | undefined {
+    const index = this.indexOfKey(value);
+    return index < 0 ? undefined : { sql: `${quoteName(this.alias)}."key ${index}"`, type: value.type };
   }
 
   aggregate(sql: string): string {
@@ -80,9 +73,7 @@ export class Grouping {
 
   /** `grouping(key)` or `grouping_id(keys…)`. */
   flags(name: string, args: Value[]): Value {
-    const indexes = (args.length > 0 ? args : this.keys).map(({ sql }) =>
-      this.keys.findIndex((key) => key.sql === sql),
-    );
+    const indexes = (args.length > 0 ? args : this.keys).map((arg) => this.indexOfKey(arg));
     if (!this.hasSubtotals || indexes.includes(-1))
       refuse(`${name} of anything but the keys of ROLLUP, CUBE or GROUPING SETS`);
     const type = name === "grouping" ? T.tinyint : T.bigint;
@@ -104,5 +95,9 @@ export class Grouping {
         ? `\nGROUP BY ${sets.join()}`
         : "\nGROUP BY ()";
     return `(SELECT ${[...keys, ...aggregates].join(", ") || "count(*)"}${fromAndWhere}${groupBy}) AS ${quoteName(this.alias)}`;
+  }
+
+  private indexOfKey({ sql }: Value): number {
+    return this.keys.findIndex((key) => key.sql === sql);
   }
 }

@@ -1,10 +1,10 @@
 import { compare } from "../functions/comparison.ts";
-import { call, childrenOf, type Expression, type Pivot, type Unpivot } from "../syntax/tree.ts";
+import { call, childrenOf, type Expression, membersOf, type Pivot, type Unpivot } from "../syntax/tree.ts";
 import { refuse } from "../unsupported.ts";
 import { cast } from "../values/cast.ts";
 import { unify } from "../values/coercion.ts";
 import { isAtomic, T } from "../values/types.ts";
-import { cases, intOf, sqlText, type Value } from "../values/value.ts";
+import { cases, intOf, sqlList, sqlText, type Value } from "../values/value.ts";
 import { isAggregate } from "./aggregate-call.ts";
 import { columnName } from "./column-name.ts";
 import { translateExpression } from "./expression.ts";
@@ -12,8 +12,6 @@ import { Grouping } from "./grouping.ts";
 import { asRelation, lookUp, type Named, type Relation, type Scope, selectFrom, siteOf } from "./scope.ts";
 
 const asExpression = (value: Value): Expression => ({ kind: "value", value });
-const membersOf = (expression: Expression) =>
-  expression.kind === "call" && expression.name === "(,)" ? expression.args : [expression];
 
 const namesIn = (expression: Expression): string[][] =>
   expression.kind === "name" ? [expression.parts] : childrenOf(expression).flatMap(namesIn);
@@ -108,7 +106,7 @@ export function translateUnpivot(
   const labels = columns.map(({ expression, aliases }) => sqlText(aliases[0] ?? columnName(expression)));
   const stacked = [
     { name: nameColumn, value: { sql: `unnest([${labels.join(", ")}])`, type: T.string } },
-    { name: valueColumn, value: { sql: `unnest([${values.map(({ sql }) => sql).join(", ")}])`, type } },
+    { name: valueColumn, value: { sql: `unnest([${sqlList(values)}])`, type } },
   ];
   const all = asRelation(
     selectFrom(from.sql, [...unmentioned(from.columns, expressions), ...stacked]),

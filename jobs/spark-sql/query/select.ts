@@ -2,7 +2,7 @@ import { fieldOf } from "../functions/collections.ts";
 import { contains, type Expression, type Item, type Select, type SortKey } from "../syntax/tree.ts";
 import { refuse } from "../unsupported.ts";
 import { asKey, sortKey } from "../values/ordering.ts";
-import { direction, isAggregate } from "./aggregate-call.ts";
+import { direction, isAggregate, isAggregateOrWindow } from "./aggregate-call.ts";
 import { columnName } from "./column-name.ts";
 import { generate, isGenerator, translateExpression } from "./expression.ts";
 import { Grouping } from "./grouping.ts";
@@ -77,11 +77,7 @@ const asColumn = (column: Named): Named => ({ ...column, value: { ...column.valu
 
 function groupingOf({ groupBy = [] }: Select, items: Item[], scope: Scope): Grouping {
   const plain = items.filter(
-    ({ expression }) =>
-      !contains(
-        expression,
-        (inner) => isAggregate(inner) || (inner.kind === "call" && !!inner.over) || isGenerator(inner),
-      ),
+    ({ expression }) => !contains(expression, (inner) => isAggregateOrWindow(inner) || isGenerator(inner)),
   );
   // A key may be an alias, which may itself use an alias. Items that cannot be translated before grouping are no keys.
   const known: Named[] = [];

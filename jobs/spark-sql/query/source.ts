@@ -6,7 +6,7 @@ import { refuse } from "../unsupported.ts";
 import { unify } from "../values/coercion.ts";
 import { columnType } from "../values/column-type.ts";
 import { containsType, duckdbName, T } from "../values/types.ts";
-import { sqlCast, type Value } from "../values/value.ts";
+import { sqlCast, sqlList, type Value } from "../values/value.ts";
 import { generate, translateExpression } from "./expression.ts";
 import { translatePivot, translateUnpivot } from "./pivot.ts";
 import {
@@ -75,7 +75,7 @@ function joinUsing({ type, using }: Join, left: Named[], right: Named[], scope: 
     const common = unify([a.value, b.value], "USING");
     return {
       name: a.name,
-      value: { sql: `coalesce(${common.values.map(({ sql }) => sql).join(", ")})`, type: common.type },
+      value: { sql: `coalesce(${sqlList(common.values)})`, type: common.type },
     };
   });
   const others = [...left, ...(type === "SEMI" || type === "ANTI" ? [] : right)].filter(

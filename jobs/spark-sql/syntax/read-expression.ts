@@ -10,7 +10,7 @@ import {
   tagged,
   type TreeReader,
 } from "./library-tree.ts";
-import { call, type Call, type Expression, type Item, type SortKey, type Window } from "./tree.ts";
+import { call, type Call, type Expression, type Item, membersOf, type SortKey, type Window } from "./tree.ts";
 
 const ARITHMETIC: Record<string, string> = {
   add: "+",
@@ -180,8 +180,7 @@ export function readExpression(node: unknown, reader: TreeReader): Expression {
       const subquery =
         query ?? (only && !second && /^(union|intersect|except)$/.test(tagged(only)[0]) && only);
       if (!subquery) return negatedIf(not, { ...call("in"), args: [read(value), ...readAll(expressions)] });
-      const tested = read(value);
-      const args = tested.kind === "call" && tested.name === "(,)" ? tested.args : [tested];
+      const args = membersOf(read(value));
       return negatedIf(not, { kind: "subquery", use: "in", query: reader.subquery(subquery), args });
     }
     case "exists": {

@@ -114,6 +114,15 @@ export type FromItem =
 
 export const call = (name: string, ...args: Expression[]): Call => ({ kind: "call", name, args });
 
+export const isCall = <Name extends string>(
+  expression: Expression,
+  name: Name,
+): expression is Call & { name: Name } => expression.kind === "call" && expression.name === name;
+
+/** The members of a row such as `(a, b)`. Any other expression is a row of one. */
+export const membersOf = (expression: Expression) =>
+  isCall(expression, "(,)") ? expression.args : [expression];
+
 export const queryOf = (body: Query["body"]): Query => ({ kind: "query", ctes: [], body, orderBy: [] });
 
 /** The expressions directly inside one, not counting those of a subquery. */

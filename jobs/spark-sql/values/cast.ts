@@ -28,13 +28,14 @@ export const isUnordered = (type: SparkType) =>
 export const refuseUnordered = (use: string) =>
   refuse(`${use} of a set, whose order in Spark is that of a hash table`, "Put sort_array() around the set");
 
+/** Casts to an integer type in which arithmetic on `type` cannot overflow. */
+export const widenInteger = (sql: string, type: SparkType) =>
+  `CAST(${sql} AS ${type.kind === "bigint" ? "HUGEINT" : "BIGINT"})`;
+
 /** Keeps the low bits of a wider integer, as Java does on overflow. */
 export function wrapAround(wide: string, to: SparkType): string {
   const half = 1n << BigInt(bitsOf(to) - 1);
-  return sqlCast(
-    `((CAST(${wide} AS ${to.kind === "bigint" ? "HUGEINT" : "BIGINT"}) + ${half}) & ${2n * half - 1n}) - ${half}`,
-    to,
-  );
+  return sqlCast(`((${widenInteger(wide, to)} + ${half}) & ${2n * half - 1n}) - ${half}`, to);
 }
 
 export const floorDivide = (dividend: string, divisor: number) =>

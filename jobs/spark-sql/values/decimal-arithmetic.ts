@@ -48,10 +48,8 @@ export function multiplyDecimals(a: DecimalValue, b: DecimalValue): Value {
   const type = fitted(precision, scale);
   if (scale <= 12 || scale === type.scale) {
     const exact = decimal(precision, scale);
-    return cast(
-      { sql: sqlCast(`${widened(a, precision)} * ${widened(b, precision)}`, exact), type: exact },
-      type,
-    );
+    const product = `${widened(a, precision)} * ${widened(b, precision)}`;
+    return cast({ sql: sqlCast(product, exact), type: exact }, type);
   }
   // The full product may overflow 128 bits, so multiply in parts and omit digits that rounding drops.
   const dropped = scale - type.scale;

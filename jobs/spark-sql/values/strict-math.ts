@@ -8,10 +8,8 @@ import { cases } from "./value.ts";
  * earlier one as `@name`. Every literal must have an exponent or be whole, or DuckDB would take it for a decimal.
  */
 function inSteps(first: Record<string, string>, steps: Record<string, string>[], result: string): string {
-  const struct = (fields: Record<string, string>) =>
-    `{${Object.entries(fields)
-      .map(([name, sql]) => `${name}: ${sql}`)
-      .join(", ")}}`;
+  const field = ([name, sql]: [string, string]) => `${name}: ${sql}`;
+  const struct = (fields: Record<string, string>) => `{${Object.entries(fields).map(field).join(", ")}}`;
   const pass = (list: string, body: string) =>
     `list_transform(${list}, lambda m$: ${body.replace(/@(\w+)/g, (_, name: string) => `m$.${name}`)})`;
   let [list, known] = [`[${struct(first)}]`, Object.keys(first)];

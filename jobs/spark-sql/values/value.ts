@@ -18,6 +18,8 @@ export interface Value {
 
 export const sqlCast = (sql: string, type: SparkType) => `CAST(${sql} AS ${duckdbName(type)})`;
 
+export const sqlList = (values: Value[]) => values.map(({ sql }) => sql).join(", ");
+
 /** Hides a call from DuckDB's optimizer, which loses its NULLs when it simplifies a comparison with a constant. */
 export const opaque = (sql: string) => `greatest(${sql})`;
 
@@ -32,13 +34,10 @@ export const nullOf = (type: SparkType): Value => ({
 });
 
 /** A DuckDB string literal. NUL would end the statement, so it is spelled out. */
-export const sqlText = (text: string) =>
-  text.includes("\0")
-    ? `(${text
-        .split("\0")
-        .map((part) => quoteText(part))
-        .join(" || chr(0) || ")})`
-    : quoteText(text);
+export function sqlText(text: string): string {
+  const parts = text.split("\0").map((part) => quoteText(part));
+  return parts.length > 1 ? `(${parts.join(" || chr(0) || ")})` : quoteText(text);
+}
 
 /** A literal, from text that DuckDB reads as that type. */
 export function literalOf(text: string, type: SparkType): Value {

@@ -6,11 +6,9 @@ import { asIndex, Instance, type KeywordArguments, Range, refuse, type Value } f
 
 export class Namespace extends Instance {
   readonly typeName = "namespace";
-  readonly attributes: Dict;
 
-  constructor(attributes: Dict) {
+  constructor(readonly attributes: Dict) {
     super();
-    this.attributes = attributes;
   }
 
   override attribute(name: string) {

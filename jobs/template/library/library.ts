@@ -10,10 +10,10 @@ import {
   defined,
   Generator,
   isNumber,
+  isText,
   isTrue,
   iterate,
   type KeywordArguments,
-  Markup,
   refuse,
   typeOf,
   Undefined,
@@ -110,7 +110,7 @@ function* selected(items: Value, keeps: (item: Value) => boolean): Iterable<Valu
 }
 
 function sqlLiteral(value: Value, dialect: Dialect): string {
-  if (typeof value === "string" || value instanceof Markup) return quoteText(toText(value), dialect);
+  if (isText(value)) return quoteText(toText(value), dialect);
   if (value === null) return "NULL";
   if (typeof value === "boolean") return value ? "TRUE" : "FALSE";
   // Parenthesise a negative number: after a minus sign it would form `--`, which starts an SQL comment.

@@ -9,10 +9,10 @@ import { toText } from "../python/to-text.ts";
 import {
   asIndex,
   Generator,
+  isText,
   isTrue,
   iterate,
   listOf,
-  Markup,
   refuse,
   sizeOf,
   Tuple,
@@ -96,9 +96,7 @@ function sortKey(path: Value, caseSensitive: Value, fallback: Value = null): (it
   const get = getter(path, fallback);
   return (item) => {
     const key = get(item);
-    return (typeof key === "string" || key instanceof Markup) && !isTrue(caseSensitive)
-      ? toText(key).toLowerCase()
-      : key;
+    return isText(key) && !isTrue(caseSensitive) ? toText(key).toLowerCase() : key;
   };
 }
 
@@ -107,9 +105,8 @@ function noItem(which: string): Undefined {
 }
 
 function pairsOf(dict: Value): Value[] {
-  return dict instanceof Dict
-    ? dict.entries().map((entry) => new Tuple(entry))
-    : refuse(`expected a dict, not ${typeOf(dict)}`, dict);
+  if (!(dict instanceof Dict)) refuse(`expected a dict, not ${typeOf(dict)}`, dict);
+  return dict.entries().map((entry) => new Tuple(entry));
 }
 
 function extreme(which: string, sign: number): Builtin {

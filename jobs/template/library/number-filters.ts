@@ -4,7 +4,7 @@ import { type Builtin, takes } from "../python/builtin.ts";
 import { finite, floatDigits, isNegative, magnitude, scaleAndRound } from "../python/float.ts";
 import { strip } from "../python/text.ts";
 import { toText } from "../python/to-text.ts";
-import { asIndex, isNumber, isTrue, Markup, refuse, Undefined, type Value } from "../python/values.ts";
+import { asIndex, isNumber, isText, isTrue, refuse, Undefined, type Value } from "../python/values.ts";
 
 const DIGITS = "\\d+(?:_\\d+)*";
 const FLOAT = new RegExp(`^[-+]?(?:${DIGITS}(?:\\.(?:${DIGITS})?)?|\\.${DIGITS})(?:e[-+]?${DIGITS})?$`, "i");
@@ -31,7 +31,7 @@ export const NUMBER_FILTERS: Record<string, Builtin> = {
 
 function numeral(value: Value): string | undefined {
   if (value instanceof Undefined) refuse("", value);
-  if (typeof value !== "string" && !(value instanceof Markup)) return undefined;
+  if (!isText(value)) return undefined;
   const text = strip(toText(value), null);
   if (
     /^[-+]?(nan|inf|infinity)$/i.test(text) ||

@@ -7,6 +7,7 @@ import { toText } from "../python/to-text.ts";
 import {
   Instance,
   isNumber,
+  isText,
   Markup,
   refuse,
   Tuple,
@@ -24,7 +25,6 @@ const COMPARISON_NAMES: Record<string, string[]> = {
   ">=": ["ge"],
 };
 
-const isText = (value: Value) => typeof value === "string" || value instanceof Markup;
 const isSequence = (value: Value) =>
   isText(value) ||
   Array.isArray(value) ||

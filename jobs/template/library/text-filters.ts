@@ -19,6 +19,7 @@ import {
   asIndex,
   asString,
   Instance,
+  isText,
   isTrue,
   listOf,
   Markup,
@@ -137,7 +138,7 @@ function truncate(
 /** Jinja2's JSON: keys sorted, ASCII only, and safe inside HTML. */
 function toJson(value: Value, indent: string | null, margin = "\n"): string {
   spendSteps();
-  if (typeof value === "string" || value instanceof Markup) return jsonString(toText(value));
+  if (isText(value)) return jsonString(toText(value));
   if (typeof value !== "object" || value === null)
     return value === null ? "null" : toText(value).toLowerCase();
 

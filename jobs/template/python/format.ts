@@ -8,8 +8,8 @@ import {
   Instance,
   isInt,
   isNumber,
+  isText,
   type KeywordArguments,
-  Markup,
   refuse,
   Tuple,
   typeOf,
@@ -74,12 +74,8 @@ function convert(value: Value, type: string, flags: string, width: number, preci
     prefixed: flags.includes("#"),
   };
   if (/[efg]/i.test(type)) return formatFloat(Number(value), type, precision ?? 6, layout);
-  return formatInt(
-    BigInt(isInt(value) ? value : Math.trunc(value)),
-    type.replace(/[iu]/, "d"),
-    layout,
-    precision,
-  );
+  const whole = BigInt(isInt(value) ? value : Math.trunc(value));
+  return formatInt(whole, type.replace(/[iu]/, "d"), layout, precision);
 }
 
 const BRACE_PIECE = /\{\{|\}\}|\{((?:[^{}]|\{[^{}]*\})*)\}|[{}]/g;
@@ -144,7 +140,7 @@ function formatValue(value: Value, spec: string): string {
   const fill = given ?? zero ?? " ";
   const precision = places === undefined ? undefined : Number(places);
 
-  if (typeof value === "string" || value instanceof Markup) {
+  if (isText(value)) {
     if (sign || hash || separator || align === "=" || (type && type !== "s")) unsuited();
     return pad(sliceText(toText(value), 0, precision), Number(width), align ?? "<", fill);
   }

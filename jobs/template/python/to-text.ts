@@ -25,10 +25,8 @@ export function repr(value: Value): string {
     return `(${listed(value.items)}${value.size() === 1 ? "," : ""})`;
   if (value instanceof DictView) return `${value.typeName}([${listed(value.iterate())}])`;
   if (value instanceof Dict) {
-    return `{${joinText(
-      value.entries().map(([key, item]) => `${repr(key)}: ${repr(item)}`),
-      ", ",
-    )}}`;
+    const entries = value.entries().map(([key, item]) => `${repr(key)}: ${repr(item)}`);
+    return `{${joinText(entries, ", ")}}`;
   }
   const remedy = value.iterate ? "; add | join(', ') or | list" : value.call ? "; call it with ()" : "";
   return refuse(`cannot print a ${value.typeName}${remedy}`, value);

@@ -20,13 +20,12 @@ export abstract class Instance {
 /** Jinja2's undefined value. Printing it throws, unless it is `lenient`: from an `if` with no `else`. */
 export class Undefined extends Instance {
   readonly typeName = "undefined value";
-  readonly explain: () => string;
-  readonly lenient: boolean;
 
-  constructor(explain: () => string, lenient = false) {
+  constructor(
+    readonly explain: () => string,
+    readonly lenient = false,
+  ) {
     super();
-    this.explain = explain;
-    this.lenient = lenient;
   }
 
   override iterate(): Value[] {
@@ -42,13 +41,12 @@ export class Undefined extends Instance {
 /** A fixed sequence: a tuple or a range. */
 export class Tuple extends Instance {
   readonly typeName: string = "tuple";
-  readonly items: readonly Value[];
-  private readonly fields: readonly string[];
 
-  constructor(items: readonly Value[], fields: readonly string[] = []) {
+  constructor(
+    readonly items: readonly Value[],
+    private readonly fields: readonly string[] = [],
+  ) {
     super();
-    this.items = items;
-    this.fields = fields;
   }
 
   override attribute(name: string) {
@@ -87,11 +85,9 @@ export class Generator extends Instance {
 /** The result of `safe`, `escape` and `tojson`. `+` on it is refused: Jinja2 would escape the other text. */
 export class Markup extends Instance {
   readonly typeName = "Markup (use ~ to join it to text)";
-  readonly text: string;
 
-  constructor(text: string) {
+  constructor(readonly text: string) {
     super();
-    this.text = text;
   }
 
   override attribute(): never {
@@ -153,6 +149,10 @@ export function* iterate(value: Value): IterableIterator<Value> {
 
 export function listOf(value: Value): Value[] {
   return [...iterate(value)];
+}
+
+export function isText(value: Value): value is string | Markup {
+  return typeof value === "string" || value instanceof Markup;
 }
 
 export function isNumber(value: Value): value is bigint | number | boolean {

@@ -12,7 +12,7 @@ import { type Context, Scope } from "./scope.ts";
 /** Runs a template, and then the one that it extends. */
 export function runTemplate(template: Template, context: Context): string {
   const body = context.render.parse(template);
-  const { blocks } = namesIn(body);
+  const { blocks, read } = namesIn(body);
   for (const block of blocks) {
     if (blocks.find(({ name }) => name === block.name) !== block) {
       throw new TemplateError(
@@ -24,7 +24,7 @@ export function runTemplate(template: Template, context: Context): string {
     context.blocks.set(block.name, [...(context.blocks.get(block.name) ?? []), { block, template }]);
   }
   const scope = new Scope(template, context, body);
-  if (namesIn(body).read.has("self")) scope.set("self", blocksOf(context));
+  if (read.has("self")) scope.set("self", blocksOf(context));
   scope.isTopLevel = true;
   return context.render.nested(() => {
     const text = context.execute(body, scope);

@@ -37,9 +37,6 @@ function* passing(target: Expression, cond: Expression, items: Value, scope: Sco
 /** The `loop` variable. It reads ahead only as far as the attribute asked for needs. */
 class Loop extends Instance {
   readonly typeName = "loop";
-  private readonly source: Iterator<Value>;
-  private readonly depth: number;
-  private readonly recurse: (items: Value) => string;
   private readonly seen: Value[] = [];
   private index = -1;
   private lastChanged: Value = null;
@@ -64,11 +61,12 @@ class Loop extends Instance {
       new Callable("changed", (values) => !equals(this.lastChanged, (this.lastChanged = new Tuple(values)))),
   };
 
-  constructor(source: Iterator<Value>, depth: number, recurse: (items: Value) => string) {
+  constructor(
+    private readonly source: Iterator<Value>,
+    private readonly depth: number,
+    private readonly recurse: (items: Value) => string,
+  ) {
     super();
-    this.source = source;
-    this.depth = depth;
-    this.recurse = recurse;
   }
 
   advance(): Value | undefined {

@@ -10,13 +10,12 @@ const NO_CALLER = new Undefined(() => "this macro needs a caller; use it in {% c
 
 export class Macro extends Instance {
   readonly typeName = "macro";
-  private readonly definition: MacroDefinition;
-  private readonly home: Scope;
 
-  constructor(definition: MacroDefinition, home: Scope) {
+  constructor(
+    private readonly definition: MacroDefinition,
+    private readonly home: Scope,
+  ) {
     super();
-    this.definition = definition;
-    this.home = home;
   }
 
   override attribute(name: string) {
@@ -30,12 +29,8 @@ export class Macro extends Instance {
     for (const [name, value] of given) scope.set(name, value);
     const absent = parameters.filter(({ name }) => !given.has(name));
     for (const { name } of absent) {
-      scope.set(
-        name,
-        new Undefined(
-          () => `${this.definition.name}() was given no "${name}"; pass it, or give it a default`,
-        ),
-      );
+      const explain = () => `${this.definition.name}() was given no "${name}"; pass it, or give it a default`;
+      scope.set(name, new Undefined(explain));
     }
     return scope.context.render.nested(() => {
       for (const { name, fallback } of absent) if (fallback) scope.set(name, evaluate(fallback, scope));

@@ -57,15 +57,13 @@ export class Render {
 /** A template that has run: its text, and the macros and values that it set at its top level. */
 export class Module extends Instance {
   readonly typeName = "imported template";
-  readonly text: string;
-  private readonly values: Map<string, Value>;
-  private readonly exported: Set<string>;
 
-  constructor(text: string, values: Map<string, Value>, exported: Set<string>) {
+  constructor(
+    readonly text: string,
+    private readonly values: Map<string, Value>,
+    private readonly exported: Set<string>,
+  ) {
     super();
-    this.text = text;
-    this.values = values;
-    this.exported = exported;
   }
 
   override attribute(name: string) {
@@ -82,12 +80,9 @@ const SIGNATURES: Record<string, string> = { period_filter: "alias?" };
 
 /** The caller's variables as Python values. Each is read on first use, and copied so that no template changes it. */
 class Variables {
-  private readonly given: Record<string, unknown>;
   private readonly read = new Map<string, Value | undefined>();
 
-  constructor(given: Record<string, unknown>) {
-    this.given = given;
-  }
+  constructor(private readonly given: Record<string, unknown>) {}
 
   names(): string[] {
     return Object.keys(this.given);
@@ -126,13 +121,9 @@ function toValue(value: unknown, name: string): Value {
 }
 
 function toCallable(call: (...args: unknown[]) => unknown, name: string): Callable {
-  const invoke = (args: (Value | undefined)[]) =>
-    toValue(
-      call(...args.map((arg) => (arg === null || arg === undefined ? undefined : asString(arg)))),
-      `${name}()`,
-    );
   const signature =
     entryOf(SIGNATURES, name) ?? Array.from({ length: call.length }, (_, at) => `text${at + 1}?`).join(" ");
-  const bound = takes(signature, (_, ...args) => invoke(args));
+  const asText = (arg?: Value) => (arg === null || arg === undefined ? undefined : asString(arg));
+  const bound = takes(signature, (_, ...args) => toValue(call(...args.map(asText)), `${name}()`));
   return new Callable(name, (positional, named) => bound(null, positional, named));
 }

@@ -22,22 +22,18 @@ export interface Context {
 
 /** The variables of one template, loop iteration, macro call or block. */
 export class Scope {
-  readonly template: Template;
-  readonly context: Context;
-  private readonly parent: Scope | undefined;
-  private readonly body: Body | undefined;
   private readonly values = new Map<string, Value>();
   /** True for a template's outermost scope, whose assignments are also stored in the context. */
   isTopLevel = false;
   /** The parent template, once `{% extends %}` has run. */
   layout: { template: Template; line: number } | undefined;
 
-  constructor(template: Template, context: Context, body?: Body, parent?: Scope) {
-    this.template = template;
-    this.context = context;
-    this.body = body;
-    this.parent = parent;
-  }
+  constructor(
+    readonly template: Template,
+    readonly context: Context,
+    private readonly body?: Body,
+    private readonly parent?: Scope,
+  ) {}
 
   inner(body?: Body): Scope {
     return new Scope(this.template, this.context, body, this);
