@@ -3,9 +3,9 @@ import { formatCount, formatDuration, formatTime } from "../support/format.ts";
 import { textBlock } from "./failure-list.ts";
 import { html } from "./html.ts";
 import { badge } from "./marks.ts";
-import { notice, type Page, type Visit } from "./page.ts";
+import { notice, type Page, type PageRequest } from "./page.ts";
 
-export async function attemptPage({ database, settings, query }: Visit): Promise<Page> {
+export async function attemptPage({ database, settings, query }: PageRequest): Promise<Page> {
   const id = query.get("id") ?? "";
   const attempt = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/.test(id) && (await readAttempt(database, id));
   if (!attempt)

@@ -10,14 +10,14 @@ import type { Resources } from "../support/resources.ts";
 import { openStagingFolder } from "../support/staging-folder.ts";
 
 /** Runs `work` with the job database. Calls are queued, one at a time. */
-export type WithDatabase = <T>(work: (reading: Reading) => Promise<T>) => Promise<T>;
+export type WithDatabase = <T>(work: (view: DatabaseView) => Promise<T>) => Promise<T>;
 
 export async function openForReading(
   { id, settings, logger }: { id: string; settings: Settings; logger: Logger },
   resources: Resources,
 ): Promise<WithDatabase> {
   const { database: given, network } = settings;
-  let read: () => Promise<Reading>;
+  let read: () => Promise<DatabaseView>;
   if (given.type === "postgres") {
     // Retry once, to replace a dropped idle connection. More retries would only delay the error page.
     const database = resources.add(
@@ -41,7 +41,7 @@ export async function openForReading(
   };
 }
 
-interface Reading {
+interface DatabaseView {
   /** Missing while a run holds the embedded database and there is no earlier copy. */
   database?: Database;
   /** Set while a run holds the database: the last time that this copy was known to be current. */
@@ -63,7 +63,7 @@ class EmbeddedCopy {
   ) {}
 
   /** Calls must not overlap with each other, or with the use of an earlier result. */
-  async read(): Promise<Reading> {
+  async read(): Promise<DatabaseView> {
     const checkedAt = new Date();
     const version = await this.idleVersion();
     if (version !== undefined && version !== this.current?.version) await this.copy(version, checkedAt);

@@ -7,11 +7,11 @@ import { failureList } from "./failure-list.ts";
 import { gridTable, legend, readGrids } from "./grid.ts";
 import { html } from "./html.ts";
 import { badge } from "./marks.ts";
-import { notice, type Page, type Visit } from "./page.ts";
+import { notice, type Page, type PageRequest } from "./page.ts";
 
 const FAILURES_SHOWN = 400;
 
-export async function jobPage({ database, settings, now, query }: Visit): Promise<Page> {
+export async function jobPage({ database, settings, now, query }: PageRequest): Promise<Page> {
   const { zone } = settings;
   const clock = clockOf(settings, now);
   const job = (await readStatuses(database, clock)).find(({ job_id }) => job_id === query.get("id"));

@@ -5,14 +5,14 @@ import { headline, readStatusReport } from "../job-db/status-report.ts";
 import { failureList } from "./failure-list.ts";
 import { DAYS_SHOWN, gridTable, legend, readGrids } from "./grid.ts";
 import { html, type Html, link } from "./html.ts";
-import type { Page, Visit } from "./page.ts";
+import type { Page, PageRequest } from "./page.ts";
 
 const JOBS_PER_PAGE = 100;
 
 /** The filters from the URL's query string. */
 type Choice = { name: string; state: string; until: IsoDate | undefined };
 
-export async function overviewPage({ database, settings, now, query }: Visit): Promise<Page> {
+export async function overviewPage({ database, settings, now, query }: PageRequest): Promise<Page> {
   const today = todayIn(settings.zone, now);
   const until = query.get("until") ? parseDate(query.get("until") ?? "") : undefined;
   const choice = { name: query.get("name")?.trim() ?? "", state: query.get("state") ?? "", until };

@@ -2,7 +2,7 @@ import type { Settings } from "../../config/settings.ts";
 import type { Database } from "../job-db/database.ts";
 import { type Content, html, type Html } from "./html.ts";
 
-export interface Visit {
+export interface PageRequest {
   database: Database;
   settings: Settings;
   now: Date;

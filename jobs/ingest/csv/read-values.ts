@@ -13,7 +13,7 @@ interface Convention<Choice extends string> {
 }
 
 /** Infers a file's convention from the first value that fits only one choice. Else returns all choices. */
-function settle<Choice extends string>({ choices, read }: Convention<Choice>, texts: Iterable<string>) {
+function inferChoices<Choice extends string>({ choices, read }: Convention<Choice>, texts: Iterable<string>) {
   for (const text of texts) {
     const fitting = choices.filter((choice) => read(text, choice) !== undefined);
     if (fitting.length === 1) return fitting;
@@ -22,7 +22,10 @@ function settle<Choice extends string>({ choices, read }: Convention<Choice>, te
 }
 
 /** A value's distinct readings under these choices: `1,234` is 1234 or 1.234. */
-function meanings<Choice extends string>(text: string, { choices, read }: Convention<Choice>): string[] {
+function possibleValues<Choice extends string>(
+  text: string,
+  { choices, read }: Convention<Choice>,
+): string[] {
   return [...new Set(choices.flatMap((choice) => read(text, choice) ?? []))];
 }
 
@@ -39,13 +42,13 @@ const DECIMAL_MARK: Convention<Mark> = { choices: [".", ","], read: readNumber }
 
 /** Number parsers for one file. The decimal mark is `given`, or else inferred from the file's numbers. */
 export function numberReader(texts: Iterable<string>, given: Mark | undefined) {
-  const choices = given ? [given] : settle(DECIMAL_MARK, texts);
+  const choices = given ? [given] : inferChoices(DECIMAL_MARK, texts);
 
   const number = (text: string): string => {
-    const [value, other] = meanings(text, { ...DECIMAL_MARK, choices });
+    const [value, other] = possibleValues(text, { ...DECIMAL_MARK, choices });
     if (other) throw new BadValue(`may be ${value} or ${other}; set options.decimal to "." or ","`);
     if (value !== undefined && Number.isFinite(Number(value))) return value;
-    if (value === undefined && meanings(text, DECIMAL_MARK).length > 0) {
+    if (value === undefined && possibleValues(text, DECIMAL_MARK).length > 0) {
       const evidence = given ? "options.decimal says" : "the file's other numbers have";
       throw new BadValue(
         `does not have the decimal mark "${choices.join()}", as ${evidence}; write them all alike`,
@@ -89,13 +92,13 @@ export function timeReader(texts: Iterable<string>, { date_order: given, time_zo
     choices: ["dmy", "mdy"],
     read: (text, choice) => readDay(text, choice, !!given),
   };
-  const choices = given ? [given] : settle(order, texts);
+  const choices = given ? [given] : inferChoices(order, texts);
 
   const dayOf = (text: string): string => {
-    const [day, other] = meanings(text, { ...order, choices });
+    const [day, other] = possibleValues(text, { ...order, choices });
     if (other) throw new BadValue(`may be ${day} or ${other}; set options.date_order to "dmy" or "mdy"`);
     if (day) return day;
-    if (meanings(text, order).length > 0) {
+    if (possibleValues(text, order).length > 0) {
       const evidence = given ? "options.date_order says" : "the file's other dates are";
       throw new BadValue(`is not in the order "${choices.join()}", as ${evidence}; write them all alike`);
     }

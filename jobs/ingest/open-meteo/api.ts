@@ -8,7 +8,7 @@ import type { Location } from "../locations.ts";
 import type { Dataset } from "./datasets.ts";
 
 /** What one request asks for. The days are UTC, and both are included. */
-export interface Question {
+export interface HourlyQuery {
   dataset: Dataset;
   location: Location;
   variables: string[];
@@ -16,7 +16,7 @@ export interface Question {
   lastDay: IsoDate;
 }
 
-export function daysOf({ firstDay, lastDay }: Question): number {
+export function daysOf({ firstDay, lastDay }: HourlyQuery): number {
   return calendarDay(lastDay).diff(calendarDay(firstDay), "days").days + 1;
 }
 
@@ -33,24 +33,24 @@ export function endpointOf({ host, path, urlSetting }: Dataset, service: Setting
 }
 
 /** The request URL without the API key, so it is safe to show and to use as a cache key. */
-export function addressOf(question: Question, service: Settings["openMeteo"]): string {
-  const { origin, pathname } = endpointOf(question.dataset, service);
-  const query = new URLSearchParams({
-    latitude: String(question.location.latitude),
-    longitude: String(question.location.longitude),
-    hourly: question.variables.join(","),
-    start_date: question.firstDay,
-    end_date: question.lastDay,
+export function addressOf(query: HourlyQuery, service: Settings["openMeteo"]): string {
+  const { origin, pathname } = endpointOf(query.dataset, service);
+  const search = new URLSearchParams({
+    latitude: String(query.location.latitude),
+    longitude: String(query.location.longitude),
+    hourly: query.variables.join(","),
+    start_date: query.firstDay,
+    end_date: query.lastDay,
     // With a named zone, the service would apply today's UTC offset to all dates.
     timezone: "GMT",
   });
-  return `${origin}${pathname}?${query.toString()}`;
+  return `${origin}${pathname}?${search.toString()}`;
 }
 
 export const RESUME = "then run the same command again";
 
 /** The service's answer when it is not 200. */
-export class Refusal extends Error {
+export class HttpError extends Error {
   /** Which rate limit was hit, such as "daily". The service gives it only as its reason's first word. */
   readonly limit?: string;
 
@@ -65,7 +65,7 @@ export class Refusal extends Error {
 }
 
 /** Sends one request, without retries. Returns the body of a 200, and throws otherwise. */
-export async function request(question: Question, settings: Settings, stop: AbortSignal): Promise<string> {
+export async function request(query: HourlyQuery, settings: Settings, stop: AbortSignal): Promise<string> {
   const { openMeteo, network, redact } = settings;
   const key = openMeteo.apiKey ? `&apikey=${encodeURIComponent(openMeteo.apiKey)}` : "";
   const controller = new AbortController();
@@ -75,13 +75,13 @@ export async function request(question: Question, settings: Settings, stop: Abor
   try {
     stop.throwIfAborted();
     // Do not follow redirects, which could send the API key to another host.
-    const response = await fetch(addressOf(question, openMeteo) + key, {
+    const response = await fetch(addressOf(query, openMeteo) + key, {
       signal: controller.signal,
       redirect: "manual",
     });
     const body = await response.text();
     if (response.status === 200) return body;
-    throw new Refusal(response.status, redact(reasonIn(body) ?? ""));
+    throw new HttpError(response.status, redact(reasonIn(body) ?? ""));
   } finally {
     clearTimeout(timer);
     stop.removeEventListener("abort", onStop);
@@ -89,7 +89,7 @@ export async function request(question: Question, settings: Settings, stop: Abor
 }
 
 export function isTransient(error: unknown): boolean {
-  if (error instanceof Refusal)
+  if (error instanceof HttpError)
     return error.status >= 500 || (error.status === 429 && (error.limit ?? "minutely") === "minutely");
   const isSocketFault = (cause: Error) =>
     isNetworkFault(cause) || ("code" in cause && String(cause.code).startsWith("UND_ERR_"));
@@ -97,8 +97,8 @@ export function isTransient(error: unknown): boolean {
 }
 
 /** The error to show the user once retrying has been given up. */
-export function explain(error: unknown, question: Question, settings: Settings): Error {
-  const { dataset, location, firstDay, lastDay } = question;
+export function explain(error: unknown, query: HourlyQuery, settings: Settings): Error {
+  const { dataset, location, firstDay, lastDay } = query;
   const [code, remedy] = classify(error, dataset.urlSetting.name);
   const finding = settings.redact(messageOf(causesOf(error).at(-1)));
   const { host } = endpointOf(dataset, settings.openMeteo);
@@ -109,7 +109,7 @@ export function explain(error: unknown, question: Question, settings: Settings):
 function classify(error: unknown, urlSetting: string): [code: string, remedy: string] {
   if (error instanceof BrokenReply)
     return ["BROKEN_REPLY", `try again later, and check ${urlSetting} if it is set`];
-  if (!(error instanceof Refusal))
+  if (!(error instanceof HttpError))
     return ["UNREACHABLE", `check the network, and ${urlSetting} if it is set`];
   if (error.status === 429) return ["RATE_LIMITED", `wait or set OPEN_METEO_API_KEY, ${RESUME}`];
   if (error.status >= 500) return ["UNAVAILABLE", `wait, ${RESUME}`];
@@ -120,7 +120,7 @@ function classify(error: unknown, urlSetting: string): [code: string, remedy: st
 
 export interface Hour {
   ts: Instant;
-  /** One for each variable of the question. */
+  /** One for each variable of the query. */
   values: (number | null)[];
 }
 
@@ -133,21 +133,21 @@ const REPLY = v.object({
   hourly: v.looseObject({ time: v.array(v.string()) }),
 });
 const SERIES = v.array(v.nullable(v.pipe(v.number(), v.finite())));
-const REFUSAL = v.object({ reason: v.string() });
+const ERROR_REPLY = v.object({ reason: v.string() });
 
 /** Parses a reply. Throws unless it has every requested hour, so truncation is not read as missing data. */
-export function readHours(body: string, question: Question): Hour[] {
+export function readHours(body: string, query: HourlyQuery): Hour[] {
   const reply = parseJson(body);
   if (!v.is(REPLY, reply)) throw new BrokenReply("its reply is cut short, or is not hourly data in UTC");
 
-  const first = calendarDay(question.firstDay).toMillis();
-  const times = Array.from({ length: daysOf(question) * 24 }, (_, hour) =>
+  const first = calendarDay(query.firstDay).toMillis();
+  const times = Array.from({ length: daysOf(query) * 24 }, (_, hour) =>
     new Date(first + hour * HOUR_MS).toISOString().slice(0, 16),
   );
   if (times.join() !== reply.hourly.time.join())
     throw new BrokenReply("its reply holds other hours than were asked for");
 
-  const series = question.variables.map((name) => {
+  const series = query.variables.map((name) => {
     const values = reply.hourly[name];
     if (v.is(SERIES, values) && values.length === times.length) return values;
     throw new BrokenReply(`its reply lacks a number or null for each hour of ${name}`);
@@ -164,7 +164,7 @@ export function hasReadings({ values }: Hour): boolean {
 
 function reasonIn(body: string): string | undefined {
   const reply = parseJson(body);
-  return v.is(REFUSAL, reply) ? reply.reason : undefined;
+  return v.is(ERROR_REPLY, reply) ? reply.reason : undefined;
 }
 
 function parseJson(body: string): unknown {

@@ -3,29 +3,29 @@ import { mkdir, readFile, rename, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import type { Settings } from "../../../config/settings.ts";
 import { addDays, todayIn } from "../../calendar/dates.ts";
-import { addressOf, hasReadings, type Hour, type Question, readHours } from "./api.ts";
+import { addressOf, hasReadings, type Hour, type HourlyQuery, readHours } from "./api.ts";
 
 /** `undefined` on a cache miss. A damaged or unreadable file is a miss too. */
-export function readCached(question: Question, settings: Settings): Promise<Hour[] | undefined> {
-  return readFile(pathOf(question, settings), "utf8")
-    .then((body) => readHours(body, question))
+export function readCached(query: HourlyQuery, settings: Settings): Promise<Hour[] | undefined> {
+  return readFile(pathOf(query, settings), "utf8")
+    .then((body) => readHours(body, query))
     .catch(() => undefined);
 }
 
 /** Whether a reply can be cached: its days are no longer revised, and every hour has a reading. */
-export function isFinal(hours: Hour[], { dataset, lastDay }: Question, now: Date): boolean {
+export function isFinal(hours: Hour[], { dataset, lastDay }: HourlyQuery, now: Date): boolean {
   return addDays(lastDay, dataset.settlingDays) < todayIn("UTC", now) && hours.every(hasReadings);
 }
 
-export async function writeCached(body: string, question: Question, settings: Settings): Promise<void> {
-  const path = pathOf(question, settings);
+export async function writeCached(body: string, query: HourlyQuery, settings: Settings): Promise<void> {
+  const path = pathOf(query, settings);
   const draft = `${path}.${randomUUID()}`;
   await mkdir(dirname(path), { recursive: true });
   await writeFile(draft, body);
   await rename(draft, path);
 }
 
-function pathOf(question: Question, { stateDir, openMeteo }: Settings): string {
-  const name = createHash("sha256").update(addressOf(question, openMeteo)).digest("hex");
+function pathOf(query: HourlyQuery, { stateDir, openMeteo }: Settings): string {
+  const name = createHash("sha256").update(addressOf(query, openMeteo)).digest("hex");
   return join(stateDir, "cache/open-meteo", `${name}.json`);
 }

@@ -8,10 +8,10 @@ import { untilAborted, withRetries } from "../../support/retry.ts";
 import {
   explain,
   type Hour,
+  type HourlyQuery,
+  HttpError,
   isTransient,
-  type Question,
   readHours,
-  Refusal,
   request,
   RESUME,
 } from "./api.ts";
@@ -41,33 +41,33 @@ export class OpenMeteo {
   ) {}
 
   /** `fresh` bypasses the cache. */
-  async hours(question: Question, { fresh = false } = {}): Promise<Hour[]> {
+  async hours(query: HourlyQuery, { fresh = false } = {}): Promise<Hour[]> {
     const { settings, logger, now } = this.run;
-    const cached = fresh ? undefined : await readCached(question, settings);
+    const cached = fresh ? undefined : await readCached(query, settings);
     if (cached) {
       this.tally.cached++;
       return cached;
     }
-    const { body, hours } = await this.ask(question);
-    if (isFinal(hours, question, now)) {
-      await writeCached(body, question, settings).catch((error: unknown) =>
+    const { body, hours } = await this.ask(query);
+    if (isFinal(hours, query, now)) {
+      await writeCached(body, query, settings).catch((error: unknown) =>
         logger.warn(`could not cache a reply, so it may be asked for again: ${messageOf(error)}`),
       );
     }
     return hours;
   }
 
-  private async ask(question: Question) {
+  private async ask(query: HourlyQuery) {
     const { settings, signal } = this.run;
     let fault: unknown;
     const tryOnce = async () => {
-      if (fault instanceof Refusal && fault.limit)
+      if (fault instanceof HttpError && fault.limit)
         await this.pause(MINUTE_MS, "Open-Meteo's limit for a minute is reached");
-      const lock = await this.acquireRateLimit(callsFor(question));
+      const lock = await this.acquireRateLimit(callsFor(query));
       try {
         this.tally.requests++;
-        const body = await request(question, settings, signal);
-        return { body, hours: readHours(body, question) };
+        const body = await request(query, settings, signal);
+        return { body, hours: readHours(body, query) };
       } catch (error) {
         throw (fault = error);
       } finally {
@@ -80,7 +80,7 @@ export class OpenMeteo {
       isTransient: (error: unknown) => error === fault && isTransient(error),
     };
     return withRetries(tryOnce, policy).catch((error: unknown) => {
-      throw error === fault && !signal.aborted ? explain(error, question, settings) : error;
+      throw error === fault && !signal.aborted ? explain(error, query, settings) : error;
     });
   }
 

@@ -12,7 +12,7 @@ import { endpointOf, hasReadings } from "./api.ts";
 import { OpenMeteo } from "./client.ts";
 import type { Dataset } from "./datasets.ts";
 import { type HourlyJob, readJob } from "./hourly-job.ts";
-import { cutChunks, planRanges, type Wanted } from "./plan-ranges.ts";
+import { cutChunks, type LocationRange, planRanges } from "./plan-ranges.ts";
 
 export function openMeteoSource(dataset: Dataset, options: unknown): IngestSource {
   const job = readJob(dataset, options);
@@ -41,9 +41,9 @@ async function ingestHours(job: HourlyJob, attempt: Attempt): Promise<Outcome> {
   const chunks = cutChunks(ranges, flags.chunkDays ?? job.chunkDays);
 
   const service = new OpenMeteo(run);
-  async function* fetchAll(commit: Wanted[]) {
-    for (const wanted of commit)
-      yield withLineage(await fetchRows(wanted, job, service, flags), job.source, run);
+  async function* fetchAll(commit: LocationRange[]) {
+    for (const range of commit)
+      yield withLineage(await fetchRows(range, job, service, flags), job.source, run);
   }
 
   // A rebuild is a single commit, or readers would see a partly filled table.
@@ -62,18 +62,15 @@ async function ingestHours(job: HourlyJob, attempt: Attempt): Promise<Outcome> {
   }
 
   const { requests, cached } = service.tally;
-  Object.assign(
-    notes.details,
-    { strategy, locations: locations.length, chunks: chunks.length },
-    service.tally,
-  );
+  const counts = { locations: locations.length, chunks: chunks.length, requests, cached };
+  Object.assign(notes.details, { strategy, ...counts });
   const facts = [strategy, spanOf(chunks.flat()), `${requests} request(s), ${cached} from the cache`];
   return outcomeOf(total, facts, table, attempt);
 }
 
 /** Drops hours with no readings, which would move the watermark past days the service has yet to fill. */
 async function fetchRows(
-  { location, start, end }: Wanted,
+  { location, start, end }: LocationRange,
   job: HourlyJob,
   service: OpenMeteo,
   flags: LoadFlags,
@@ -91,10 +88,10 @@ async function fetchRows(
 }
 
 /** Groups the locations that share a range into one slice. */
-function slicesOf(chunk: Wanted[]): Slice[] {
+function slicesOf(chunk: LocationRange[]): Slice[] {
   const ranges = new Map(chunk.map(({ start, end }) => [start, end]));
   return [...ranges].map(([start, end]) => {
-    const ids = chunk.filter((wanted) => wanted.start === start).map(({ location }) => location.id);
+    const ids = chunk.filter((range) => range.start === start).map(({ location }) => location.id);
     return { start, end, only: { location_id: ids } };
   });
 }
@@ -106,7 +103,7 @@ function locationIdsOf({ locationIds = [], only = {} }: LoadFlags): string[] {
   return [...locationIds, ...keys.map(String)];
 }
 
-function spanOf(wanted: Wanted[]): string {
-  const [span] = joinRanges(wanted, 1);
+function spanOf(ranges: LocationRange[]): string {
+  const [span] = joinRanges(ranges, 1);
   return span ? describeRange(span) : "the range holds no past hour";
 }

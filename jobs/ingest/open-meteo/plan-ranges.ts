@@ -16,7 +16,7 @@ import type { Location } from "../locations.ts";
 import type { HourlyJob } from "./hourly-job.ts";
 
 /** The time range to fetch for one location. */
-export interface Wanted extends TimeRange {
+export interface LocationRange extends TimeRange {
   location: Location;
 }
 
@@ -30,7 +30,7 @@ interface Planning {
 const FIRST_RUN_DAYS = 7;
 const MOST_UNCONFIRMED_DAYS = 31;
 
-export async function planRanges(locations: Location[], planning: Planning): Promise<Wanted[]> {
+export async function planRanges(locations: Location[], planning: Planning): Promise<LocationRange[]> {
   const { job, flags, attempt } = planning;
   // Stop after the current hour: the air-quality API returns forecasts for later ones.
   const afterThisHour = instantOf(instantAt(attempt.run.now.getTime()).startOf("hour").plus({ hours: 1 }));
@@ -56,9 +56,9 @@ export async function planRanges(locations: Location[], planning: Planning): Pro
 }
 
 /** Cuts the ranges into chunks in time order, so a failed run can resume from each location's watermark. */
-export function cutChunks(wanted: Wanted[], days: number): Wanted[][] {
-  const chunks: Wanted[][] = [];
-  let left = wanted.filter(({ start, end }) => start < end);
+export function cutChunks(ranges: LocationRange[], days: number): LocationRange[][] {
+  const chunks: LocationRange[][] = [];
+  let left = ranges.filter(({ start, end }) => start < end);
   while (left.length > 0) {
     const first = left.map(({ start }) => start).reduce(earlier);
     const cut = instantOf(utcInstant(first.slice(0, 19)).startOf("day").plus({ days }));

@@ -1,4 +1,4 @@
-import { daysOf, type Question } from "./api.ts";
+import { daysOf, type HourlyQuery } from "./api.ts";
 
 export const MINUTE_MS = 60_000;
 
@@ -18,8 +18,8 @@ interface Delay {
 }
 
 /** The service counts a request for over 14 days or 10 variables as several calls. */
-export function callsFor(question: Question): number {
-  return Math.max(1, daysOf(question) / 14) * Math.max(1, question.variables.length / 10);
+export function callsFor(query: HourlyQuery): number {
+  return Math.max(1, daysOf(query) / 14) * Math.max(1, query.variables.length / 10);
 }
 
 /** How long these calls must wait to stay within every limit. `undefined` when they need not. */

@@ -1,6 +1,6 @@
 import { refuse, refuseValue } from "../unsupported.ts";
 import { cast, wrapAround } from "../values/cast.ts";
-import { asNumber } from "../values/coercion.ts";
+import { toNumeric } from "../values/coercion.ts";
 import { digitsOf, quotientAs } from "../values/decimal-arithmetic.ts";
 import { requireComparable, sortKey } from "../values/ordering.ts";
 import { arrayOf, decimal, innerTypes, isFloating, isIntegral, isNumeric, T } from "../values/types.ts";
@@ -19,7 +19,7 @@ function sumOfDoubles({ aggregate, isOrdered }: AggregateSite, value: Value): st
 
 const sum = unary((site, argument) => {
   const { aggregate } = site;
-  const value = asNumber(argument);
+  const value = toNumeric(argument);
   const { sql, type } = value;
   if (isIntegral(type)) return { sql: wrapAround(aggregate("sum", sql), T.bigint), type: T.bigint };
   if (type.kind !== "decimal")
@@ -32,7 +32,7 @@ const sum = unary((site, argument) => {
 
 const average = unary((site, argument) => {
   const { aggregate } = site;
-  const value = asNumber(argument);
+  const value = toNumeric(argument);
   const { type } = value;
   if (!isNumeric(type)) return undefined;
   const total =

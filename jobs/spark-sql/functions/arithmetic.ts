@@ -1,5 +1,5 @@
 import { cast, widenInteger, wrapAround } from "../values/cast.ts";
-import { asDecimal, asNumber, narrowLiteral, widerType } from "../values/coercion.ts";
+import { asDecimal, narrowLiteral, toNumeric, widerType } from "../values/coercion.ts";
 import {
   addDecimals,
   type DecimalValue,
@@ -77,7 +77,7 @@ function onNumbers(left: Value, right: Value, { decimals, others }: Operation): 
   const prepared = (value: Value, other: Value) =>
     value.type.kind === "void" && isNumeric(other.type)
       ? cast(value, other.type)
-      : asNumber(narrowLiteral(value, other));
+      : toNumeric(narrowLiteral(value, other));
   const [a, b] = [prepared(left, right), prepared(right, left)];
   const type = isNumeric(a.type) && isNumeric(b.type) && widerType(a.type, b.type);
   if (!type) return undefined;
@@ -121,7 +121,7 @@ function remainder(write: (a: string, b: string, type?: SparkType) => string) {
 }
 
 function negate(value: Value): Value | undefined {
-  const { sql, type } = asNumber(value);
+  const { sql, type } = toNumeric(value);
   if (isIntegral(type)) return { sql: wrapAround(`-CAST(${sql} AS HUGEINT)`, type), type };
   return isNumeric(type) || isInterval(type) ? { sql: `(- ${sql})`, type } : undefined;
 }
@@ -199,7 +199,7 @@ export const ARITHMETIC: Rules = {
   }),
   negative: taking(1, 1, (_, value) => negate(value)),
   positive: taking(1, 1, (_, value) =>
-    isNumeric(asNumber(value).type) ? { ...asNumber(value), literal: undefined } : undefined,
+    isNumeric(toNumeric(value).type) ? { ...toNumeric(value), literal: undefined } : undefined,
   ),
   "&": bitwise((a, b) => `(${a} & ${b})`),
   "|": bitwise((a, b) => `(${a} | ${b})`),

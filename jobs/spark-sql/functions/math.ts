@@ -1,6 +1,6 @@
 import { refuseValue } from "../unsupported.ts";
 import { wrapAround } from "../values/cast.ts";
-import { asNumber } from "../values/coercion.ts";
+import { toNumeric } from "../values/coercion.ts";
 import { strictExp, strictLog, strictLog10, strictPow } from "../values/strict-math.ts";
 import { isIntegral, isNumeric, T } from "../values/types.ts";
 import { cases, sqlCast } from "../values/value.ts";
@@ -64,7 +64,7 @@ function power(x: string, y: string): string {
 
 export const MATH: Rules = {
   abs: taking(1, 1, (_, value) => {
-    const { sql, type } = asNumber(value);
+    const { sql, type } = toNumeric(value);
     if (isIntegral(type)) return { sql: wrapAround(`abs(CAST(${sql} AS HUGEINT))`, type), type };
     return isNumeric(type) ? { sql: `abs(${sql})`, type } : undefined;
   }),

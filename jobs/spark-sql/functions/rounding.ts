@@ -1,6 +1,6 @@
 import { refuse, refuseValue } from "../unsupported.ts";
 import { cast, wrapAround } from "../values/cast.ts";
-import { asDecimal, asNumber } from "../values/coercion.ts";
+import { asDecimal, toNumeric } from "../values/coercion.ts";
 import { type DecimalValue, digitsOf, fromDigits, powerOfTen } from "../values/decimal-arithmetic.ts";
 import { decimal, isFloating, isIntegral, isNumeric, T } from "../values/types.ts";
 import { cases, intOf, nullOf, share, sqlCast, type Value } from "../values/value.ts";
@@ -67,7 +67,7 @@ function placesOf(places: Value, site: CallSite): number | null {
 
 const rounding = (mode: "round" | "bround") =>
   taking(1, 2, (site, argument, placesArgument = intOf(0)) => {
-    const value = asNumber(argument);
+    const value = toNumeric(argument);
     const { sql, type } = value;
     const places = placesOf(placesArgument, site);
     if (!isNumeric(type)) return undefined;
@@ -82,7 +82,7 @@ const rounding = (mode: "round" | "bround") =>
 
 const toWhole = (mode: "ceil" | "floor") =>
   taking(1, 2, (site, argument, placesArgument?: Value) => {
-    const value = asNumber(argument);
+    const value = toNumeric(argument);
     const { sql, type } = value;
     if (placesArgument) {
       const places = placesOf(placesArgument, site);
@@ -118,7 +118,7 @@ function fixedText(value: Value, places: number): string {
 }
 
 const formatNumber = taking(2, 2, (site, argument, format) => {
-  const value = asNumber(argument);
+  const value = toNumeric(argument);
   // Of Java's DecimalFormat patterns, only those such as #,##0.00 and #,###.## are supported.
   const pattern = format.type.kind === "string" ? (constantOf(format, T.string, site) ?? "") : undefined;
   const found = /^((?:#+,)*#+,##[#0]|#*0|#+)(?:\.(?=.)(0*)(#*))?$/.exec(pattern ?? "#,##0");

@@ -1,6 +1,6 @@
 import { refuse, refuseValue } from "../unsupported.ts";
 import { cast } from "../values/cast.ts";
-import { asNumber } from "../values/coercion.ts";
+import { toNumeric } from "../values/coercion.ts";
 import { arrayOf, isDatetime, isNumeric, T } from "../values/types.ts";
 import { cases, mapList, share, type Value } from "../values/value.ts";
 import { type AggregateRule, type AggregateSite, argumentAs, taking } from "./define.ts";
@@ -108,7 +108,7 @@ export const STATISTICS: Record<string, AggregateRule> = {
     2,
     3,
     (site, argument, fractions, accuracy?: Value) => {
-      const value = asNumber(argument);
+      const value = toNumeric(argument);
       const isExact =
         (isNumeric(value.type) || isDatetime(value.type)) &&
         (!accuracy || Number(accuracy.literal) >= 10_000);

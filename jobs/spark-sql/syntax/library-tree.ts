@@ -10,7 +10,7 @@ const COSMETIC =
 
 export const parseWithLibrary = (sql: string) => parse(sql, Dialect.Spark);
 
-export const listOf = (value: unknown): unknown[] => (Array.isArray(value) ? value : []);
+export const asList = (value: unknown): unknown[] => (Array.isArray(value) ? value : []);
 
 const isSet = (value: unknown) => Boolean(value) && !(Array.isArray(value) && value.length === 0);
 
@@ -33,7 +33,7 @@ export function fields<Name extends string>(body: unknown, ...names: Name[]): Pa
 }
 
 /** The items of a body that holds only a list. */
-export const expressionsOf = (body: unknown) => listOf(fields(body, "expressions").expressions);
+export const expressionsOf = (body: unknown) => asList(fields(body, "expressions").expressions);
 
 /**
  * Goes along while one statement is read. It turns placeholders back into what they stand for, notices any
@@ -64,7 +64,7 @@ export class TreeReader {
   }
 
   names(identifiers: unknown): string[] {
-    return listOf(identifiers).map((identifier) => this.name(identifier));
+    return asList(identifiers).map((identifier) => this.name(identifier));
   }
 
   isRead(placeholder: string): boolean {

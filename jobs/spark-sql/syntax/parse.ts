@@ -1,7 +1,7 @@
 import { refuse } from "../unsupported.ts";
 import { type Lexeme, lexemesOf } from "./lexemes.ts";
 import type { Word } from "./library-quirks.ts";
-import { expressionsOf, listOf, parseWithLibrary, tagged, TreeReader } from "./library-tree.ts";
+import { asList, expressionsOf, parseWithLibrary, tagged, TreeReader } from "./library-tree.ts";
 import { mask } from "./mask.ts";
 import { readExpression } from "./read-expression.ts";
 import { readQuery } from "./read-query.ts";
@@ -39,7 +39,7 @@ function parseLexemes(tokens: Lexeme[]): Query {
     // One word a line, so that the line of an error tells the word.
     const parsed = parseWithLibrary(words.map(({ text }) => text).join("\n"));
     if (!parsed.success) refuseAt(words[(parsed.errorLine ?? 0) - 1]);
-    const [statement, another] = listOf(parsed.ast);
+    const [statement, another] = asList(parsed.ast);
     return another ? refuse("several statements in one") : statement;
   }
 

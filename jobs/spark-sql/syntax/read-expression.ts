@@ -2,9 +2,9 @@ import { refuse } from "../unsupported.ts";
 import { T } from "../values/types.ts";
 import { literalOf, nullOf } from "../values/value.ts";
 import {
+  asList,
   expressionsOf,
   fields,
-  listOf,
   parseWithLibrary,
   refuseSyntax,
   tagged,
@@ -64,7 +64,7 @@ function chainOf(tag: string, root: unknown): unknown[] {
 }
 
 export function readSortKeys(keys: unknown, reader: TreeReader): SortKey[] {
-  return listOf(keys).map((key) => {
+  return asList(keys).map((key) => {
     const { this: expression, desc, nulls_first } = fields(key, "this", "desc", "nulls_first");
     const nullsFirst = Boolean(nulls_first ?? !desc);
     return { expression: readExpression(expression, reader), descending: Boolean(desc), nullsFirst };
@@ -81,7 +81,7 @@ export function readWindow(body: unknown, reader: TreeReader): Window {
   );
   const window: Window = {
     name: window_name ? reader.name(window_name).toLowerCase() : undefined,
-    partitionBy: listOf(partition_by).map((key) => readExpression(key, reader)),
+    partitionBy: asList(partition_by).map((key) => readExpression(key, reader)),
     orderBy: readSortKeys(order_by, reader),
   };
   if (!frame) return window;
@@ -105,14 +105,14 @@ export function readItem(node: unknown, reader: TreeReader): Item {
     return { expression: readExpression(node, reader), aliases: [] };
   const { this: inner, alias, column_aliases } = fields(body, "this", "alias", "column_aliases");
   const name = tag === "alias" ? alias : fields(tagged(alias)[1], "name").name;
-  const aliases = reader.names(listOf(column_aliases).length > 0 ? column_aliases : [name]);
+  const aliases = reader.names(asList(column_aliases).length > 0 ? column_aliases : [name]);
   return { expression: readExpression(inner, reader), aliases };
 }
 
 export function readExpression(node: unknown, reader: TreeReader): Expression {
   const [tag, body] = tagged(node);
   const read = (inner: unknown) => readExpression(inner, reader);
-  const readAll = (list: unknown) => listOf(list).map(read);
+  const readAll = (list: unknown) => asList(list).map(read);
 
   const binary = ARITHMETIC[tag] ?? COMPARISONS[tag];
   if (binary) {
@@ -137,7 +137,7 @@ export function readExpression(node: unknown, reader: TreeReader): Expression {
     case "raw": {
       // The library leaves `NOT a LIKE b` unparsed.
       const test = /^NOT\s(.*)$/s.exec(String(fields(body, "sql").sql))?.[1] ?? refuseSyntax(tag);
-      const [only] = expressionsOf(tagged(listOf(parseWithLibrary(`SELECT ${test}`).ast)[0])[1]);
+      const [only] = expressionsOf(tagged(asList(parseWithLibrary(`SELECT ${test}`).ast)[0])[1]);
       return call("not", read(only));
     }
     case "paren":
@@ -176,7 +176,7 @@ export function readExpression(node: unknown, reader: TreeReader): Expression {
     }
     case "in": {
       const { this: value, expressions, query, not } = fields(body, "this", "expressions", "query", "not");
-      const [only, second] = listOf(expressions);
+      const [only, second] = asList(expressions);
       const subquery =
         query ?? (only && !second && /^(union|intersect|except)$/.test(tagged(only)[0]) && only);
       if (!subquery) return negatedIf(not, { ...call("in"), args: [read(value), ...readAll(expressions)] });
@@ -204,8 +204,8 @@ export function readExpression(node: unknown, reader: TreeReader): Expression {
     }
     case "case": {
       const { operand, whens, else_ } = fields(body, "operand", "whens", "else_");
-      const branches = listOf(whens).flatMap((branch) => {
-        const [test, result] = listOf(branch);
+      const branches = asList(whens).flatMap((branch) => {
+        const [test, result] = asList(branch);
         return [operand ? call("=", read(operand), read(test)) : read(test), read(result)];
       });
       return call("case", ...branches, ...(else_ ? [read(else_)] : []));

@@ -1,5 +1,5 @@
 import { refuse } from "../unsupported.ts";
-import { expressionsOf, fields, listOf, refuseSyntax, tagged, type TreeReader } from "./library-tree.ts";
+import { asList, expressionsOf, fields, refuseSyntax, tagged, type TreeReader } from "./library-tree.ts";
 import { readExpression, readItem, readSortKeys, readWindow } from "./read-expression.ts";
 import { readFrom, readValues } from "./read-source.ts";
 import { call, type Expression, type Query, queryOf, type Select, type SetOperation } from "./tree.ts";
@@ -20,7 +20,7 @@ function enclose(body: Query["body"], node: Around, reader: TreeReader): Query {
       ? undefined
       : expression;
   };
-  const ctes = listOf(fields(node.with, "ctes").ctes).map((cte) => {
+  const ctes = asList(fields(node.with, "ctes").ctes).map((cte) => {
     const { alias, columns, this: query } = fields(cte, "alias", "columns", "this");
     return { name: reader.name(alias), columns: reader.names(columns), query: readQuery(query, reader) };
   });
@@ -50,7 +50,7 @@ function readSelect(body: unknown, reader: TreeReader): Query {
   const node = fields(body, "expressions", "distinct", "distribute_by", ...clauses, ...AROUND);
   const condition = (clause: unknown) =>
     clause ? readExpression(fields(clause, "this").this, reader) : undefined;
-  const windows = listOf(node.windows).map((window) => {
+  const windows = asList(node.windows).map((window) => {
     const { name, spec } = fields(window, "name", "spec");
     return [reader.name(name).toLowerCase(), readWindow(spec, reader)] as const;
   });
@@ -59,8 +59,8 @@ function readSelect(body: unknown, reader: TreeReader): Query {
   const select: Select = {
     kind: "select",
     distinct: Boolean(node.distinct),
-    items: listOf(node.expressions).map((item) => readItem(item, reader)),
-    from: readFrom(expressionsOf(node.from), listOf(node.joins), listOf(node.lateral_views), reader),
+    items: asList(node.expressions).map((item) => readItem(item, reader)),
+    from: readFrom(expressionsOf(node.from), asList(node.joins), asList(node.lateral_views), reader),
     where: condition(node.where_clause),
     groupBy: node.group_by ? readGroupBy(node.group_by, reader) : undefined,
     having: condition(node.having),

@@ -1,5 +1,5 @@
 import { refuse } from "../unsupported.ts";
-import { expressionsOf, fields, listOf, refuseSyntax, tagged, type TreeReader } from "./library-tree.ts";
+import { asList, expressionsOf, fields, refuseSyntax, tagged, type TreeReader } from "./library-tree.ts";
 import { readCall, readExpression, readItem } from "./read-expression.ts";
 import { type FromItem, type Join, type Query, queryOf } from "./tree.ts";
 
@@ -36,7 +36,7 @@ function aliased(
 /** PIVOT or UNPIVOT. After a join, the library leaves the node's own source empty. */
 function readReshaping(node: unknown, reader: TreeReader, joined?: FromItem): FromItem {
   const [tag, body] = tagged(node);
-  const items = (list: unknown) => listOf(list).map((item) => readItem(item, reader));
+  const items = (list: unknown) => asList(list).map((item) => readItem(item, reader));
   if (tag === "unpivot") {
     const found = fields(body, "this", "value_column", "name_column", "columns", "include_nulls", "alias");
     const unpivot: FromItem = {
@@ -50,7 +50,7 @@ function readReshaping(node: unknown, reader: TreeReader, joined?: FromItem): Fr
     return aliased(unpivot, found, reader);
   }
   const found = fields(body, "this", "expressions", "fields", "alias");
-  const { this: column, expressions } = fields(tagged(listOf(found.fields)[0])[1], "this", "expressions");
+  const { this: column, expressions } = fields(tagged(asList(found.fields)[0])[1], "this", "expressions");
   const pivot: FromItem = {
     kind: "pivot",
     source: joined ?? readSource(found.this, reader),
@@ -63,7 +63,7 @@ function readReshaping(node: unknown, reader: TreeReader, joined?: FromItem): Fr
 
 export function readValues(rows: unknown, reader: TreeReader): Query {
   const read = (row: unknown) => expressionsOf(row).map((value) => readExpression(value, reader));
-  return queryOf({ kind: "values", rows: listOf(rows).map(read) });
+  return queryOf({ kind: "values", rows: asList(rows).map(read) });
 }
 
 function readSource(node: unknown, reader: TreeReader): FromItem {
@@ -98,7 +98,7 @@ function readSource(node: unknown, reader: TreeReader): FromItem {
     }
     case "joined_table": {
       const found = fields(body, "left", "joins", "alias");
-      return aliased(readJoins(readSource(found.left, reader), listOf(found.joins), reader), found, reader);
+      return aliased(readJoins(readSource(found.left, reader), asList(found.joins), reader), found, reader);
     }
     case "function":
       return { kind: "generated", generator: readCall(node, reader), isOuter: false, columns: [] };
@@ -124,7 +124,7 @@ function readJoins(first: FromItem, joins: unknown[], reader: TreeReader): FromI
       on: found.on ? readExpression(found.on, reader) : undefined,
       using: kind.startsWith("Natural") ? "natural" : reader.names(found.using),
     };
-    return listOf(found.pivots).reduce<FromItem>(
+    return asList(found.pivots).reduce<FromItem>(
       (source, pivot) => readReshaping(pivot, reader, source),
       joined,
     );

@@ -105,5 +105,5 @@ export function implicitCast(value: Value, to: SparkType): Value | undefined {
 }
 
 /** Casts a string or NULL to double, as Spark does where it expects any number. */
-export const asNumber = (value: Value) =>
+export const toNumeric = (value: Value) =>
   value.type.kind === "string" || value.type.kind === "void" ? cast(value, T.double) : value;
