@@ -1,3 +1,5 @@
+import { mkdirSync, readdirSync, rmSync } from "node:fs";
+import { join } from "node:path";
 import { PassThrough } from "node:stream";
 import { inspect } from "node:util";
 import fc from "fast-check";
@@ -123,6 +125,17 @@ describe("the cache", () => {
     expect(await client.hours(question(daysAgo(4)))).toEqual(first);
     await client.hours(question(daysAgo(4)), { fresh: true });
     expect(service.requests).toHaveLength(3);
+  });
+
+  test("leaves no temporary file when a reply cannot be stored", async () => {
+    const { client, project } = await setUp();
+    const first = await client.hours(question());
+    const folder = join(loadSettings(project.env).stateDir, "cache/open-meteo");
+    const [name] = readdirSync(folder);
+    rmSync(join(folder, name));
+    mkdirSync(join(folder, name));
+    expect(await client.hours(question())).toEqual(first);
+    expect(readdirSync(folder)).toEqual([name]);
   });
 
   test("keeps neither days that are still changing nor days with gaps", async () => {

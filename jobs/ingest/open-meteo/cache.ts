@@ -1,5 +1,5 @@
 import { createHash, randomUUID } from "node:crypto";
-import { mkdir, readFile, rename, writeFile } from "node:fs/promises";
+import { mkdir, readFile, rename, rm, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import type { Settings } from "../../../config/settings.ts";
 import { addDays, todayIn } from "../../calendar/dates.ts";
@@ -21,8 +21,12 @@ export async function writeCached(body: string, query: HourlyQuery, settings: Se
   const path = pathOf(query, settings);
   const draft = `${path}.${randomUUID()}`;
   await mkdir(dirname(path), { recursive: true });
-  await writeFile(draft, body);
-  await rename(draft, path);
+  try {
+    await writeFile(draft, body);
+    await rename(draft, path);
+  } finally {
+    await rm(draft, { force: true });
+  }
 }
 
 function pathOf(query: HourlyQuery, { stateDir, openMeteo }: Settings): string {
