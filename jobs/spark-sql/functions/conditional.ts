@@ -1,14 +1,6 @@
 import { cast } from "../values/cast.ts";
 import { unify } from "../values/coercion.ts";
-import {
-  containsType,
-  decimal,
-  isAtomic,
-  isInterval,
-  sparkName,
-  type SparkType,
-  T,
-} from "../values/types.ts";
+import { containsType, isAtomic, isInterval, sparkName, type SparkType, T } from "../values/types.ts";
 import { cases, literalOf, nullOf, share, sqlCast, sqlList, type Value } from "../values/value.ts";
 import { compare, truth } from "./comparison.ts";
 import { argumentAs, type CallSite, fn, type Rules, taking } from "./define.ts";
@@ -96,7 +88,7 @@ export const CONDITIONAL: Rules = {
   bigint: castTo(T.bigint),
   float: castTo(T.float),
   double: castTo(T.double),
-  decimal: castTo(decimal(10, 0)),
+  decimal: castTo({ kind: "decimal", precision: 10, scale: 0 }),
   string: castTo(T.string),
   binary: castTo(T.binary),
   date: castTo(T.date),
