@@ -8,10 +8,10 @@ import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { createLogger } from "../config/logger.ts";
 import { PACKAGE_ROOT } from "../config/package-root.ts";
-import { keepClock } from "../jobs/job-db/clock.ts";
+import { saveClock } from "../jobs/job-db/clock.ts";
 import { openDatabase } from "../jobs/job-db/open-database.ts";
 import { loadSettings } from "../jobs/project/open-project.ts";
-import { withResources } from "../jobs/support/resources.ts";
+import { withCleanUp } from "../jobs/support/resources.ts";
 import { createDatabase, startPostgres } from "../test/support/postgres.ts";
 
 const MAIN = join(PACKAGE_ROOT, "dist/jobs/main.js");
@@ -54,7 +54,7 @@ async function time(what: string, work: () => unknown): Promise<void> {
   console.log(`| ${what} | ${times[Math.floor(REPEATS / 2)]} | ${times.at(-1)} |`);
 }
 
-await withResources(console.error, async (resources) => {
+await withCleanUp(console, async (resources) => {
   const home = mkdtempSync(join(tmpdir(), "daybook-bench-"));
   resources.defer(() => rmSync(home, { recursive: true }));
   const server = values.embedded ? undefined : await startPostgres();
@@ -71,7 +71,7 @@ await withResources(console.error, async (resources) => {
   await database.runScript(FILL);
   // A server's autovacuum would have done this. Nothing does it for PGlite.
   if (server) await database.runScript("VACUUM ANALYZE");
-  await keepClock(database, settings, new Date());
+  await saveClock(database, settings, new Date());
 
   console.log(
     `${rows} log rows, ${jobs} jobs, ${server ? "PostgreSQL" : "PGlite"}; ${cpus().length} × ${cpus()[0]?.model}\n`,

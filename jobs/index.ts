@@ -3,16 +3,13 @@ import { UsageError } from "../config/errors.ts";
 import { createLogger } from "../config/logger.ts";
 import { DEFAULT_ZONE, parseZone } from "../config/settings.ts";
 import { parseDate } from "./calendar/dates.ts";
-import { parseJobType } from "./calendar/job-type.ts";
-import { periodOf } from "./calendar/period.ts";
+import { parseJobType, periodOf } from "./calendar/period.ts";
 import { parseInstant } from "./calendar/time-range.ts";
 import type { LogEntry } from "./job-db/log-entry.ts";
 import { loadSettings, newInvocation } from "./project/open-project.ts";
-import { backfillRun } from "./run/backfill.ts";
 import { executeRun, type RunRequest } from "./run/execute-run.ts";
 import { inputDate, type Invocation } from "./run/invocation.ts";
-import { loadRun } from "./run/load-run.ts";
-import { scheduledRun } from "./run/scheduled-run.ts";
+import { backfillRun, loadRun, scheduledRun } from "./run/requests.ts";
 
 export { FatalError, UsageError } from "../config/errors.ts";
 export type { LogEntry };

@@ -1,7 +1,10 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { Linter } from "eslint";
 import ts from "typescript";
+import tseslint from "typescript-eslint";
 import { expect, test } from "vitest";
+import lintConfig from "../eslint.config.js";
 
 const ROOT = join(import.meta.dirname, "..");
 
@@ -53,4 +56,22 @@ test("type imports and re-exports close a cycle, and lazy imports do not", () =>
   });
   const graph = new Map(files.map(([file, text]) => [file, importsOf(file, text)]));
   expect(cyclesIn(graph)).toEqual(["a.ts → b.ts → c.ts → a.ts"]);
+});
+
+test.each([
+  [
+    "jobs/sql/a.ts",
+    'import { a } from "../calendar/a.ts"; import { b } from "./b.ts"; import "../../config/c.ts";',
+    0,
+  ],
+  ["jobs/sql/a.ts", 'import type { A } from "../engine/a.ts";', 1],
+  ["jobs/run/a.ts", 'await import("../project/a.ts"); export * from "../cli/a.ts";', 2],
+  ["jobs/load/deep/a.ts", 'export { a } from "../../export/a.ts"; type A = import("../../run/a.ts").A;', 2],
+  ["config/a.ts", 'import "../jobs/support/a.ts";', 1],
+  ["jobs/misc/a.ts", "", 1],
+])("the lint rule holds the order of the folders in %s: %s", (file, code, problems) => {
+  const { plugins, rules } = lintConfig.find((each) => each.plugins?.daybook);
+  const config = { files: ["**/*.ts"], languageOptions: { parser: tseslint.parser }, plugins, rules };
+  const found = new Linter({ cwd: ROOT }).verify(code, config, join(ROOT, file));
+  expect(found.map(({ ruleId }) => ruleId)).toEqual(Array(problems).fill("daybook/import-order"));
 });

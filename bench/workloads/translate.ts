@@ -1,6 +1,5 @@
 import { join } from "node:path";
-import { parseJobType } from "../../jobs/calendar/job-type.ts";
-import { periodOf } from "../../jobs/calendar/period.ts";
+import { parseJobType, periodOf } from "../../jobs/calendar/period.ts";
 import { periodVariables } from "../../jobs/calendar/variables.ts";
 import { DuckdbEngine } from "../../jobs/engine/duckdb/duckdb-engine.ts";
 import { loadSettings } from "../../jobs/project/open-project.ts";

@@ -1,7 +1,7 @@
 import type { Argv } from "yargs";
 import { UsageError } from "../../config/errors.ts";
 import { parseDate } from "../calendar/dates.ts";
-import { parseJobType } from "../calendar/job-type.ts";
+import { parseJobType } from "../calendar/period.ts";
 
 export const JOB_TYPE = {
   type: "string",

@@ -1,7 +1,7 @@
 import { causesOf, FatalError, messageOf } from "../../config/errors.ts";
 import { type Job, jobName } from "../job-db/jobs.ts";
 import type { Attempt, RunContext } from "../job-kind/job-kind.ts";
-import { withTable } from "../run/unlogged-attempt.ts";
+import { withTable } from "../run/open-run.ts";
 import { EXIT, type ExitCode } from "./command.ts";
 import { print } from "./output.ts";
 

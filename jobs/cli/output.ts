@@ -1,5 +1,7 @@
 import { relative, sep } from "node:path";
+import { createInterface } from "node:readline/promises";
 import stringWidth from "string-width";
+import { UsageError } from "../../config/errors.ts";
 import { formatCount } from "../support/format.ts";
 
 export type Cell = string | number | null | undefined;
@@ -46,4 +48,13 @@ function cellText(cell: Cell): string {
   return (cell ?? "").replace(/\p{Cc}/gu, (control) =>
     control === "\n" ? "\\n" : `\\x${control.charCodeAt(0).toString(16).padStart(2, "0")}`,
   );
+}
+
+/** Asks whether to go ahead. Throws when there is no terminal to ask at. */
+export async function confirm(warning: string, signal: AbortSignal): Promise<boolean> {
+  if (!process.stdin.isTTY) throw new UsageError(`${warning}; add --yes to go ahead`);
+  const terminal = createInterface({ input: process.stdin, output: process.stderr });
+  const closed = new Promise<string>((resolve) => terminal.once("close", () => resolve("")));
+  const answer = terminal.question(`${warning}. Go ahead? [y/N] `, { signal }).catch(() => "");
+  return /^y(es)?$/i.test((await Promise.race([answer, closed]).finally(() => terminal.close())).trim());
 }

@@ -1,7 +1,7 @@
 import type { Dialect } from "../../config/compat.ts";
 import type { Column, SqlProbe } from "../sql/probe.ts";
+import { quoteName } from "../sql/quote.ts";
 import type { Script } from "../sql/script.ts";
-import type { FileFormat } from "./file-format.ts";
 
 /** Runs SQL. One engine serves a whole run; it throws `FatalError` once it is lost. */
 export interface Engine {
@@ -35,4 +35,22 @@ export interface BoundQuery {
   keepAs(name: string): Promise<void>;
   /** Writes all rows to one local file, in the query's order. The file only ever grows, so it can be read meanwhile. */
   writeFile(path: string, format: FileFormat): Promise<{ rows: number }>;
+}
+
+/** How a result is written. Both engines have DuckDB write the file, so a format is the parts of a COPY. */
+export interface FileFormat {
+  compression: "none" | "gzip" | "snappy";
+  copy(query: string, columns: Column[]): { select: string; options: string[] };
+}
+
+/** A query with each column converted, under its own name. */
+export function convertColumns(
+  query: string,
+  columns: Column[],
+  convert: (column: string, type: string) => string,
+): string {
+  const list = columns.map(
+    ({ name, type }, index) => `${convert(`#${index + 1}`, type)} AS ${quoteName(name)}`,
+  );
+  return `SELECT ${list.join(", ")} FROM (${query})`;
 }

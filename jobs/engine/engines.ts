@@ -10,7 +10,6 @@ export type EngineName = Settings["engine"];
 export interface EngineContext {
   settings: Settings;
   logger: Logger;
-
   /** The run's local scratch folder. */
   stagingDir: string;
   store: () => Promise<ObjectStore>;

@@ -3,7 +3,7 @@ import { tryLock } from "../job-db/locks.ts";
 import { bindChecks } from "../job-kind/checks/enforce-checks.ts";
 import type { JobKind } from "../job-kind/job-kind.ts";
 import { jobSignal } from "../job-kind/job-signal.ts";
-import { readOnlyScript } from "../job-kind/read-only-script.ts";
+import { readOnlyScript } from "../job-kind/prepare-job.ts";
 import { renderJob } from "../job-kind/render-job.ts";
 import { exportOptions } from "./export-options.ts";
 import { exportReport } from "./export-report.ts";

@@ -1,6 +1,6 @@
 import * as v from "valibot";
 import type { Settings } from "../../config/settings.ts";
-import type { FileFormat } from "../engine/file-format.ts";
+import type { FileFormat } from "../engine/engine.ts";
 import { checksOption } from "../job-kind/checks/check-options.ts";
 import { oneOf, optionGroup, parseOptions, TEMPLATE_OPTIONS, wholeNumber } from "../job-kind/options.ts";
 import { CSV_OPTIONS, type CsvStyle, csvStyle } from "./formats/csv-style.ts";

@@ -1,4 +1,4 @@
-import { findJobType, type JobType, UNITS } from "../calendar/job-type.ts";
+import { findJobType, type JobType, UNITS } from "../calendar/period.ts";
 import { isRecord } from "../job-kind/options.ts";
 import { MARKER, type Place } from "./output-path.ts";
 

@@ -1,7 +1,6 @@
 import type { Settings } from "../../config/settings.ts";
 import { calendarDay, type IsoDate } from "../calendar/dates.ts";
-import type { Step } from "../job-kind/job-error.ts";
-import type { RunContext } from "../job-kind/job-kind.ts";
+import type { RunContext, Step } from "../job-kind/job-kind.ts";
 import type { ObjectStore } from "../object-store/object-store.ts";
 
 export const MARKER = "_SUCCESS";

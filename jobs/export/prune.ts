@@ -1,6 +1,6 @@
 import type { Settings } from "../../config/settings.ts";
 import { addDays, dateOfFolder, type IsoDate } from "../calendar/dates.ts";
-import type { JobType } from "../calendar/job-type.ts";
+import type { JobType } from "../calendar/period.ts";
 import type { Database } from "../job-db/database.ts";
 import { tryLock } from "../job-db/locks.ts";
 import type { ExportJobOptions } from "./export-options.ts";

@@ -1,6 +1,6 @@
-import type { JobType } from "../calendar/job-type.ts";
+import type { JobType } from "../calendar/period.ts";
 import type { Lock } from "../job-db/locks.ts";
-import { atStep } from "../job-kind/job-error.ts";
+import { atStep } from "../job-kind/job-kind.ts";
 import type { ByteSource, StagedObject } from "../object-store/object-store.ts";
 import { otherOwner, readMarkerText } from "./marker.ts";
 import { MARKER, type OutputPath, type Place } from "./output-path.ts";

@@ -1,11 +1,11 @@
 import { rm } from "node:fs/promises";
 import { join } from "node:path";
 import type { BoundQuery } from "../engine/engine.ts";
-import { atStep, JobError } from "../job-kind/job-error.ts";
-import type { Attempt } from "../job-kind/job-kind.ts";
+import { atStep, type Attempt } from "../job-kind/job-kind.ts";
 import type { JobSignal } from "../job-kind/job-signal.ts";
-import { type Prepared, prepareJob } from "../job-kind/prepare-job.ts";
+import { prepareJob } from "../job-kind/prepare-job.ts";
 import { type Digest, digestOf, growingFile } from "../object-store/growing-file.ts";
+import { refuseRepeatedNames } from "../sql/probe.ts";
 import type { Script } from "../sql/script.ts";
 import type { ExportJobOptions } from "./export-options.ts";
 import type { Publication } from "./publish.ts";
@@ -61,16 +61,7 @@ export async function prepareReport(
   script: Script,
   signal: AbortSignal,
 ) {
-  const prepared: Prepared = await prepareJob(attempt, options, script, signal);
-  const seen = new Set<string>();
-  for (const { name } of prepared.query.columns) {
-    if (seen.has(name.toLowerCase())) {
-      throw new JobError(
-        "EXECUTE_SQL",
-        new Error(`the query gives two columns named "${name}"; rename one with AS`),
-      );
-    }
-    seen.add(name.toLowerCase());
-  }
+  const prepared = await prepareJob(attempt, options, script, signal);
+  await atStep("EXECUTE_SQL", () => refuseRepeatedNames(prepared.query.columns));
   return prepared;
 }

@@ -4,7 +4,7 @@ import { ALL_TIME } from "../calendar/time-range.ts";
 import { readLoadState, writeLoadState } from "../job-db/load-state.ts";
 import type { Attempt, Outcome } from "../job-kind/job-kind.ts";
 import { loadFlagsOf } from "../job-kind/load-flags.ts";
-import { fileStamp } from "../support/file-stamp.ts";
+import { fileStamp } from "../support/files.ts";
 import { LakeTable } from "../table-writer/lake-table.ts";
 import { versionOf } from "../table-writer/read-table.ts";
 import type { WriteRequest } from "../table-writer/write-request.ts";

@@ -1,6 +1,5 @@
 import * as v from "valibot";
-import { atStep } from "../job-kind/job-error.ts";
-import type { JobKind } from "../job-kind/job-kind.ts";
+import { atStep, type JobKind } from "../job-kind/job-kind.ts";
 import { oneOf, parseOptions } from "../job-kind/options.ts";
 import { prepareJob } from "../job-kind/prepare-job.ts";
 import { writableNameOf } from "../table-writer/lake-name.ts";

@@ -15,6 +15,6 @@ export function clockOf({ zone, overdueAfterHours }: Settings, now: Date) {
 export type Clock = ReturnType<typeof clockOf>;
 
 /** Saves the clock in `daybook_state`, because the SQL status views cannot read Daybook's settings. */
-export function keepClock(database: Database, settings: Settings, now: Date): Promise<void> {
+export function saveClock(database: Database, settings: Settings, now: Date): Promise<void> {
   return writeState(database, "clock", clockOf(settings, now));
 }

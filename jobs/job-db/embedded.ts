@@ -3,8 +3,8 @@ import { mkdir, rename, rm } from "node:fs/promises";
 import { dirname } from "node:path";
 import { PGlite, types } from "@electric-sql/pglite";
 import { FatalError, messageOf, UsageError } from "../../config/errors.ts";
-import { tryLockFile } from "../support/file-lock.ts";
-import { waitFor, type WaitOptions } from "../support/wait.ts";
+import { tryLockFile } from "../support/files.ts";
+import { waitFor, type WaitOptions } from "../support/retry.ts";
 import type { Database } from "./database.ts";
 
 /** PGlite in a folder. It allows one process, so others wait their turn. */

@@ -1,5 +1,5 @@
 import type { IsoDate } from "../calendar/dates.ts";
-import type { JobType } from "../calendar/job-type.ts";
+import type { JobType } from "../calendar/period.ts";
 import type { Clock } from "./clock.ts";
 import type { Database } from "./database.ts";
 import type { Status } from "./log-entry.ts";

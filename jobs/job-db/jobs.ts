@@ -1,5 +1,5 @@
 import { codeOf, messageOf, UsageError } from "../../config/errors.ts";
-import { findJobType, type JobType } from "../calendar/job-type.ts";
+import { findJobType, type JobType } from "../calendar/period.ts";
 import type { Database } from "./database.ts";
 
 /** A row of `view_etl_job`. Its values are not validated until the job is planned. */
@@ -75,7 +75,7 @@ export function jobName(job: Pick<Job, "kind" | "schemaName" | "tableName">): st
 }
 
 /** Whether a name in `depends_on` or on the command line means this job. */
-export function isCalled(job: Job, name: string): boolean {
+export function hasName(job: Job, name: string): boolean {
   const fold = (text: string) => text.normalize().toLowerCase();
   return [job.tableName, `${job.schemaName}.${job.tableName}`].map(fold).includes(fold(name));
 }
@@ -86,4 +86,48 @@ function textOf(value: unknown): string {
     : value === null || value === undefined
       ? ""
       : JSON.stringify(value);
+}
+
+export interface NewJob {
+  job_type: JobType;
+  table_name: string;
+  sql_path?: string;
+  schema_name?: string;
+  description?: string;
+  kind?: string;
+  depends_on?: string[];
+  options?: unknown;
+}
+
+const COLUMNS =
+  "job_type, table_name, sql_path, schema_name, description, kind, depends_on, options, is_active";
+
+/** Adds active jobs atomically and returns their ids. Skips any whose name, kind and type already exist. */
+export async function addJobs(database: Database, jobs: NewJob[]): Promise<string[]> {
+  const rows = jobs.map((job) => ({
+    ...job,
+    schema_name: job.schema_name ?? "",
+    kind: job.kind ?? "export",
+    is_active: true,
+  }));
+  // jsonb_populate_recordset casts each value to its column's type, which may differ in an adopted table.
+  const added = await database.query<{ id: string }>(
+    `INSERT INTO etl_job (${COLUMNS})
+     SELECT ${COLUMNS} FROM jsonb_populate_recordset(NULL::etl_job, $1::text::jsonb) WITH ORDINALITY new
+     WHERE NOT EXISTS (
+       SELECT FROM etl_job old
+       WHERE (old.table_name, old.job_type, coalesce(old.kind, 'export')) = (new.table_name, new.job_type, new.kind)
+         AND (new.kind = 'export' OR coalesce(old.schema_name, '') = coalesce(new.schema_name, '')))
+     ORDER BY ordinality
+     RETURNING id::text`,
+    [JSON.stringify(rows)],
+  );
+  return added.map(({ id }) => id);
+}
+
+export async function setActive(database: Database, ids: string[], isActive: boolean): Promise<void> {
+  await database.query(
+    "UPDATE etl_job SET is_active = $2, updated_at = now() WHERE id::text = ANY($1::text[])",
+    [ids, isActive],
+  );
 }

@@ -1,5 +1,5 @@
 import { formatSeconds } from "../support/format.ts";
-import { waitFor, type WaitOptions } from "../support/wait.ts";
+import { waitFor, type WaitOptions } from "../support/retry.ts";
 import type { Database } from "./database.ts";
 
 /** A PostgreSQL advisory lock. It is released with the connection, so a killed process frees it. */

@@ -5,7 +5,7 @@ import type { PostgresSettings } from "../../config/connections.ts";
 import { codeOf, FatalError, messageOf, UsageError } from "../../config/errors.ts";
 import { requirePackage } from "../../config/require-package.ts";
 import type { Settings } from "../../config/settings.ts";
-import { isNetworkFault, timedOut, untilAborted, withRetries } from "../support/retry.ts";
+import { isNetworkFault, withDeadline, withRetries } from "../support/retry.ts";
 import type { Database } from "./database.ts";
 
 const pg = requirePackage("pg") as typeof Pg;
@@ -98,9 +98,7 @@ export class Postgres implements Database {
   }
 
   private withDeadline<T>(work: Promise<T>): Promise<T> {
-    const deadline = new AbortController();
-    const timer = setTimeout(() => deadline.abort(timedOut(this.network.timeoutMs)), this.network.timeoutMs);
-    return untilAborted(work, deadline.signal).finally(() => clearTimeout(timer));
+    return withDeadline(this.network.timeoutMs, () => work);
   }
 
   private explain(error: unknown): Error {

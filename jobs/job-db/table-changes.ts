@@ -18,7 +18,7 @@ export interface RecordedChange {
 }
 
 /** Records a change before its commit, so that a crash cannot lose it. Hold the table's lock. */
-export async function announceChange(database: Database, table: string, runId: string, change: Change) {
+export async function recordPendingChange(database: Database, table: string, runId: string, change: Change) {
   await database.query(
     `INSERT INTO etl_table_change (commit_id, lake_table, run_id, change) VALUES ($1, $2, $3, $4::text::jsonb)
      ON CONFLICT (commit_id) DO NOTHING`,

@@ -1,5 +1,5 @@
 import type { Instant } from "../calendar/time-range.ts";
-import { isCalled, type Job } from "../job-db/jobs.ts";
+import { hasName, type Job } from "../job-db/jobs.ts";
 import type { KeyValues } from "../job-db/table-changes.ts";
 
 /** The flags of `daybook load`. A scheduled run has none. */
@@ -30,7 +30,7 @@ export interface LoadRequest {
 /** A parent that was not named is only brought up to date: rebuilding Gold must not rebuild Bronze. */
 export function loadFlagsOf({ job, run }: { job: Job; run: { load?: LoadRequest } }): LoadFlags {
   const { tables = [], flags = {} } = run.load ?? {};
-  if (tables.length === 0 || tables.some((name) => isCalled(job, name))) return flags;
+  if (tables.length === 0 || tables.some((name) => hasName(job, name))) return flags;
   const { locationIds, updateFromDb, yes } = flags;
   return { locationIds, updateFromDb, yes };
 }

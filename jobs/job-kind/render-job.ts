@@ -5,8 +5,7 @@ import { periodVariables } from "../calendar/variables.ts";
 import type { Script } from "../sql/script.ts";
 import { readTemplate } from "../template/read-template.ts";
 import { renderTemplate } from "../template/render-template.ts";
-import { atStep } from "./job-error.ts";
-import type { Attempt } from "./job-kind.ts";
+import { atStep, type Attempt } from "./job-kind.ts";
 import type { TemplateOptions } from "./options.ts";
 
 type Rendering = Pick<Attempt, "job" | "period" | "notes"> & { run: { id: string; settings: Settings } };

@@ -9,7 +9,7 @@ import {
 } from "../calendar/time-range.ts";
 import type { Change, KeyValues } from "../job-db/table-changes.ts";
 import type { LoadFlags } from "../job-kind/load-flags.ts";
-import { MOST_KEY_VALUES } from "../table-writer/find-change.ts";
+import { MOST_KEY_VALUES } from "../table-writer/batch.ts";
 import { timeUnitOf } from "../table-writer/partitions.ts";
 import type { Slice } from "../table-writer/slices.ts";
 import type { TimeColumn } from "../table-writer/time-column.ts";
@@ -31,7 +31,7 @@ export function requestedRange(flags: LoadFlags, time: TimeColumn, options: Load
   return time.holdsDays ? widen(range, "day", time.zone) : range;
 }
 
-export interface Known {
+export interface TableState {
   time: TimeColumn;
   /** The latest time in the table. Absent when the table has no rows. */
   watermark?: DateTime;
@@ -42,7 +42,7 @@ export interface Known {
 
 /** The slices to load: everything from `lookback_hours` before the watermark, plus upstream changes. */
 export function incrementalSlices(
-  { time, watermark, floor, changes }: Known,
+  { time, watermark, floor, changes }: TableState,
   analysis: TemplateAnalysis,
   options: LoadJobOptions,
 ) {

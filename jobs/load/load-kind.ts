@@ -1,8 +1,6 @@
-import { atStep } from "../job-kind/job-error.ts";
-import type { Attempt, JobKind } from "../job-kind/job-kind.ts";
+import { atStep, type Attempt, type JobKind } from "../job-kind/job-kind.ts";
 import { jobSignal } from "../job-kind/job-signal.ts";
-import { prepareJob } from "../job-kind/prepare-job.ts";
-import { readOnlyScript } from "../job-kind/read-only-script.ts";
+import { prepareJob, readOnlyScript } from "../job-kind/prepare-job.ts";
 import { writableNameOf } from "../table-writer/lake-name.ts";
 import { validateWrite } from "../table-writer/lake-table.ts";
 import { analyzeTemplate } from "./analyze-template.ts";

@@ -8,12 +8,11 @@ import { describeSlice } from "../table-writer/slices.ts";
 import type { Written } from "../table-writer/write-request.ts";
 import { analyzeTemplate } from "./analyze-template.ts";
 import { loadOptions } from "./load-options.ts";
+import { fingerprintOf, sourceVersions, upstreamOf } from "./load-sources.ts";
 import { type Load, modeOf, writeRequestOf } from "./load.ts";
 import { type Chunks, lookBackStart, planChunks } from "./plan-chunks.ts";
 import { type Tracker, trackProgress } from "./progress.ts";
 import { renderSlices } from "./render-load.ts";
-import { fingerprintOf, sourceVersions } from "./source-versions.ts";
-import { upstreamOf } from "./upstream.ts";
 
 export async function loadTable(attempt: Attempt): Promise<Outcome> {
   const { database } = attempt.run;

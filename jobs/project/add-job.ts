@@ -1,9 +1,7 @@
 import { messageOf, UsageError } from "../../config/errors.ts";
-import { UNITS } from "../calendar/job-type.ts";
-import { periodOf } from "../calendar/period.ts";
+import { periodOf, UNITS } from "../calendar/period.ts";
 import type { Database } from "../job-db/database.ts";
-import { addJobs, type NewJob } from "../job-db/edit-jobs.ts";
-import { fromRow } from "../job-db/jobs.ts";
+import { addJobs, fromRow, type NewJob } from "../job-db/jobs.ts";
 import { inputDate, type Invocation } from "../run/invocation.ts";
 import { importKind } from "../run/kinds.ts";
 import { readTemplate } from "../template/read-template.ts";

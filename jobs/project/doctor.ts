@@ -1,5 +1,7 @@
 import { messageOf } from "../../config/errors.ts";
-import { Engines } from "../engine/engines.ts";
+import type { Settings } from "../../config/settings.ts";
+import { EXTENSIONS, loadExtension } from "../engine/duckdb/extensions.ts";
+import { type EngineName, Engines } from "../engine/engines.ts";
 import type { Database } from "../job-db/database.ts";
 import { tryLock } from "../job-db/locks.ts";
 import { pendingMigrations } from "../job-db/migrate.ts";
@@ -7,20 +9,27 @@ import { connect } from "../job-db/open-database.ts";
 import { missingPrivileges } from "../job-db/privileges.ts";
 import type { ObjectStore } from "../object-store/object-store.ts";
 import { openMirror, openStore } from "../object-store/open-store.ts";
-import { type Invocation, withCleanUp } from "../run/invocation.ts";
-import type { Resources } from "../support/resources.ts";
+import type { Invocation } from "../run/invocation.ts";
+import { typeOf } from "../sources/catalog-types.ts";
+import type { CatalogReader } from "../sources/catalog.ts";
+import type { Catalogs } from "../sources/catalogs.ts";
+import { type Resources, withCleanUp } from "../support/resources.ts";
 import { openStagingFolder } from "../support/staging-folder.ts";
-import { checkSources, type SourceCheck } from "./check-sources.ts";
+
+export interface Diagnostic {
+  /** Such as `extension httpfs` or `catalog ice`. */
+  name: string;
+  ok: boolean;
+  /** What was found; for a failure, also the remedy. */
+  detail: string;
+}
 
 /** Tests each connection, permission and extension on its own, so that one fault hides no other. */
-export async function* runDiagnostics(invocation: Invocation): AsyncGenerator<SourceCheck> {
+export async function* runDiagnostics(invocation: Invocation): AsyncGenerator<Diagnostic> {
   const { id, logger, signal } = invocation;
   // Someone is waiting for the answer.
   const settings = { ...invocation.settings, network: { ...invocation.settings.network, retries: 0 } };
-  const test = async (
-    name: string,
-    work: (resources: Resources) => Promise<string>,
-  ): Promise<SourceCheck> => {
+  const test = async (name: string, work: (resources: Resources) => Promise<string>): Promise<Diagnostic> => {
     signal.throwIfAborted();
     return withCleanUp(logger, work).then(
       (detail) => ({ name, ok: true, detail }),
@@ -29,13 +38,14 @@ export async function* runDiagnostics(invocation: Invocation): AsyncGenerator<So
   };
   const stage = async (resources: Resources) =>
     resources.add(await openStagingFolder(settings.stagingDir, id)).path;
-  const askEngine = (name: "duckdb" | "spark") =>
+  const withEngines = async (resources: Resources) => {
+    const store = async () => resources.add(await openStore(settings));
+    return resources.add(new Engines({ settings, logger, stagingDir: await stage(resources), store }));
+  };
+  const askEngine = (name: EngineName) =>
     test(`engine ${name}`, async (resources) => {
-      const store = async () => resources.add(await openStore(settings));
-      const engines = resources.add(
-        new Engines({ settings, logger, stagingDir: await stage(resources), store }),
-      );
-      const session = resources.add(await (await engines.get(name)).openSession(signal));
+      const engine = await (await withEngines(resources)).get(name);
+      const session = resources.add(await engine.openSession(signal));
       return `version ${(await session.rows("SELECT version()"))[0]?.[0]}`;
     });
 
@@ -47,7 +57,16 @@ export async function* runDiagnostics(invocation: Invocation): AsyncGenerator<So
   yield test("staging", (resources) => stage(resources).then(() => `can write in ${settings.stagingDir}`));
   const duckdb = await askEngine("duckdb");
   yield duckdb;
-  if (duckdb.ok) yield* await checkSources(settings, signal);
+  if (duckdb.ok) {
+    yield* await withCleanUp(logger, async (resources) => {
+      const { duckdb } = await withEngines(resources);
+      const { reader } = await duckdb.openSession(signal);
+      const found: Diagnostic[] = [];
+      for (const [name, work] of sourceTests(settings, duckdb.catalogs, reader))
+        found.push(await test(name, work));
+      return found;
+    });
+  }
   if (settings.sparkUri) yield askEngine("spark");
 }
 
@@ -72,4 +91,30 @@ async function testStore(store: ObjectStore, prefix: string, runId: string): Pro
   if (readBack !== runId) throw new Error(`${store.locate(key)} did not read back as it was written`);
   await store.discardUnfinished(key);
   return `can list, write, read and delete in ${store.locate(prefix)}`;
+}
+
+/** Each extension that the catalogs need, each catalog's connection, and the list of dimension tables. */
+function* sourceTests(settings: Settings, catalogs: Catalogs, reader: CatalogReader) {
+  const load = (name: string) => loadExtension(name, settings.duckdb.extensionDir, (sql) => reader.rows(sql));
+  for (const name of neededExtensions(settings))
+    yield [`extension ${name}`, () => load(name).then(() => "loads")] as const;
+  for (const each of settings.catalogs) {
+    const list = async () => {
+      const catalog = await catalogs.open(each);
+      if (catalog.attach) await reader.rows(catalog.attach());
+      return `${each.type}; tables: ${(await catalog.list(reader)).length}`;
+    };
+    yield [`catalog ${each.name}`, list] as const;
+  }
+  const { tables, problems } = catalogs.dimensions.list;
+  const count = () =>
+    problems.length > 0
+      ? Promise.reject(new Error(problems.join("\n")))
+      : Promise.resolve(`${tables.length} listed`);
+  if (tables.length + problems.length > 0) yield ["dimension tables", count] as const;
+}
+
+function neededExtensions({ catalogs }: Settings): readonly string[] {
+  if (catalogs.some((catalog) => typeOf(catalog).tables === "iceberg")) return EXTENSIONS;
+  return catalogs.some(({ warehouse }) => warehouse.includes("://")) ? ["httpfs"] : [];
 }

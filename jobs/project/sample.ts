@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { PACKAGE_ROOT } from "../../config/package-root.ts";
 import type { Settings } from "../../config/settings.ts";
 import { readState, writeState } from "../job-db/database.ts";
-import { addJobs, type NewJob } from "../job-db/edit-jobs.ts";
+import { addJobs, type NewJob } from "../job-db/jobs.ts";
 import type { RunContext } from "../job-kind/job-kind.ts";
 import { quoteText } from "../sql/quote.ts";
 import { copyFromPackage, STARTED } from "./init.ts";

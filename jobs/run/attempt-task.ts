@@ -3,9 +3,9 @@ import { causesOf, FatalError } from "../../config/errors.ts";
 import { jobName } from "../job-db/jobs.ts";
 import type { LogEntry } from "../job-db/log-entry.ts";
 import type { Attempt, Outcome, RunContext } from "../job-kind/job-kind.ts";
-import { withCleanUp } from "./invocation.ts";
+import { withCleanUp } from "../support/resources.ts";
 import { importKind } from "./kinds.ts";
-import { failureVerdict, KILLED, outcomeVerdict, PARENT_FAILED, subjectOf } from "./log-entries.ts";
+import { failureColumns, identityColumns, KILLED, outcomeColumns, PARENT_FAILED } from "./log-entries.ts";
 import type { Task } from "./plan.ts";
 import type { RunLog } from "./run-log.ts";
 
@@ -19,11 +19,14 @@ export interface Attempted {
 export function attemptTask(task: Task, failedParent: Task | undefined, run: RunContext, log: RunLog) {
   const id = randomUUID();
   const started = performance.now();
-  const subject = { ...subjectOf(id, task.job, task.period, run), started_at: new Date().toISOString() };
+  const subject = {
+    ...identityColumns(id, task.job, task.period, run),
+    started_at: new Date().toISOString(),
+  };
   const notes: Attempt["notes"] = { warnings: [], details: {} };
 
   return withCleanUp(run.logger, async (untilLogged): Promise<Attempted> => {
-    let verdict;
+    let result;
     let fatal: Error | undefined;
     try {
       const attemptLock = await log.begin({ ...subject, ...KILLED });
@@ -31,14 +34,14 @@ export function attemptTask(task: Task, failedParent: Task | undefined, run: Run
       const outcome = await withCleanUp(run.logger, (resources) =>
         perform(task, failedParent, { id, job: task.job, period: task.period, run, resources, notes }),
       );
-      verdict = outcomeVerdict(outcome, notes.warnings);
+      result = outcomeColumns(outcome, notes.warnings);
     } catch (error) {
-      verdict = { ...failureVerdict(error, run), rendered_sql: notes.renderedSql };
+      result = { ...failureColumns(error, run), rendered_sql: notes.renderedSql };
       fatal = causesOf(error).find((cause) => cause instanceof FatalError);
     }
 
     const execution_time_ms = Math.round(performance.now() - started);
-    const entry: LogEntry = { ...subject, ...verdict, execution_time_ms, details: notes.details };
+    const entry: LogEntry = { ...subject, ...result, execution_time_ms, details: notes.details };
     logToConsole(entry, run);
     return log.record(entry).then(
       (recorded) => ({ entry: recorded, fatal }),

@@ -1,14 +1,18 @@
 import { endpointUrl } from "../../config/connections.ts";
+import { messageOf } from "../../config/errors.ts";
 import type { Settings } from "../../config/settings.ts";
-import type { Period } from "../calendar/period.ts";
-import { keepClock } from "../job-db/clock.ts";
+import { type Period, periodOf } from "../calendar/period.ts";
+import { saveClock } from "../job-db/clock.ts";
+import { isExport } from "../job-db/jobs.ts";
+import type { LogEntry } from "../job-db/log-entry.ts";
 import type { RunContext } from "../job-kind/job-kind.ts";
-import type { Resources } from "../support/resources.ts";
-import { type Invocation, withCleanUp } from "./invocation.ts";
-import { callWebhook, type RunEnding, updateMetrics } from "./notify/notify.ts";
+import { type Resources, withCleanUp } from "../support/resources.ts";
+import { untilAborted } from "../support/retry.ts";
+import type { Invocation } from "./invocation.ts";
+import { importKind } from "./kinds.ts";
+import { callWebhook, type RunSummary, updateMetrics } from "./notify/notify.ts";
 import { openRun } from "./open-run.ts";
 import type { Task } from "./plan.ts";
-import { preflight } from "./preflight.ts";
 import { RunLog } from "./run-log.ts";
 import { runTasks, type TaskOptions, type TaskResults } from "./run-tasks.ts";
 
@@ -40,15 +44,15 @@ export function executeRun(
   logger.info(`run ${id}: ${describeSetUp(settings)}`, { run_id: id });
   for (const warning of settings.warnings) logger.warn(warning);
   const log = new RunLog(invocation, request.period);
-  const ending: RunEnding = { period: request.period, entries: [], killed: [] };
+  const summary: RunSummary = { period: request.period, entries: [], killed: [] };
 
   const start = async (resources: Resources) => {
     const opened = await openRun(invocation, resources, (database) => log.useDatabase(database));
     const run = { ...opened, prunes: request.prunes };
-    await keepClock(run.database, settings, run.now);
-    ending.killed = await log.catchUp();
+    await saveClock(run.database, settings, run.now);
+    summary.killed = await log.catchUp();
     const plan = await request.plan(run);
-    await preflight(plan.tasks, ending.killed, run);
+    await preflight(plan.tasks, summary.killed, run);
     return { run, plan };
   };
 
@@ -58,20 +62,20 @@ export function executeRun(
       const { run, plan } = await start(resources);
       if (plan.noJobs) await log.recordNoJobs(plan.noJobs);
       const { entries, stoppedBy } = await runTasks(plan.tasks, run, log, options);
-      Object.assign(ending, { entries, stoppedBy });
+      Object.assign(summary, { entries, stoppedBy });
       // A signal that arrives between two jobs interrupts neither, so log it in the run's own row.
       const isLogged =
         stoppedBy !== run.signal.reason || entries.some(({ status }) => status === "interrupted");
       if (stoppedBy && !isLogged) await log.recordStop(stoppedBy);
       return { runId: id, plan, entries, stoppedBy };
     } catch (error) {
-      ending.stoppedBy = error;
+      summary.stoppedBy = error;
       await log.recordStop(error);
       throw error;
     } finally {
-      await updateMetrics(ending, invocation, log.database);
+      await updateMetrics(summary, invocation, log.database);
     }
-  }).finally(() => callWebhook(ending, invocation));
+  }).finally(() => callWebhook(summary, invocation));
 }
 
 function describeSetUp({ database, store, engine, compat }: Settings): string {
@@ -82,4 +86,32 @@ function describeSetUp({ database, store, engine, compat }: Settings): string {
   const storeName =
     store.type === "folder" ? `folder ${store.path}` : `${endpointUrl(store)}/${store.bucket}`;
   return `database ${databaseName}, store ${storeName}, engine ${engine}, COMPAT=${compat.name}`;
+}
+
+/** Checks that the store and mirror are writable, and cleans up after killed attempts, before any job. */
+export async function preflight(tasks: Task[], killed: LogEntry[], run: RunContext): Promise<void> {
+  const { store, mirror, engines, settings, signal } = run;
+  const exports = new Set(tasks.map(({ job }) => job).filter(isExport));
+  if (exports.size > 0)
+    await untilAborted(Promise.all([store.check(settings.outputPrefix), mirror.check("")]), signal);
+  for (const entry of killed) await clearLeftovers(entry, run);
+
+  const ofDayOrWeek = [...exports].filter(({ jobType }) => jobType === 1 || jobType === 2);
+  if (ofDayOrWeek.length > 1) engines.duckdb.expectSharedReads();
+}
+
+async function clearLeftovers(entry: LogEntry, run: RunContext): Promise<void> {
+  const { job_name, input_date, run_id } = entry;
+  run.logger.warn(`${job_name} ${input_date}: run ${run_id} was killed, and is now logged as interrupted`);
+  const job = run.jobs.find(
+    ({ kind, tableName, jobType }) =>
+      kind === entry.kind && tableName === entry.table_name && jobType === entry.job_type,
+  );
+  if (!job?.jobType) return;
+  try {
+    const kind = await importKind(job.kind);
+    await kind.clearLeftovers?.(job, periodOf(job.jobType, input_date, run.settings.zone), run);
+  } catch (error) {
+    run.logger.warn(`${job_name} ${input_date}: could not clear what it left: ${messageOf(error)}`);
+  }
 }

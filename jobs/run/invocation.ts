@@ -1,8 +1,5 @@
-import { messageOf } from "../../config/errors.ts";
-import type { Logger } from "../../config/logger.ts";
 import { addDays, type IsoDate, parseDate, todayIn } from "../calendar/dates.ts";
 import type { RunContext } from "../job-kind/job-kind.ts";
-import { type Resources, withResources } from "../support/resources.ts";
 
 /** The context of a command or library call, before the database, store and engines are opened. */
 export interface Invocation extends Pick<
@@ -19,9 +16,4 @@ export function inputDate(
   { settings, now }: Pick<Invocation, "settings" | "now">,
 ): IsoDate {
   return given === undefined ? addDays(todayIn(settings.zone, now), -1) : parseDate(given);
-}
-
-/** Runs `work`, then closes the resources that it opened. A failure to close is logged as a warning. */
-export function withCleanUp<T>(logger: Logger, work: (resources: Resources) => Promise<T>): Promise<T> {
-  return withResources((error) => logger.warn(`could not clean up: ${messageOf(error)}`), work);
 }

@@ -3,14 +3,14 @@ import { calendarDay } from "../calendar/dates.ts";
 import type { Period } from "../calendar/period.ts";
 import { type Job, jobName } from "../job-db/jobs.ts";
 import type { LogEntry } from "../job-db/log-entry.ts";
-import { JobError } from "../job-kind/job-error.ts";
-import type { Outcome } from "../job-kind/job-kind.ts";
+import { JobError, type Outcome } from "../job-kind/job-kind.ts";
 import type { Invocation } from "./invocation.ts";
 
-type Verdict = Pick<LogEntry, "status" | "operation_type" | "error_level" | "message"> & Partial<LogEntry>;
+type ResultColumns = Pick<LogEntry, "status" | "operation_type" | "error_level" | "message"> &
+  Partial<LogEntry>;
 
 /** The columns that identify a log row: run, job and period. Without a job, the row is the run's own. */
-export function subjectOf(
+export function identityColumns(
   attemptId: string,
   job: Job | undefined,
   period: Period,
@@ -39,7 +39,7 @@ export function subjectOf(
   };
 }
 
-export function outcomeVerdict(outcome: Outcome, warnings: string[]): Verdict {
+export function outcomeColumns(outcome: Outcome, warnings: string[]): ResultColumns {
   // A skip because there is no new data is INFO. An empty result, or a skip after a failure, is a WARNING.
   const isRoutine =
     outcome.status === "success" || (outcome.status === "skipped" && outcome.code !== PARENT_FAILED);
@@ -58,7 +58,7 @@ export function outcomeVerdict(outcome: Outcome, warnings: string[]): Verdict {
 
 export const PARENT_FAILED = "parent_failed";
 
-export function failureVerdict(error: unknown, { signal }: Pick<Invocation, "signal">): Verdict {
+export function failureColumns(error: unknown, { signal }: Pick<Invocation, "signal">): ResultColumns {
   const causes = causesOf(error).filter((cause) => !(cause instanceof JobError));
   const stopped = signal.aborted && (error === signal.reason || causes.includes(signal.reason as Error));
   return {
@@ -71,7 +71,7 @@ export function failureVerdict(error: unknown, { signal }: Pick<Invocation, "sig
   };
 }
 
-export const KILLED: Verdict = {
+export const KILLED: ResultColumns = {
   status: "interrupted",
   operation_type: "JOB_INITIALIZATION",
   error_level: "ERROR",

@@ -6,7 +6,7 @@ import { JobLog } from "../job-db/job-log.ts";
 import type { LogEntry } from "../job-db/log-entry.ts";
 import { PendingLog } from "../job-db/pending-log.ts";
 import type { Invocation } from "./invocation.ts";
-import { failureVerdict, outcomeVerdict, subjectOf } from "./log-entries.ts";
+import { failureColumns, identityColumns, outcomeColumns } from "./log-entries.ts";
 
 /** Writes a run's rows to `etl_job_log`. If that fails, saves them on disk for the next run to write. */
 export class RunLog {
@@ -59,17 +59,17 @@ export class RunLog {
 
   async recordNoJobs(message: string): Promise<void> {
     this.invocation.logger.warn(message);
-    const verdict = outcomeVerdict({ status: "empty", operation: "JOB_INITIALIZATION", message }, []);
-    await this.record({ ...this.ownSubject(), ...verdict });
+    const result = outcomeColumns({ status: "empty", operation: "JOB_INITIALIZATION", message }, []);
+    await this.record({ ...this.ownSubject(), ...result });
   }
 
   /** Logs why the run stopped. Never throws, so that a failure to log does not hide `error`. */
   async recordStop(error: unknown): Promise<void> {
-    await this.record({ ...this.ownSubject(), ...failureVerdict(error, this.invocation) }).catch(() => {});
+    await this.record({ ...this.ownSubject(), ...failureColumns(error, this.invocation) }).catch(() => {});
   }
 
   private ownSubject() {
-    return subjectOf(this.ownId, undefined, this.period, this.invocation);
+    return identityColumns(this.ownId, undefined, this.period, this.invocation);
   }
 
   private async keep(row: LogEntry): Promise<void> {

@@ -1,18 +1,18 @@
 import { UsageError } from "../../config/errors.ts";
 import { didYouMean } from "../../config/suggest.ts";
-import { type JobType, UNITS } from "../calendar/job-type.ts";
-import { fillsLake, isCalled, type Job, jobName } from "../job-db/jobs.ts";
+import { type JobType, UNITS } from "../calendar/period.ts";
+import { fillsLake, hasName, type Job, jobName } from "../job-db/jobs.ts";
 
 /** The active jobs of a type; with `only`, just those named. */
 export function selectJobs(all: Job[], jobType: JobType, only: readonly string[] = []): Job[] {
   const active = all.filter((job) => job.isActive && job.jobType === jobType);
-  return only.length === 0 ? active : jobsCalled(only, active, `active ${UNITS[jobType]} job`);
+  return only.length === 0 ? active : jobsNamed(only, active, `active ${UNITS[jobType]} job`);
 }
 
 /** The jobs with these names, in the order of `jobs`. Throws on an unknown name. */
-export function jobsCalled(names: readonly string[], jobs: Job[], what: string): Job[] {
-  const unknown = names.find((name) => !jobs.some((job) => isCalled(job, name)));
-  if (unknown === undefined) return jobs.filter((job) => names.some((name) => isCalled(job, name)));
+export function jobsNamed(names: readonly string[], jobs: Job[], what: string): Job[] {
+  const unknown = names.find((name) => !jobs.some((job) => hasName(job, name)));
+  if (unknown === undefined) return jobs.filter((job) => names.some((name) => hasName(job, name)));
   const hint = didYouMean(unknown, new Set(jobs.map(jobName))) || '; "daybook jobs list" shows them all';
   throw new UsageError(`there is no ${what} named "${unknown}"${hint}`);
 }
@@ -20,7 +20,7 @@ export function jobsCalled(names: readonly string[], jobs: Job[], what: string):
 /** The job with this id, or else all with this name. */
 export function jobsWith(idOrName: string, jobs: Job[]): Job[] {
   const job = jobs.find(({ id }) => id === idOrName);
-  return job ? [job] : jobsCalled([idOrName], jobs, "job");
+  return job ? [job] : jobsNamed([idOrName], jobs, "job");
 }
 
 /** The one job with this id or name. */
@@ -33,7 +33,7 @@ export function oneJob(idOrName: string, jobs: Job[]): Job {
 
 /** The named jobs and all that `depends_on` connects to them, transitively and in both directions. */
 export function pipelineOf(named: Job[], all: Job[]): Job[] {
-  const reads = (child: Job, parent: Job) => child.dependsOn.some((name) => isCalled(parent, name));
+  const reads = (child: Job, parent: Job) => child.dependsOn.some((name) => hasName(parent, name));
   const found = new Set(named);
   for (const job of found) {
     for (const other of all) if (reads(job, other) || reads(other, job)) found.add(other);
@@ -44,5 +44,5 @@ export function pipelineOf(named: Job[], all: Job[]): Job[] {
 /** The active load, view and ingest jobs with these names, or all of them. */
 export function lakeJobs(names: readonly string[], all: Job[]): Job[] {
   const active = all.filter((job) => job.isActive && fillsLake(job));
-  return names.length === 0 ? active : jobsCalled(names, active, "active load, view or ingest job");
+  return names.length === 0 ? active : jobsNamed(names, active, "active load, view or ingest job");
 }

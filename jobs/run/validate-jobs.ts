@@ -1,13 +1,11 @@
 import { messageOf } from "../../config/errors.ts";
 import type { IsoDate } from "../calendar/dates.ts";
-import { JOB_TYPES, type JobType, UNITS } from "../calendar/job-type.ts";
-import { periodOf } from "../calendar/period.ts";
+import { JOB_TYPES, type JobType, periodOf, UNITS } from "../calendar/period.ts";
 import { fillsLake, isExport, type Job } from "../job-db/jobs.ts";
-import { JobError } from "../job-kind/job-error.ts";
-import type { RunContext } from "../job-kind/job-kind.ts";
+import { JobError, type RunContext } from "../job-kind/job-kind.ts";
+import { withUnloggedAttempt } from "./open-run.ts";
 import { planTasks, type Task } from "./plan.ts";
 import { selectJobs } from "./select-jobs.ts";
-import { withUnloggedAttempt } from "./unlogged-attempt.ts";
 
 export interface Findings {
   job: Job;

@@ -1,4 +1,4 @@
-import { quoteText } from "../sql/quote.ts";
+import { escapeGlob, quoteText } from "../sql/quote.ts";
 import type { CatalogReader } from "./catalog.ts";
 
 /** The files that match a glob pattern below a warehouse, each as the segments of its path from there. */
@@ -34,10 +34,6 @@ export async function filesOfTable(
 
 export function tablesOf(files: string[][]): string[] {
   return [...new Set(files.map((segments) => segments.slice(0, 2).join(".")))];
-}
-
-export function escapeGlob(path: string): string {
-  return path.replace(/[*?[]/g, "[$&]");
 }
 
 function inAnyCase(name: string): string {

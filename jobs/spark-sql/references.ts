@@ -10,57 +10,59 @@ const READS_NOTHING = /^(range|stack|(posexplode|explode|inline)(_outer)?)$/;
 export function sparkReferences(query: string): Reference[] {
   const references: Reference[] = [];
 
-  /** `filters` are the conditions that a FROM item's rows must meet. */
-  function visit(part: unknown, ctes: string[], filters: Expression[] = [], alias?: string): void {
+  /** Finds the queries and FROM clauses in any part of the tree. `ctes` are the WITH names in force. */
+  function visit(part: unknown, ctes: string[]): void {
     if (typeof part !== "object" || part === null) return;
-    const node = part as Query | Select | FromItem | Expression;
-    /** The fields of a node that get its filters, and which. */
-    const handedOn = new Map<unknown, (Expression | undefined)[]>();
-    if (node.kind === "value") return;
+    const node = part as Query | Select | Expression;
     if (node.kind === "query") {
       for (const { name, query } of node.ctes) {
         visit(query, ctes);
         ctes = [...ctes, name.toLowerCase()];
       }
-      return visit([node.body, node.orderBy, node.limit, node.offset], ctes);
-    }
-    if (node.kind === "aliased")
-      return visit(node.source, ctes, node.columns.length > 0 ? [] : filters, node.alias);
-    if (
-      node.kind === "table" &&
-      !(node.parts.length === 1 && ctes.includes(node.parts.join().toLowerCase()))
-    ) {
-      const periodFilter = periodFilterOf(
-        { all: filters.map(conditionOf) },
-        alias ?? node.parts.at(-1) ?? "",
-      );
-      references.push({ kind: "table", parts: node.parts, periodFilter });
-    } else if (node.kind === "generated") {
-      if (!node.source && !READS_NOTHING.test(node.generator.name)) references.push({ kind: "unknown" });
-      handedOn.set(node.source, filters);
-    } else if (node.kind === "select") handedOn.set(node.from, [node.where]);
-    else if (node.kind === "join" && !alias && node.using !== "natural" && node.using.length === 0) {
-      // An outer join keeps the rows of its outer side whatever ON says. WHERE cannot see the right of a SEMI or ANTI.
-      handedOn.set(node.left, [...filters, /INNER|RIGHT|SEMI/.test(node.type) ? node.on : undefined]);
-      handedOn.set(node.right, [
-        ...(/SEMI|ANTI/.test(node.type) ? [] : filters),
-        /RIGHT|FULL/.test(node.type) ? undefined : node.on,
+      visit([node.body, node.orderBy, node.limit, node.offset], ctes);
+    } else if (node.kind === "select") {
+      visit(node.items, ctes);
+      if (node.from) visitFrom(node.from, ctes, [conditionOf(node.where)]);
+      visit([node.where, node.groupBy, node.having, ...node.windows.values()], ctes);
+    } else if (node.kind !== "value") for (const field of Object.values(part)) visit(field, ctes);
+  }
+
+  /** The item's rows reach the result only if they meet `all`. */
+  function visitFrom(item: FromItem, ctes: string[], all: Condition[], alias?: string): void {
+    if (item.kind === "table") {
+      const { parts } = item;
+      const periodFilter = periodFilterOf({ all }, alias ?? parts.at(-1) ?? "");
+      const isCte = parts.length === 1 && ctes.includes(parts.join().toLowerCase());
+      if (!isCte) references.push({ kind: "table", parts, periodFilter });
+    } else if (item.kind === "aliased") {
+      visitFrom(item.source, ctes, item.columns.length > 0 ? [] : all, item.alias);
+    } else if (item.kind === "join") {
+      // After USING or an alias, a name may stand for a column of either side.
+      const outer = alias || item.using.length > 0 ? [] : all;
+      // An outer join keeps its outer side whatever ON says, and WHERE cannot see the right of SEMI or ANTI.
+      const on = (types: RegExp) => (types.test(item.type) ? conditionOf(item.on) : TRUE);
+      visitFrom(item.left, ctes, [...outer, on(/INNER|RIGHT|SEMI/)]);
+      visitFrom(item.right, ctes, [
+        ...(/SEMI|ANTI/.test(item.type) ? [] : outer),
+        on(/INNER|LEFT|SEMI|ANTI/),
       ]);
+      visit(item.on, ctes);
+    } else if (item.kind === "derived") visit(item.query, ctes);
+    else {
+      const { source, ...rest } = item;
+      if (source) visitFrom(source, ctes, item.kind === "generated" ? all : []);
+      else if (item.kind === "generated" && !READS_NOTHING.test(item.generator.name))
+        references.push({ kind: "unknown" });
+      visit(rest, ctes);
     }
-    for (const field of part instanceof Map ? part.values() : Object.values(part))
-      visit(
-        field,
-        ctes,
-        handedOn.get(field)?.filter((filter) => filter !== undefined),
-      );
   }
 
   visit(parseSparkQuery(query), []);
   return references;
 }
 
-function conditionOf(node: Expression): Condition {
-  if (node.kind !== "call") return TRUE;
+function conditionOf(node: Expression | undefined): Condition {
+  if (node?.kind !== "call") return TRUE;
   const { name, args } = node;
   if (name === "and") return { all: args.map(conditionOf) };
   if (name === "or") return { any: args.map(conditionOf) };
@@ -79,9 +81,6 @@ function conditionOf(node: Expression): Condition {
 function literalOf(node: Expression): string | undefined {
   const { literal, type } = node.kind === "value" ? node.value : {};
   if (typeof literal !== "string") return undefined;
-  return type?.kind === "int"
-    ? literal
-    : /^(string|date|timestamp)$/.test(type?.kind ?? "")
-      ? quoteText(literal)
-      : undefined;
+  if (type?.kind === "int") return literal;
+  return /^(string|date|timestamp)$/.test(type?.kind ?? "") ? quoteText(literal) : undefined;
 }

@@ -53,9 +53,8 @@ export async function duckdbReferences(sql: string, probe: SqlProbe): Promise<Re
     if (parts.length === 1 && ctes.includes(foldName(table_name))) return [];
     // The tree does not tell FROM 'a.csv' from FROM "a.csv".
     if (Buffer.from(query)[query_location] === 0x27) return [{ kind: "files", paths: [table_name] }];
-    return [
-      { kind: "table", parts, periodFilter: periodFilterOf({ all: conditions.get(node) ?? [] }, alias) },
-    ];
+    const periodFilter = periodFilterOf({ all: conditions.get(node) ?? [] }, alias);
+    return [{ kind: "table", parts, periodFilter }];
   }
 
   visit(tree, []);
@@ -106,8 +105,6 @@ function withPivotValues(sql: string): string {
       states[0] = key === "," ? "unlisted" : isEnd ? undefined : "listed";
     return isEnd && state === "unlisted";
   });
-  return ends.reduceRight(
-    (text, { start }) => `${text.slice(0, start)}\nIN (NULL) ${text.slice(start)}`,
-    sql,
-  );
+  for (const { start } of ends.reverse()) sql = `${sql.slice(0, start)}\nIN (NULL) ${sql.slice(start)}`;
+  return sql;
 }

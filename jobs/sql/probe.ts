@@ -1,3 +1,4 @@
+import { sameName } from "./quote.ts";
 export interface Column {
   name: string;
   /** The engine's name for the type, such as `DECIMAL(18,2)`. */
@@ -27,4 +28,11 @@ export class SqlError extends Error {
   ) {
     super(message, options);
   }
+}
+
+export function refuseRepeatedNames(columns: Column[]): void {
+  const repeated = columns.find(
+    ({ name }, at) => columns.findIndex((each) => sameName(each.name, name)) < at,
+  );
+  if (repeated) throw new Error(`the query gives two columns named "${repeated.name}"; rename one with AS`);
 }

@@ -2,7 +2,7 @@
 import type { Dialect } from "../../config/compat.ts";
 import type { Condition } from "./conditions.ts";
 import { type Script, splitScript } from "./script.ts";
-import { classify } from "./statements.ts";
+import { classify, createsTable, type StatementKind } from "./statements.ts";
 import { codeTokens, nesting, type Token } from "./tokens.ts";
 import { volatilityOf } from "./volatility.ts";
 
@@ -63,45 +63,37 @@ export async function readsOf(script: Script, context: ReadContext, within: stri
 
   const { setUp, query } = splitScript(script.sql, script.dialect);
   for (const { sql } of [...setUp, query]) {
-    const { references, creates } = await readStatement(sql, script.dialect, context);
-    for (const reference of references) {
+    const statement = classify(sql, script.dialect);
+    for (const reference of await referencesOf(sql, statement, script.dialect, context)) {
       if (reference.kind === "table") await addTable(reference);
       else if (reference.kind === "files") reads.files.push(...reference.paths);
       else reads.isComplete = false;
     }
-    if (creates?.length === 1) created.add(creates.join().toLowerCase());
+    if (createsTable(statement) && statement.name.length === 1)
+      created.add(statement.name.join().toLowerCase());
   }
   return { ...reads, isComplete: reads.isComplete && reads.shortNames.length === 0 };
 }
 
-async function readStatement(sql: string, dialect: Dialect, context: ReadContext) {
-  const statement = classify(sql, dialect);
+async function referencesOf(sql: string, statement: StatementKind, dialect: Dialect, context: ReadContext) {
   const inQuery = (query: string) => readQuery(query, dialect, context);
-  if (statement.kind === "query") return { references: await inQuery(sql) };
+  if (statement.kind === "query") return inQuery(sql);
   if (statement.kind === "set") {
-    const { isVariable, body, setting } = statement;
-    if (isVariable && body) return { references: await inQuery(`SELECT ${sql.slice(body)}`) };
-    return { references: /^(schema|(file_)?search_path)$/.test(setting) ? [UNKNOWN] : [] };
+    if (statement.isVariable) return inQuery(`SELECT ${sql.slice(statement.body)}`);
+    return /^(schema|(file_)?search_path)$/.test(statement.setting) ? [UNKNOWN] : [];
   }
-  if (statement.kind !== "create" || !/^(TABLE|VIEW|MACRO|FUNCTION)$/.test(statement.object))
-    return { references: guessReferences(sql, dialect, context) };
-
-  const { object, name, body, clauses, isConditional, scope } = statement;
-  const text = sql.slice(body ?? sql.length);
-  if (object === "MACRO" || object === "FUNCTION") {
+  if (statement.kind === "create" && statement.body && /^(MACRO|FUNCTION)$/.test(statement.object)) {
+    const text = sql.slice(statement.body);
     const [first, second] = codeTokens(text, dialect);
-    return {
-      references: await inQuery(first?.key === "TABLE" ? text.slice(second?.start) : `SELECT ${text}`),
-    };
+    return inQuery(first?.key === "TABLE" ? text.slice(second?.start) : `SELECT ${text}`);
   }
+  if (!createsTable(statement)) return guessReferences(sql, dialect, context);
+
+  const { body, clauses, isConditional, scope } = statement;
   // Spark's `CREATE VIEW v USING csv` reads a file with no FROM, and its lasting tables may hold older rows.
-  const hasOtherRows =
-    clauses.some(({ key }) => key === "USING") ||
-    (dialect === "spark" && scope === "LASTING" && (isConditional || !body));
-  return {
-    references: [...(body ? await inQuery(text) : []), ...(hasOtherRows ? [UNKNOWN] : [])],
-    creates: name,
-  };
+  const mayBeOlder = dialect === "spark" && scope === "LASTING" && (isConditional || !body);
+  const others = mayBeOlder || clauses.some(({ key }) => key === "USING") ? [UNKNOWN] : [];
+  return body ? [...(await inQuery(sql.slice(body))), ...others] : others;
 }
 
 async function readQuery(query: string, dialect: Dialect, context: ReadContext): Promise<Reference[]> {

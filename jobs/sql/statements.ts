@@ -66,12 +66,8 @@ export function classify(sql: string, dialect: Dialect): StatementKind {
     const isVariable = take("VARIABLE");
     const sign = find("=", "TO");
     const name = tokens.slice(at, sign && tokens.indexOf(sign)).at(-1);
-    return {
-      kind: "set",
-      setting: name?.parts.join(".").toLowerCase() ?? "",
-      isVariable,
-      body: sign && endOf(sign),
-    };
+    const setting = name?.parts.join(".").toLowerCase() ?? "";
+    return { kind: "set", setting, isVariable, body: sign && endOf(sign) };
   }
   if (take("USE")) return { kind: "use", name: tokens.at(-1)?.parts ?? [] };
   if (take("ATTACH"))
@@ -87,6 +83,10 @@ export function classify(sql: string, dialect: Dialect): StatementKind {
   const verb = (take("WITH") ? tokens.find(endsWithClause) : tokens[0])?.key ?? "";
   return { kind: BY_VERB.find(([, verbs]) => verbs.split(" ").includes(verb))?.[0] ?? "other" };
 }
+
+/** Whether it creates a table or a view. */
+export const createsTable = (statement: StatementKind): statement is StatementKind & { kind: "create" } =>
+  statement.kind === "create" && /^(TABLE|VIEW)$/.test(statement.object);
 
 /** The outermost brackets stay, without what is between them. */
 function outsideBrackets(tokens: readonly Token[]): Token[] {

@@ -1,3 +1,6 @@
+import { messageOf } from "../../config/errors.ts";
+import type { Logger } from "../../config/logger.ts";
+
 type Release = () => unknown;
 
 /** What has been opened and must be closed again. */
@@ -28,11 +31,13 @@ export class Resources {
   }
 }
 
-export async function withResources<T>(
-  onFailure: (error: unknown) => void,
+/** Does work that opens things, and closes them all after it. `failure` begins the warning if one will not close. */
+export async function withCleanUp<T>(
+  logger: Logger,
   work: (resources: Resources) => Promise<T>,
+  failure = "could not clean up",
 ): Promise<T> {
-  const resources = new Resources(onFailure);
+  const resources = new Resources((error) => logger.warn(`${failure}: ${messageOf(error)}`));
   try {
     return await work(resources);
   } finally {

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import pRetry from "p-retry";
 import { codeOf } from "../../config/errors.ts";
 import { formatSeconds } from "./format.ts";
@@ -52,4 +53,40 @@ export function untilAborted<T>(work: Promise<T>, signal?: AbortSignal): Promise
     signal.addEventListener("abort", stop, { once: true });
     void work.then(resolve, reject).finally(() => signal.removeEventListener("abort", stop));
   });
+}
+
+/** Fails with `timedOut` if the work takes too long. `ended` aborts however it ends, so that it can let go of a socket. */
+export async function withDeadline<T>(
+  timeoutMs: number,
+  work: (ended: AbortSignal) => Promise<T>,
+): Promise<T> {
+  const end = new AbortController();
+  const timer = setTimeout(() => end.abort(timedOut(timeoutMs)), timeoutMs);
+  try {
+    return await untilAborted(work(end.signal), end.signal);
+  } finally {
+    clearTimeout(timer);
+    end.abort();
+  }
+}
+
+export interface WaitOptions {
+  waitMs: number;
+  signal?: AbortSignal;
+  /** Called once, if the first try fails. */
+  onWait?: () => void;
+}
+
+/** Polls `tryOnce` until it returns a value, such as a lock. Returns `undefined` after `waitMs`. */
+export async function waitFor<T>(
+  tryOnce: () => Promise<T | undefined>,
+  { waitMs, signal, onWait }: WaitOptions,
+): Promise<T | undefined> {
+  const deadline = performance.now() + waitMs;
+  for (let tries = 1; ; tries++) {
+    const result = await tryOnce();
+    if (result !== undefined || performance.now() >= deadline) return result;
+    if (tries === 1) onWait?.();
+    await untilAborted(sleep(Math.min(50 * tries, 500)), signal);
+  }
 }

@@ -1,8 +1,8 @@
 import { mkdir, readdir, rm } from "node:fs/promises";
 import { join } from "node:path";
 import { ignoring, messageOf, UsageError } from "../../config/errors.ts";
-import { tryLockFile } from "./file-lock.ts";
-import { waitFor } from "./wait.ts";
+import { tryLockFile } from "./files.ts";
+import { waitFor } from "./retry.ts";
 
 const RUN_FOLDER = /^run-[\da-f-]{36}$/;
 

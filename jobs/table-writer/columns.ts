@@ -1,11 +1,7 @@
 import type { Dialect } from "../../config/compat.ts";
 import { didYouMean } from "../../config/suggest.ts";
 import type { Column } from "../sql/probe.ts";
-import { quoteName } from "../sql/quote.ts";
-
-export function sameName(a: string, b: string): boolean {
-  return a.toLowerCase() === b.toLowerCase();
-}
+import { quoteName, sameName } from "../sql/quote.ts";
 
 /** Finds a column, or throws an error that cites `namedBy`: the option or flag that gave the name. */
 export function findColumn(name: string, columns: Column[], namedBy: string): Column {
@@ -14,13 +10,6 @@ export function findColumn(name: string, columns: Column[], namedBy: string): Co
   const names = columns.map((each) => each.name);
   const hint = didYouMean(name, names) || `; the columns are ${names.join(", ")}`;
   throw new Error(`${namedBy} names "${name}", which is not a column${hint}`);
-}
-
-export function refuseRepeatedNames(columns: Column[]): void {
-  const repeated = columns.find(
-    ({ name }, at) => columns.findIndex((each) => sameName(each.name, name)) < at,
-  );
-  if (repeated) throw new Error(`the query gives two columns named "${repeated.name}"; rename one with AS`);
 }
 
 /** The query's new columns. Throws if the query drops a column of the table or changes its type. */
@@ -50,7 +39,7 @@ export function comparable({ name, type }: Column, alias: string, dialect: Diale
 }
 
 /** A null-safe SQL condition: rows `s` and `t` are equal in all these columns. */
-export function agreeIn(columns: Column[], dialect: Dialect): string {
+export function nullSafeEquals(columns: Column[], dialect: Dialect): string {
   const agree = (column: Column) =>
     `(${comparable(column, "s", dialect)} IS NOT DISTINCT FROM ${comparable(column, "t", dialect)})`;
   return columns.map(agree).join(" AND ") || "TRUE";

@@ -1,22 +1,19 @@
-import { messageOf } from "../../config/errors.ts";
 import type { BoundQuery, Session } from "../engine/engine.ts";
 import { type Lock, waitForLock } from "../job-db/locks.ts";
 import { storedViews } from "../job-db/stored-views.ts";
-import { announceChange, type Change, settleChanges } from "../job-db/table-changes.ts";
+import { type Change, recordPendingChange, settleChanges } from "../job-db/table-changes.ts";
 import { bindChecks, enforceChecks } from "../job-kind/checks/enforce-checks.ts";
 import { RESULT } from "../job-kind/checks/offending-rows.ts";
-import { atStep } from "../job-kind/job-error.ts";
-import type { Attempt } from "../job-kind/job-kind.ts";
+import { atStep, type Attempt } from "../job-kind/job-kind.ts";
 import { jobSignal } from "../job-kind/job-signal.ts";
 import { openSession } from "../job-kind/open-session.ts";
 import type { Column } from "../sql/probe.ts";
 import { quoteName } from "../sql/quote.ts";
 import type { Script } from "../sql/script.ts";
-import { withResources } from "../support/resources.ts";
+import { withCleanUp } from "../support/resources.ts";
 import { withRetries } from "../support/retry.ts";
-import { type Batch, readBatch, shapeOf } from "./batch.ts";
+import { type Batch, EVERYTHING, findChange, readBatch, shapeOf } from "./batch.ts";
 import { addedColumns } from "./columns.ts";
-import { EVERYTHING, findChange } from "./find-change.ts";
 import { type LakeName, writableNameOf } from "./lake-name.ts";
 import { columnsOf, pathOf } from "./read-table.ts";
 import { planCommit, rowsOf } from "./strategies.ts";
@@ -55,8 +52,7 @@ export class LakeTable {
   /** Lends a session of the table's engine. Do not call `write` inside: a reader keeps the writer of a file waiting. */
   read<T>(work: (session: Session) => Promise<T>, timeoutSeconds?: number): Promise<T> {
     const { run } = this.attempt;
-    const warn = (error: unknown) => run.logger.warn(`could not clean up: ${messageOf(error)}`);
-    return withResources(warn, async (resources) => {
+    return withCleanUp(run.logger, async (resources) => {
       const { signal } = jobSignal({ ...this.attempt, resources }, timeoutSeconds);
       const session = resources.add(await openSession(run, this.name.engine, signal));
       return atStep("LOAD_TABLE", () => work(session));
@@ -111,7 +107,7 @@ export class LakeTable {
     const { run } = this.attempt;
     const { database, id } = run;
     await this.lock.assertHeld();
-    await announceChange(database, this.name.id, id, change);
+    await recordPendingChange(database, this.name.id, id, change);
     await this.target.commit(commit, session).finally(() => run.engines.duckdb.forgetTables(this.name));
     await settleChanges(database, this.name.id);
   }

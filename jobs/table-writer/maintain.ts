@@ -1,12 +1,13 @@
 import { instantAt, sqlTimestamp } from "../calendar/dates.ts";
 import type { Session } from "../engine/engine.ts";
+import { writeLoadState } from "../job-db/load-state.ts";
+import { removeView, storedViews } from "../job-db/stored-views.ts";
 import type { Attempt } from "../job-kind/job-kind.ts";
 import { openSession } from "../job-kind/open-session.ts";
 import { isRecord } from "../job-kind/options.ts";
-import { quoteName, quoteText } from "../sql/quote.ts";
-import { sameName } from "./columns.ts";
-import { type LakeName, writableNameOf } from "./lake-name.ts";
-import { lockTable } from "./lake-table.ts";
+import { quoteName, quoteText, sameName } from "../sql/quote.ts";
+import { type LakeName, lakeNameOf, writableNameOf } from "./lake-name.ts";
+import { LakeTable, lockTable } from "./lake-table.ts";
 import { columnsOf, pathOf } from "./read-table.ts";
 import { changeFile } from "./targets/duckdb-file.ts";
 
@@ -81,4 +82,31 @@ async function maintainIceberg(
   if (options.removeOrphans)
     done.push(`removed ${(await call("remove_orphan_files")).length} orphan file(s)`);
   return done.join(", ");
+}
+
+/** Empties or drops what has a job's name, forgets its progress, and says what was done. */
+export async function resetTable(attempt: Attempt, type: "empty" | "drop"): Promise<string> {
+  const { job, run } = attempt;
+  const name = lakeNameOf(job, run.settings);
+  const isView = (await storedViews(run.database)).has(name.id);
+  if (type === "empty" && isView) return "a view, with no rows of its own";
+  if (isView) return dropView(name, attempt);
+
+  const table = await LakeTable.open(attempt);
+  // First, so that no kill leaves an empty table that counts as half loaded.
+  await writeLoadState(run.database, name.id, {});
+  if (!(await table.clear(type))) return "not loaded yet";
+  return type === "drop" ? "dropped" : "emptied";
+}
+
+async function dropView(name: LakeName, attempt: Attempt): Promise<string> {
+  const { run, resources } = attempt;
+  resources.add(await lockTable(name, attempt));
+  if (name.file) {
+    const session = resources.add(await openSession(run, "duckdb", run.signal));
+    const drop = `DROP VIEW IF EXISTS ${pathOf({ ...name, engine: "duckdb" })}`;
+    await changeFile(name, [drop], session, run.database);
+  }
+  await removeView(run.database, name.id);
+  return "dropped";
 }

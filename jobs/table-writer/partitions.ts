@@ -1,8 +1,8 @@
 import type { Dialect } from "../../config/compat.ts";
 import { TIME_UNITS, type TimeUnit } from "../calendar/time-range.ts";
 import type { Column } from "../sql/probe.ts";
-import { quoteName } from "../sql/quote.ts";
-import { findColumn, sameName } from "./columns.ts";
+import { quoteName, sameName } from "../sql/quote.ts";
+import { findColumn } from "./columns.ts";
 import type { TimeColumn } from "./time-column.ts";
 
 /** An entry of `partition_by`: a column, or the hour, day, month or year of one. */

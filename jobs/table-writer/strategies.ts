@@ -1,9 +1,9 @@
 import { joinRanges } from "../calendar/time-range.ts";
 import { RESULT } from "../job-kind/checks/offending-rows.ts";
 import type { Column } from "../sql/probe.ts";
-import { quoteName } from "../sql/quote.ts";
+import { quoteName, sameName } from "../sql/quote.ts";
 import type { Batch } from "./batch.ts";
-import { agreeIn, comparable, nameList, sameName } from "./columns.ts";
+import { comparable, nameList, nullSafeEquals } from "./columns.ts";
 import { partitionValues } from "./partitions.ts";
 import { inSlices, type Slice } from "./slices.ts";
 import type { Commit, Removal, Rows } from "./target.ts";
@@ -114,7 +114,7 @@ async function appendNew(batch: Batch, table: Existing): Promise<CommitPlan> {
   await choose(
     `SELECT ${nameList(columns, dialect)} FROM ${numbered(RESULT, "TRUE")} s WHERE NOT EXISTS (
        SELECT 1 FROM ${numbered(table.from, wholeSlices(batch).where)} t
-       WHERE ${agreeIn(identity, dialect)} AND s.daybook_copy = t.daybook_copy)`,
+       WHERE ${nullSafeEquals(identity, dialect)} AND s.daybook_copy = t.daybook_copy)`,
     batch,
   );
   return append(CHOSEN, batch, table);
@@ -123,7 +123,7 @@ async function appendNew(batch: Batch, table: Existing): Promise<CommitPlan> {
 async function upsert(batch: Batch, { from, added }: Existing): Promise<CommitPlan> {
   const { content, columns, dialect } = batch;
   const on = await sameKeys(batch);
-  const unchanged = agreeIn(content, dialect);
+  const unchanged = nullSafeEquals(content, dialect);
   await choose(
     `SELECT ${nameList(columns, dialect, "s")} FROM ${RESULT} s WHERE NOT EXISTS (
        SELECT 1 FROM ${from} t WHERE ${on} AND (${unchanged} OR ${isOlder(batch)}))`,
@@ -142,7 +142,7 @@ async function sameKeys({ keys, time, ranges, dialect, session }: Batch): Promis
   const tests = keys.map((key, at) =>
     counts[at] === "0"
       ? `${comparable(key, "s", dialect)} = ${comparable(key, "t", dialect)}`
-      : agreeIn([key], dialect),
+      : nullSafeEquals([key], dialect),
   );
   const [span] = joinRanges(ranges, 1);
   if (span && time && keys.some(({ name }) => name === time.name))
@@ -155,7 +155,7 @@ function isOlder({ latestBy, dialect }: Batch): string {
   return latestBy.reduceRight((rest, column) => {
     const [given, held] = [comparable(column, "s", dialect), comparable(column, "t", dialect)];
     const isLess = `${given} < ${held} OR ${given} IS NULL AND ${held} IS NOT NULL`;
-    return `(${isLess} OR ${agreeIn([column], dialect)} AND ${rest})`;
+    return `(${isLess} OR ${nullSafeEquals([column], dialect)} AND ${rest})`;
   }, "FALSE");
 }
 

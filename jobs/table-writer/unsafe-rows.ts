@@ -1,6 +1,6 @@
 import { isAllTime } from "../calendar/time-range.ts";
 import { RESULT } from "../job-kind/checks/offending-rows.ts";
-import { JobError } from "../job-kind/job-error.ts";
+import { JobError } from "../job-kind/job-kind.ts";
 import type { Batch } from "./batch.ts";
 import { nameList } from "./columns.ts";
 import type { LakeName } from "./lake-name.ts";

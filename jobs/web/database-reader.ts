@@ -5,7 +5,7 @@ import type { Logger } from "../../config/logger.ts";
 import type { Settings } from "../../config/settings.ts";
 import type { Database } from "../job-db/database.ts";
 import { openDatabase } from "../job-db/open-database.ts";
-import { tryLockFile } from "../support/file-lock.ts";
+import { tryLockFile } from "../support/files.ts";
 import type { Resources } from "../support/resources.ts";
 import { openStagingFolder } from "../support/staging-folder.ts";
 

@@ -1,5 +1,5 @@
 import { calendarDay, type IsoDate, isoDate } from "../calendar/dates.ts";
-import { JOB_TYPES, type JobType, UNITS } from "../calendar/job-type.ts";
+import { JOB_TYPES, type JobType, UNITS } from "../calendar/period.ts";
 import type { Clock } from "../job-db/clock.ts";
 import type { Database } from "../job-db/database.ts";
 import { type PeriodResult, readPeriodResults, readTrends, type TrendPoint } from "../job-db/job-history.ts";

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { addDays, dateOfFolder, parseDate } from "../../jobs/calendar/dates.ts";
 import { dayRanges } from "../../jobs/calendar/day-ranges.ts";
-import { parseJobType } from "../../jobs/calendar/job-type.ts";
+import { parseJobType } from "../../jobs/calendar/period.ts";
 import { periodFilter } from "../../jobs/calendar/day-ranges.ts";
 import { periodOf, periodsBetween } from "../../jobs/calendar/period.ts";
 import { periodVariables } from "../../jobs/calendar/variables.ts";

@@ -1,14 +1,13 @@
 import { join } from "node:path";
 import { describe, expect, it, onTestFinished } from "vitest";
 import { periodOf } from "../../jobs/calendar/period.ts";
-import { addJobs } from "../../jobs/job-db/edit-jobs.ts";
 import { openEmbedded } from "../../jobs/job-db/embedded.ts";
 import { JobLog } from "../../jobs/job-db/job-log.ts";
-import { readJobs } from "../../jobs/job-db/jobs.ts";
+import { addJobs, readJobs } from "../../jobs/job-db/jobs.ts";
 import { tryLock } from "../../jobs/job-db/locks.ts";
+import { searchLog } from "../../jobs/job-db/log-history.ts";
 import { migrate } from "../../jobs/job-db/migrate.ts";
-import { searchLog } from "../../jobs/job-db/search-log.ts";
-import { KILLED, subjectOf } from "../../jobs/run/log-entries.ts";
+import { identityColumns, KILLED } from "../../jobs/run/log-entries.ts";
 import { createProject, temporaryFolder } from "../support/project.ts";
 
 async function embedded(folder = join(temporaryFolder(), "database")) {
@@ -46,7 +45,7 @@ describe.each([
     const log = new JobLog(database);
     const run = { id: crypto.randomUUID(), now: new Date() };
     const entry = {
-      ...subjectOf(crypto.randomUUID(), jobs[0], periodOf(1, "2025-01-15", "UTC+7"), run),
+      ...identityColumns(crypto.randomUUID(), jobs[0], periodOf(1, "2025-01-15", "UTC+7"), run),
       ...KILLED,
     };
     const alive = await log.begin(entry);

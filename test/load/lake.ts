@@ -5,8 +5,8 @@ import { createLogger } from "../../config/logger.ts";
 import { openSession } from "../../jobs/job-kind/open-session.ts";
 import { loadSettings, newInvocation } from "../../jobs/project/open-project.ts";
 import { executeRun } from "../../jobs/run/execute-run.ts";
-import { loadRun } from "../../jobs/run/load-run.ts";
 import { withRun } from "../../jobs/run/open-run.ts";
+import { loadRun } from "../../jobs/run/requests.ts";
 import { createProject } from "../support/project.ts";
 
 export const IN_RANGE = "ts >= '{{ start_utc }}' AND ts < '{{ end_utc }}'";

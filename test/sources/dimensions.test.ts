@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { readDimensionList } from "../../jobs/sources/dimension-list.ts";
+import { readDimensionList } from "../../jobs/sources/dimensions.ts";
 import { openEngine } from "../support/engine.ts";
 import { emptyHome } from "../support/project.ts";
 

@@ -1,7 +1,7 @@
 import { get } from "node:http";
 import { expect, test } from "vitest";
 import { JobLog } from "../../jobs/job-db/job-log.ts";
-import { tryLockFile } from "../../jobs/support/file-lock.ts";
+import { tryLockFile } from "../../jobs/support/files.ts";
 import { daysAgo, FAILED, logEntry } from "../support/history.ts";
 import { createProject, emptyHome } from "../support/project.ts";
 import { startUi } from "./start-ui.ts";

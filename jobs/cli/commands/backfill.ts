@@ -1,4 +1,4 @@
-import { backfillRun } from "../../run/backfill.ts";
+import { backfillRun } from "../../run/requests.ts";
 import { dateOption, JOB_TYPE, planOptions } from "../arguments.ts";
 import { defineCommand } from "../command.ts";
 import { runRequest } from "../run-request.ts";

@@ -1,6 +1,5 @@
 import { resolve } from "node:path";
-import { EXTENSIONS } from "../../engine/duckdb/extensions.ts";
-import { installExtensions } from "../../engine/duckdb/install-extensions.ts";
+import { EXTENSIONS, installExtensions } from "../../engine/duckdb/extensions.ts";
 import { commandGroup, defineCommand, EXIT } from "../command.ts";
 import { print } from "../output.ts";
 

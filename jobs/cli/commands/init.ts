@@ -1,5 +1,4 @@
-import { addExample, type ExampleName, EXAMPLES } from "../../project/examples.ts";
-import { initProject } from "../../project/init.ts";
+import { addExample, type ExampleName, EXAMPLES, initProject } from "../../project/init.ts";
 import { withDatabase } from "../../run/open-run.ts";
 import { defineCommand, EXIT } from "../command.ts";
 import { print } from "../output.ts";

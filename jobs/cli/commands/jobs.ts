@@ -1,7 +1,6 @@
 import { messageOf, UsageError } from "../../../config/errors.ts";
-import { UNITS } from "../../calendar/job-type.ts";
-import { setActive } from "../../job-db/edit-jobs.ts";
-import { asRow, jobName, readJobs } from "../../job-db/jobs.ts";
+import { UNITS } from "../../calendar/period.ts";
+import { asRow, jobName, readJobs, setActive } from "../../job-db/jobs.ts";
 import { addCheckedJob } from "../../project/add-job.ts";
 import { KIND_NAMES, KINDS } from "../../run/kinds.ts";
 import { withDatabase } from "../../run/open-run.ts";

@@ -2,10 +2,10 @@ import { UsageError } from "../../../config/errors.ts";
 import { parseInstant } from "../../calendar/time-range.ts";
 import type { KeyValues } from "../../job-db/table-changes.ts";
 import { type LoadFlags, STRATEGIES } from "../../job-kind/load-flags.ts";
-import { loadRun } from "../../run/load-run.ts";
+import { loadRun } from "../../run/requests.ts";
 import { countOption } from "../arguments.ts";
 import { defineCommand } from "../command.ts";
-import { confirm } from "../confirm.ts";
+import { confirm } from "../output.ts";
 import { runRequest } from "../run-request.ts";
 
 const text = (describe: string) => ({ type: "string", requiresArg: true, describe }) as const;

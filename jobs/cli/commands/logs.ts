@@ -1,5 +1,5 @@
 import { STATUSES } from "../../job-db/log-entry.ts";
-import { type LogRow, searchLog } from "../../job-db/search-log.ts";
+import { type LogRow, searchLog } from "../../job-db/log-history.ts";
 import { withDatabase } from "../../run/open-run.ts";
 import { formatDuration } from "../../support/format.ts";
 import { countOption, dateOption, JOB_TYPE, JSON_FLAG } from "../arguments.ts";

@@ -1,6 +1,6 @@
 import { migrate } from "../../job-db/migrate.ts";
 import { connect } from "../../job-db/open-database.ts";
-import { withCleanUp } from "../../run/invocation.ts";
+import { withCleanUp } from "../../support/resources.ts";
 import { defineCommand, EXIT } from "../command.ts";
 import { print } from "../output.ts";
 

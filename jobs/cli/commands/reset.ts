@@ -2,11 +2,10 @@ import { storesRows } from "../../run/kinds.ts";
 import { withRun } from "../../run/open-run.ts";
 import { lakeJobs, pipelineOf } from "../../run/select-jobs.ts";
 import { lakeNameOf } from "../../table-writer/lake-name.ts";
-import { resetTable } from "../../table-writer/reset.ts";
+import { resetTable } from "../../table-writer/maintain.ts";
 import { defineCommand, EXIT } from "../command.ts";
-import { confirm } from "../confirm.ts";
 import { forEachTable } from "../for-each-table.ts";
-import { print } from "../output.ts";
+import { confirm, print } from "../output.ts";
 
 export default defineCommand({
   usage: "reset [table..]",

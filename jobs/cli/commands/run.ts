@@ -1,6 +1,6 @@
 import { periodOf } from "../../calendar/period.ts";
 import { inputDate } from "../../run/invocation.ts";
-import { scheduledRun } from "../../run/scheduled-run.ts";
+import { scheduledRun } from "../../run/requests.ts";
 import { DATE, JOB_TYPE, planOptions } from "../arguments.ts";
 import { defineCommand } from "../command.ts";
 import { runRequest } from "../run-request.ts";

@@ -1,4 +1,4 @@
-import { UNITS } from "../../calendar/job-type.ts";
+import { UNITS } from "../../calendar/period.ts";
 import type { Failure, JobStatus } from "../../job-db/job-status.ts";
 import { fillsLake, isExport } from "../../job-db/jobs.ts";
 import { headline, readStatusReport, type StatusReport } from "../../job-db/status-report.ts";

@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import { UsageError } from "../../../config/errors.ts";
-import { withCleanUp } from "../../run/invocation.ts";
+import { withCleanUp } from "../../support/resources.ts";
 import { openForReading } from "../../web/database-reader.ts";
 import { serve } from "../../web/server.ts";
 import { defineCommand, EXIT } from "../command.ts";

@@ -2,7 +2,7 @@ import { messageOf } from "../../../config/errors.ts";
 import { type VerifiedDate, verifyTable } from "../../export/verify.ts";
 import { isExport } from "../../job-db/jobs.ts";
 import { withRun } from "../../run/open-run.ts";
-import { jobsCalled } from "../../run/select-jobs.ts";
+import { jobsNamed } from "../../run/select-jobs.ts";
 import { dateOption, ONLY } from "../arguments.ts";
 import { defineCommand, EXIT } from "../command.ts";
 import { print, printTable } from "../output.ts";
@@ -19,7 +19,7 @@ export default defineCommand({
   run: ({ only, from = "0", to = "9" }, invocation) =>
     withRun(invocation, async (run) => {
       const exports = run.jobs.filter(isExport);
-      const jobs = only ? jobsCalled(only, exports, "export") : exports.filter(({ isActive }) => isActive);
+      const jobs = only ? jobsNamed(only, exports, "export") : exports.filter(({ isActive }) => isActive);
       const verdicts: VerifiedDate[] = [];
       for (const job of new Map(jobs.map((each) => [each.tableName, each])).values()) {
         try {

@@ -34,7 +34,7 @@ export function duckdbError(message: string, sent: string, origin?: Statement): 
 }
 
 /** Formats a crashed process's stderr if it holds a DuckDB JSON error, as after a failed manifest read. */
-export function explainLastWords(text: string): string {
+export function formatCrashOutput(text: string): string {
   const report = /\{"exception_type".*\}/.exec(text)?.[0];
   return report ? duckdbError(report, "").message : text;
 }

@@ -6,9 +6,9 @@ import { ignoring } from "../../../config/errors.ts";
 import type { CatalogReader } from "../../sources/catalog.ts";
 import { SqlError } from "../../sql/probe.ts";
 import { quoteName, quoteText } from "../../sql/quote.ts";
-import { tryLockFile } from "../../support/file-lock.ts";
+import { tryLockFile } from "../../support/files.ts";
 import { formatSeconds } from "../../support/format.ts";
-import { waitFor } from "../../support/wait.ts";
+import { waitFor } from "../../support/retry.ts";
 
 /**
  * The DuckDB files that one database has attached. A file admits one writer or many readers, so each is let go as

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { FatalError } from "../../../config/errors.ts";
 import { PACKAGE_ROOT } from "../../../config/package-root.ts";
 import { childEnvironment } from "../../../config/settings.ts";
-import { explainLastWords } from "./duckdb-error.ts";
+import { formatCrashOutput } from "./duckdb-error.ts";
 import type { ChildApi, ChildReply } from "./protocol.ts";
 
 const CHILD = join(PACKAGE_ROOT, "dist/jobs/engine/duckdb/child.js");
@@ -85,7 +85,7 @@ export class DuckdbProcess {
   private onExit(how: string): void {
     const hint = how === "SIGKILL" ? "; if the system ran out of memory, lower DUCKDB_MEMORY_LIMIT" : "";
     const exitError = new FatalError(
-      `the DuckDB process crashed (${how})${hint}\n${explainLastWords(this.stderrTail)}`.trim(),
+      `the DuckDB process crashed (${how})${hint}\n${formatCrashOutput(this.stderrTail)}`.trim(),
     );
     this.exitError = exitError;
     this.waiting.forEach((settle) => settle(exitError));

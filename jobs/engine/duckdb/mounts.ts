@@ -7,7 +7,7 @@ import {
   type TableName,
 } from "../../sources/catalog.ts";
 import type { Catalogs } from "../../sources/catalogs.ts";
-import type { DimensionTable } from "../../sources/dimension-list.ts";
+import type { DimensionTable } from "../../sources/dimensions.ts";
 import type { Column } from "../../sql/probe.ts";
 import { quoteName, quotePath, quoteText } from "../../sql/quote.ts";
 import type { DuckdbFiles } from "./duckdb-files.ts";

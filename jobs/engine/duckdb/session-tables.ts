@@ -3,7 +3,7 @@ import type { CatalogReader, TableName } from "../../sources/catalog.ts";
 import { quotePath, quoteText } from "../../sql/quote.ts";
 import type { Reads } from "../../sql/reads.ts";
 import { quoteFailingLine, type Statement } from "../../sql/script.ts";
-import { classify } from "../../sql/statements.ts";
+import { classify, createsTable } from "../../sql/statements.ts";
 import { codeTokens } from "../../sql/tokens.ts";
 import type { Mounts, Snapshots } from "./mounts.ts";
 
@@ -45,15 +45,14 @@ export class SessionTables {
     };
 
     // A catalog's name has to exist for its macros and types too.
-    for (const {
-      parts: [catalog = "", second, third],
-    } of codeTokens(statement.sql, dialect)) {
+    for (const { parts } of codeTokens(statement.sql, dialect)) {
+      const [catalog = "", second, third] = parts;
       if (second && this.mounts.catalogs.settingsOf(catalog))
         await this.mounts.open(catalog, third && second, this.reader);
     }
 
     const found = classify(statement.sql, dialect);
-    const target = found.kind === "create" && /^(TABLE|VIEW)$/.test(found.object) ? found.name : [];
+    const target = createsTable(found) ? found.name : [];
     const created = target.length === 1 && target.join().toLowerCase();
     // Mounted, a catalog's table cannot be hidden by a new one that lasts only for this job.
     const replaced =

@@ -4,9 +4,8 @@ import { quoteName } from "../../sql/quote.ts";
 import { type Script, splitScript, type Statement } from "../../sql/script.ts";
 import type { BoundQuery, Session } from "../engine.ts";
 import { distinctNames, positionalNames } from "./columns.ts";
-import type { SparkContext } from "./spark-context.ts";
 import type { ThriftSession } from "./thrift-session.ts";
-import { type HeldResult, writeFile } from "./write-file.ts";
+import { type HeldResult, type SparkContext, writeFile } from "./write-file.ts";
 
 const RELEASE_DEADLINE_MS = 10_000;
 

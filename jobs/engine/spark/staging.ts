@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { mkdir, rm } from "node:fs/promises";
 import { join } from "node:path";
 import type { ObjectStore } from "../../object-store/object-store.ts";
-import { tryLockFile } from "../../support/file-lock.ts";
+import { tryLockFile } from "../../support/files.ts";
 
 const HEARTBEAT_EVERY_MS = 60_000;
 /** Far more than a heartbeat's interval, to allow for outages and for clocks that disagree. */

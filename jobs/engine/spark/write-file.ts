@@ -1,14 +1,23 @@
 import { mkdtemp, rm } from "node:fs/promises";
 import { dirname, join } from "node:path";
-import { messageOf } from "../../../config/errors.ts";
-import type { Column } from "../../sql/probe.ts";
-import { quoteText } from "../../sql/quote.ts";
-import { type Resources, withResources } from "../../support/resources.ts";
-import type { FileFormat } from "../file-format.ts";
+import type { Logger } from "../../../config/logger.ts";
+import type { Column, TextRow } from "../../sql/probe.ts";
+import { escapeGlob, quoteText } from "../../sql/quote.ts";
+import type { Statement } from "../../sql/script.ts";
+import { type Resources, withCleanUp } from "../../support/resources.ts";
+import type { Engine, FileFormat } from "../engine.ts";
 import { originalNames, storableColumns } from "./columns.ts";
 import { fetchParts, partsInOrder } from "./parts.ts";
-import type { SparkContext } from "./spark-context.ts";
-import { openPartsFolder } from "./staging.ts";
+import { openPartsFolder, type StagingArea } from "./staging.ts";
+
+export interface SparkContext {
+  run: (statement: string | Statement) => Promise<TextRow[]>;
+  signal: AbortSignal;
+  staging: StagingArea;
+  duckdb: Engine;
+  retries: number;
+  logger: Logger;
+}
 
 /** Parquet that any reader takes at face value, whatever the server's defaults or a template's SET say. */
 const PARQUET_SETTINGS = [
@@ -17,6 +26,8 @@ const PARQUET_SETTINGS = [
   "spark.sql.parquet.writeLegacyFormat=false",
   "spark.sql.parquet.compression.codec=snappy",
 ];
+
+const PARTS_LEFT = "Spark's parts are left for a later run to remove";
 
 /** A query's rows, held by Spark. */
 export interface HeldResult {
@@ -32,15 +43,17 @@ export function writeFile(
   path: string,
   format: FileFormat,
 ): Promise<{ rows: number }> {
-  const warn = (error: unknown) =>
-    context.logger.warn(`Spark's parts are left for a later run to remove: ${messageOf(error)}`);
-  return withResources(warn, async (resources) => {
+  return withCleanUp(context.logger, async (resources) => {
     const folder = await mkdtemp(join(dirname(path), "spark-parts-"));
     resources.defer(() => rm(folder, { recursive: true, force: true }));
-    const parts = await withResources(warn, (inner) => bringParts(context, result, folder, inner));
+    const parts = await withCleanUp(
+      context.logger,
+      (inner) => bringParts(context, result, folder, inner),
+      PARTS_LEFT,
+    );
 
     const session = resources.add(await context.duckdb.openSession(context.signal));
-    const files = quoteText(join(folder.replace(/[*?[]/g, "[$&]"), "*.parquet"));
+    const files = quoteText(join(escapeGlob(folder), "*.parquet"));
     const sql = `SELECT ${originalNames(result.columns)} FROM read_parquet(${files}, hive_partitioning = false)`;
     const { rows } = await (await session.prepare({ sql, dialect: "duckdb" })).writeFile(path, format);
     // An empty partition writes no part, so the parts' numbers prove nothing. Only Spark's own count does.

@@ -1,5 +1,5 @@
 import type { CsvPreset } from "../../../config/compat.ts";
-import { convertColumns, type FileFormat } from "../../engine/file-format.ts";
+import { convertColumns, type FileFormat } from "../../engine/engine.ts";
 import type { Column } from "../../sql/probe.ts";
 import { quoteText } from "../../sql/quote.ts";
 import type { CsvStyle } from "./csv-style.ts";

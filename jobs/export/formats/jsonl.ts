@@ -1,4 +1,4 @@
-import { convertColumns, type FileFormat } from "../../engine/file-format.ts";
+import { convertColumns, type FileFormat } from "../../engine/engine.ts";
 
 export const jsonlFormat = (): FileFormat => ({
   compression: "none",

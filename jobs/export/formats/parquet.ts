@@ -1,4 +1,4 @@
-import { convertColumns, type FileFormat } from "../../engine/file-format.ts";
+import { convertColumns, type FileFormat } from "../../engine/engine.ts";
 import { tokenize } from "../../sql/tokens.ts";
 
 export const parquetFormat = (): FileFormat => ({

@@ -1,7 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import { decodeText, detectEncoding } from "../../../config/decode-text.ts";
 import { messageOf } from "../../../config/errors.ts";
-import { sameName } from "../../table-writer/columns.ts";
+import { sameName } from "../../sql/quote.ts";
 import type { IngestType, Row } from "../source.ts";
 import type { CsvOptions } from "./csv-options.ts";
 import { type CsvRecord, readRecords } from "./read-records.ts";

@@ -1,8 +1,7 @@
 import type { Dialect } from "../../../config/compat.ts";
 import { recentRowCounts } from "../../job-db/log-history.ts";
 import type { Column, SqlProbe } from "../../sql/probe.ts";
-import { atStep } from "../job-error.ts";
-import type { Attempt } from "../job-kind.ts";
+import { atStep, type Attempt } from "../job-kind.ts";
 import type { Check } from "./check-options.ts";
 import { offendingRows, RESULT, type RowCheck } from "./offending-rows.ts";
 

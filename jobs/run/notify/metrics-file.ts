@@ -2,18 +2,22 @@ import { mkdir, readFile, rename, writeFile } from "node:fs/promises";
 import { dirname } from "node:path";
 import { ignoring, messageOf } from "../../../config/errors.ts";
 import type { Settings } from "../../../config/settings.ts";
-import { UNITS } from "../../calendar/job-type.ts";
+import { UNITS } from "../../calendar/period.ts";
 import { clockOf } from "../../job-db/clock.ts";
 import type { Database } from "../../job-db/database.ts";
 import { type JobStatus, needsAttention, readStatuses } from "../../job-db/job-status.ts";
-import { tryLockFile } from "../../support/file-lock.ts";
-import { waitFor } from "../../support/wait.ts";
-import { hasFailed, type RunEnding } from "./notify.ts";
+import { tryLockFile } from "../../support/files.ts";
+import { waitFor } from "../../support/retry.ts";
+import { hasFailed, type RunSummary } from "./notify.ts";
 
 type Gauge<Subject> = [name: string, help: string, value: (subject: Subject) => number | null];
 
-const RUN_GAUGES: Gauge<RunEnding>[] = [
-  ["run_success", "1 if the latest run of this type had no failure.", (ending) => Number(!hasFailed(ending))],
+const RUN_GAUGES: Gauge<RunSummary>[] = [
+  [
+    "run_success",
+    "1 if the latest run of this type had no failure.",
+    (summary) => Number(!hasFailed(summary)),
+  ],
   ["run_timestamp_seconds", "When the latest run of this type ended.", () => Math.round(Date.now() / 1000)],
 ];
 
@@ -38,7 +42,12 @@ const JOB_GAUGES: Gauge<JobStatus>[] = [
 const LOCK_WAIT_MS = 10_000;
 
 /** Rewrites the Prometheus textfile under a lock, keeping the lines written by other job types' runs. */
-export async function writeMetrics(path: string, ending: RunEnding, settings: Settings, database?: Database) {
+export async function writeMetrics(
+  path: string,
+  summary: RunSummary,
+  settings: Settings,
+  database?: Database,
+) {
   try {
     await mkdir(dirname(path), { recursive: true });
     const lock = await waitFor(() => tryLockFile(`${path}.lock`), { waitMs: LOCK_WAIT_MS });
@@ -47,7 +56,7 @@ export async function writeMetrics(path: string, ending: RunEnding, settings: Se
       const earlier = (await readFile(path, "utf8").catch(ignoring("ENOENT"))) ?? "";
       // If the database is unreachable, keep the previous job metrics. The run metrics are still updated.
       const jobs = database && (await readStatuses(database, clockOf(settings, new Date())).catch(() => {}));
-      await writeFile(`${path}.partial`, metricsText(earlier.split("\n"), ending, jobs ?? undefined), {
+      await writeFile(`${path}.partial`, metricsText(earlier.split("\n"), summary, jobs ?? undefined), {
         flush: true,
       });
       await rename(`${path}.partial`, path);
@@ -59,15 +68,15 @@ export async function writeMetrics(path: string, ending: RunEnding, settings: Se
   }
 }
 
-function metricsText(earlier: string[], ending: RunEnding, jobs: JobStatus[] | undefined): string {
+function metricsText(earlier: string[], summary: RunSummary, jobs: JobStatus[] | undefined): string {
   const kept = (name: string) => earlier.filter((line) => line.startsWith(`daybook_${name}{`));
   const family = (name: string, help: string, samples: string[]) =>
     [`# HELP daybook_${name} ${help}`, `# TYPE daybook_${name} gauge`, ...samples, ""].join("\n");
 
   const ofRuns = RUN_GAUGES.map(([name, help, value]) => {
-    const series = seriesOf(name, { job_type: UNITS[ending.period.jobType] });
+    const series = seriesOf(name, { job_type: UNITS[summary.period.jobType] });
     const others = kept(name).filter((line) => !line.startsWith(series));
-    return family(name, help, [...others, `${series} ${value(ending)}`].sort());
+    return family(name, help, [...others, `${series} ${value(summary)}`].sort());
   });
   const ofJobs = JOB_GAUGES.map(([name, help, value]) => {
     const samples = jobs

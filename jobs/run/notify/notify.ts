@@ -6,7 +6,7 @@ import type { Database } from "../../job-db/database.ts";
 import type { LogEntry } from "../../job-db/log-entry.ts";
 
 /** The result of a run, as input to the webhook and the metrics file. */
-export interface RunEnding {
+export interface RunSummary {
   period: Period;
   entries: LogEntry[];
   /** Attempts of earlier runs that were killed, and so could not send their own notification. */
@@ -15,7 +15,7 @@ export interface RunEnding {
   stoppedBy?: unknown;
 }
 
-export function hasFailed({ entries, stoppedBy }: RunEnding): boolean {
+export function hasFailed({ entries, stoppedBy }: RunSummary): boolean {
   return stoppedBy !== undefined || entries.some(({ error_level }) => error_level === "ERROR");
 }
 
@@ -26,16 +26,16 @@ interface Run {
   logger: Logger;
 }
 
-export async function updateMetrics(ending: RunEnding, { settings, logger }: Run, database?: Database) {
+export async function updateMetrics(summary: RunSummary, { settings, logger }: Run, database?: Database) {
   if (!settings.metricsFile) return;
   const { writeMetrics } = await import("./metrics-file.ts");
-  await writeMetrics(settings.metricsFile, ending, settings, database).catch(warnOn(logger));
+  await writeMetrics(settings.metricsFile, summary, settings, database).catch(warnOn(logger));
 }
 
-export async function callWebhook(ending: RunEnding, { id, settings, logger }: Run) {
+export async function callWebhook(summary: RunSummary, { id, settings, logger }: Run) {
   if (!settings.webhookUrl) return;
   const { postFailure } = await import("./webhook.ts");
-  await postFailure(settings.webhookUrl, ending, id, settings).catch(warnOn(logger));
+  await postFailure(settings.webhookUrl, summary, id, settings).catch(warnOn(logger));
 }
 
 function warnOn(logger: Logger) {

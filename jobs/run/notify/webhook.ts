@@ -1,9 +1,9 @@
 import { unescape } from "node:querystring";
 import { causesOf, messageOf } from "../../../config/errors.ts";
 import type { Settings } from "../../../config/settings.ts";
-import { UNITS } from "../../calendar/job-type.ts";
+import { UNITS } from "../../calendar/period.ts";
 import { withRetries } from "../../support/retry.ts";
-import { hasFailed, type RunEnding } from "./notify.ts";
+import { hasFailed, type RunSummary } from "./notify.ts";
 
 /** Caps each request, so that an unresponsive receiver does not delay the exit for long. */
 const LONGEST_WAIT_MS = 10_000;
@@ -12,9 +12,9 @@ const FAILURES_SENT = 20;
 const LONGEST_MESSAGE = 500;
 
 /** Posts to `WEBHOOK_URL` if the run failed, or found that an earlier one was killed. */
-export async function postFailure(url: string, ending: RunEnding, runId: string, settings: Settings) {
-  if (!hasFailed(ending) && ending.killed.length === 0) return;
-  const body = JSON.stringify(describe(ending, runId, settings));
+export async function postFailure(url: string, summary: RunSummary, runId: string, settings: Settings) {
+  if (!hasFailed(summary) && summary.killed.length === 0) return;
+  const body = JSON.stringify(describe(summary, runId, settings));
   const { timeoutMs, retries } = settings.network;
   await withRetries(() => post(new URL(url), body, Math.min(timeoutMs, LONGEST_WAIT_MS)), {
     retries: Math.min(retries, MOST_RETRIES),
@@ -25,7 +25,7 @@ export async function postFailure(url: string, ending: RunEnding, runId: string,
   });
 }
 
-function describe({ period, entries, killed, stoppedBy }: RunEnding, runId: string, { redact }: Settings) {
+function describe({ period, entries, killed, stoppedBy }: RunSummary, runId: string, { redact }: Settings) {
   // Send only a message's first line: the rest may quote SQL or data, which should stay in the log.
   const brief = (message: string) => redact(message).split("\n", 1).join("").slice(0, LONGEST_MESSAGE);
   const failed = [...entries.filter(({ error_level }) => error_level === "ERROR"), ...killed];

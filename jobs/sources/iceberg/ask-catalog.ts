@@ -1,7 +1,7 @@
 import type { CatalogSettings } from "../../../config/catalogs.ts";
 import { codeOf, messageOf } from "../../../config/errors.ts";
 import type { Settings } from "../../../config/settings.ts";
-import { isNetworkFault, timedOut, untilAborted, withRetries } from "../../support/retry.ts";
+import { isNetworkFault, untilAborted, withDeadline, withRetries } from "../../support/retry.ts";
 
 /** The server is busy, going down or coming up, in HTTP's codes and in PostgreSQL's. */
 const PASSING = /^(HTTP_(408|429|50[0234])|08...|57P0.|53300)$/;
@@ -13,16 +13,7 @@ export async function askCatalog<T>(
   signal: AbortSignal,
   request: (ended: AbortSignal) => Promise<T>,
 ): Promise<T> {
-  const attempt = async () => {
-    const end = new AbortController();
-    const timer = setTimeout(() => end.abort(timedOut(timeoutMs)), timeoutMs);
-    try {
-      return await untilAborted(untilAborted(request(end.signal), end.signal), signal);
-    } finally {
-      clearTimeout(timer);
-      end.abort();
-    }
-  };
+  const attempt = () => withDeadline(timeoutMs, (ended) => untilAborted(request(ended), signal));
   try {
     return await withRetries(attempt, { retries, isTransient, signal });
   } catch (cause) {

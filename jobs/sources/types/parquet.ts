@@ -1,7 +1,7 @@
 import type { CatalogSettings } from "../../../config/catalogs.ts";
-import { quoteText } from "../../sql/quote.ts";
+import { escapeGlob, quoteText } from "../../sql/quote.ts";
 import type { Catalog } from "../catalog.ts";
-import { escapeGlob, filesOfTable, filesUnder, tablesOf } from "../warehouse-files.ts";
+import { filesOfTable, filesUnder, tablesOf } from "../warehouse-files.ts";
 
 const DATA_FILES = "**/*.parquet";
 

@@ -3,7 +3,7 @@ import { parseDuckdbQuery } from "../duckdb-tree.ts";
 import type { SqlProbe } from "../probe.ts";
 import { codeTokens } from "../tokens.ts";
 import { compactPredicate } from "./compact.ts";
-import { findFilters } from "./find-filters.ts";
+import { findFilters } from "./idiom.ts";
 import { splice } from "./splice.ts";
 import { type IcebergTables, splitScans } from "./split-scans.ts";
 

@@ -3,8 +3,7 @@ import { type Node, walk } from "../duckdb-tree.ts";
 import type { SqlProbe } from "../probe.ts";
 import { foldName, quotePath, quoteText } from "../quote.ts";
 import { allOf, groupBy, isAmong, valuesAt } from "./compact.ts";
-import type { Filter } from "./find-filters.ts";
-import { comparisonsSql, type Idiom, numberOf, type Term } from "./idiom.ts";
+import { comparisonsSql, type Filter, type Idiom, numberOf, type Term } from "./idiom.ts";
 import type { Replacement } from "./splice.ts";
 
 /** Each scan reads the table's manifests again. A period needs two at most. */

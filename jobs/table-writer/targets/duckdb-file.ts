@@ -1,7 +1,7 @@
 import type { Session } from "../../engine/engine.ts";
 import { type Database, readState, writeState } from "../../job-db/database.ts";
 import { quotePath } from "../../sql/quote.ts";
-import { fileStamp } from "../../support/file-stamp.ts";
+import { fileStamp } from "../../support/files.ts";
 import type { LakeName } from "../lake-name.ts";
 import { type Commit, type Target, withWriteAccess } from "../target.ts";
 import { changeStatements, definitions, insert, inTransaction } from "./duckdb-statements.ts";

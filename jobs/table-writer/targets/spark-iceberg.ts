@@ -1,6 +1,6 @@
 import { causesOf } from "../../../config/errors.ts";
 import { quoteName, quotePath } from "../../sql/quote.ts";
-import { agreeIn, nameList } from "../columns.ts";
+import { nameList, nullSafeEquals } from "../columns.ts";
 import type { LakeName } from "../lake-name.ts";
 import { partitionClause } from "../partitions.ts";
 import type { Commit, Removal, Rows, Target } from "../target.ts";
@@ -58,7 +58,7 @@ function deleteAndInsert(remove: Removal, { from, columns }: Rows, table: string
       SELECT ${names}, false AS daybook_delete FROM ${from}
       UNION ALL
       SELECT ${markerValues.join(", ")}, true FROM (SELECT DISTINCT ${groups} FROM ${table} t WHERE ${remove.where}) t
-    ) s ON s.daybook_delete AND ${remove.bounds} AND ${agreeIn(remove.columns, "spark")}
+    ) s ON s.daybook_delete AND ${remove.bounds} AND ${nullSafeEquals(remove.columns, "spark")}
     WHEN MATCHED THEN DELETE
     WHEN NOT MATCHED AND NOT s.daybook_delete THEN INSERT (${names}) VALUES (${nameList(columns, "spark", "s")})`;
 }

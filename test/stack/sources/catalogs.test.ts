@@ -1,5 +1,5 @@
 import { beforeAll, describe, expect, test } from "vitest";
-import { checkSources } from "../../../jobs/project/check-sources.ts";
+import { checkSources } from "../../../jobs/project/doctor.ts";
 import { loadSettings } from "../../../jobs/project/open-project.ts";
 import { freePort } from "../../support/free-port.ts";
 import { temporaryFolder } from "../../support/project.ts";

@@ -2,12 +2,15 @@ import { createHash } from "node:crypto";
 import { resolve } from "node:path";
 import type { Session } from "../engine/engine.ts";
 import type { EngineName } from "../engine/engines.ts";
-import type { RunContext } from "../job-kind/job-kind.ts";
+import { fillsLake, hasName } from "../job-db/jobs.ts";
+import { type Change, changesAfter } from "../job-db/table-changes.ts";
+import type { Attempt, RunContext } from "../job-kind/job-kind.ts";
+import { readsOfJob } from "../job-kind/open-session.ts";
 import { typeOf } from "../sources/catalog-types.ts";
-import { quoteText } from "../sql/quote.ts";
-import type { Reads } from "../sql/reads.ts";
-import { fileStamp } from "../support/file-stamp.ts";
-import { lakeName } from "../table-writer/lake-name.ts";
+import { quotePath, quoteText } from "../sql/quote.ts";
+import type { Reads, TableRead } from "../sql/reads.ts";
+import { fileStamp } from "../support/files.ts";
+import { lakeName, lakeNameOf } from "../table-writer/lake-name.ts";
 import { versionOf } from "../table-writer/read-table.ts";
 
 type Version = string | undefined;
@@ -44,4 +47,39 @@ async function filesVersion(glob: string, session: Session, { settings }: RunCon
   const paths = listed.map(([file]) => resolve(settings.home, file ?? ""));
   const stamps = await Promise.all(paths.map(fileStamp));
   return paths.length > 0 ? fingerprintOf([...paths, ...stamps]) : undefined;
+}
+
+export interface Upstream {
+  /** What other jobs have done to the sources since they were last loaded. */
+  changes: Change[];
+  /** To record once those are loaded. */
+  seen: Record<string, number>;
+}
+
+/** Call before reading the sources, so that no change is marked as seen whose rows were not. */
+export async function upstreamOf(own: string, reads: Reads, seen: Upstream["seen"], attempt: Attempt) {
+  const tables = [...reads.tables, ...(reads.isComplete ? [] : await parentTables(attempt))]
+    .map(({ parts }) => parts.join(".").toLowerCase())
+    .filter((id) => id !== own);
+  const upstream: Upstream = {
+    changes: [],
+    seen: Object.fromEntries(tables.map((id) => [id, seen[id] ?? 0])),
+  };
+  for (const { id, table, change, isSettled } of await changesAfter(attempt.run.database, upstream.seen)) {
+    upstream.changes.push(change);
+    // Its commit may yet come, so it has to be loaded again.
+    if (isSettled) upstream.seen[table] = id;
+  }
+  return upstream;
+}
+
+/** Where the template does not show all that it reads, `depends_on` may. */
+async function parentTables({ job, run }: Attempt): Promise<TableRead[]> {
+  const parents = run.jobs
+    .filter(
+      (other) => other.isActive && fillsLake(other) && job.dependsOn.some((name) => hasName(other, name)),
+    )
+    .map((parent) => quotePath(lakeNameOf(parent, run.settings).id.split(".")));
+  if (parents.length === 0) return [];
+  return (await readsOfJob({ sql: `FROM ${parents.join(", ")}`, dialect: "duckdb" }, run)).tables;
 }
