@@ -73,11 +73,8 @@ export async function backfill(
 ): Promise<Result> {
   const invocation = invocationOf(options);
   const range = { ...options, from: parseDate(from), to: parseDate(to) };
-  return resultOf(
-    backfillRun(parseJobType(jobType), range, invocation.settings.zone),
-    invocation,
-    options.parallel,
-  );
+  const request = backfillRun(parseJobType(jobType), range, invocation.settings.zone);
+  return resultOf(request, invocation, options.parallel);
 }
 
 /** Brings lake tables up to date, parents first; with no names, all of them. */

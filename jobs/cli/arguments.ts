@@ -15,13 +15,13 @@ export const DATE = {
   coerce: parseDate,
 } as const;
 
-export const ONLY = {
-  type: "string",
-  array: true,
-  requiresArg: true,
-  describe: "Just the job with this table_name; may be repeated",
-} as const;
+export const textOption = (describe: string) => ({ type: "string", requiresArg: true, describe }) as const;
+export const listOption = (describe: string) => ({ ...textOption(describe), array: true }) as const;
+export const numberOption = (describe: string) => ({ type: "number", requiresArg: true, describe }) as const;
+export const requiredText = (describe: string) => ({ type: "string", demandOption: true, describe }) as const;
 
+export const ONLY = listOption("Just the job with this table_name; may be repeated");
+export const TABLES = { type: "string", array: true, describe: "table or schema.table of a job" } as const;
 export const JSON_FLAG = { type: "boolean", describe: "Print JSON" } as const;
 
 export function dateOption(describe: string) {
@@ -33,7 +33,7 @@ export function countOption(flag: string, describe: string, fallback: number, mo
     if (Number.isInteger(value) && value >= 1 && value <= most) return value;
     throw new UsageError(`--${flag} must be a whole number from 1 to ${most}`);
   };
-  return { type: "number", requiresArg: true, describe, default: fallback, coerce } as const;
+  return { ...numberOption(describe), default: fallback, coerce } as const;
 }
 
 /** The options of every command that carries out a plan. */

@@ -1,6 +1,5 @@
 import { messageOf } from "../../config/errors.ts";
 import { isExport, jobName } from "../job-db/jobs.ts";
-import type { LogEntry } from "../job-db/log-entry.ts";
 import { executeRun, type RunRequest } from "../run/execute-run.ts";
 import type { Invocation } from "../run/invocation.ts";
 import { withRun } from "../run/open-run.ts";
@@ -30,19 +29,10 @@ export async function runRequest(
     progress?.close,
   );
 
-  const resultOf = (entry: LogEntry) =>
-    shortPath(entry.output_location) ?? settings.redact(firstLine(entry.message));
-  const rows = entries.map((entry) => {
-    const { job_name, input_date, status, rows_inserted, bytes, execution_time_ms: ms } = entry;
-    return [
-      job_name,
-      input_date,
-      status,
-      rows_inserted,
-      formatBytes(bytes),
-      formatDuration(ms),
-      resultOf(entry),
-    ];
+  const rows = entries.map(({ job_name, input_date, status, rows_inserted, bytes, ...entry }) => {
+    const result = shortPath(entry.output_location) ?? settings.redact(firstLine(entry.message));
+    const time = formatDuration(entry.execution_time_ms);
+    return [job_name, input_date, status, rows_inserted, formatBytes(bytes), time, result];
   });
   if (rows.length > 0) printTable(["JOB", "DATE", "STATUS", "ROWS", "SIZE", "TIME", "OUTPUT"], rows);
   plan.remarks.forEach((remark) => print(remark));

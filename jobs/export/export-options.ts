@@ -43,17 +43,11 @@ export type ExportJobOptions = ReturnType<typeof exportOptions>;
 
 /** An export job's options, with the settings filled in where it has none. */
 export function exportOptions(given: unknown, settings: Settings) {
-  const { format, csv, retention_days, ...rest } = parseOptions(OPTIONS, given);
+  const { format, csv, retention_days = settings.retentionDays, ...rest } = parseOptions(OPTIONS, given);
   const extension = format === "gzip" ? "csv.gz" : format;
   const { isCsv, create }: FormatEntry = FORMATS[extension];
   if (csv && !isCsv)
     throw new Error(`options.csv has no effect when options.format is ${extension}; remove one`);
   const style = csvStyle(csv ?? {}, settings);
-  return {
-    ...rest,
-    extension,
-    csv: style,
-    format: create(style),
-    retention_days: retention_days ?? settings.retentionDays,
-  };
+  return { ...rest, extension, csv: style, format: create(style), retention_days };
 }

@@ -64,12 +64,8 @@ function empty({ on_empty }: ExportJobOptions): Outcome {
       'the query gave no rows and options.on_empty is "fail"; check that the period\'s data has arrived';
     throw new JobError("CHECK_DATA", Object.assign(new Error(finding), { code: "EMPTY_RESULT" }));
   }
-  return {
-    status: "empty",
-    operation: "EXECUTE_SQL",
-    message: "the query gave no rows; nothing was published",
-    rows: 0,
-  };
+  const message = "the query gave no rows; nothing was published";
+  return { status: "empty", operation: "EXECUTE_SQL", message, rows: 0 };
 }
 
 function markerOf(

@@ -48,18 +48,10 @@ export interface Place {
   steps: { stage: Step; commit: Step };
 }
 
-export function placesOf({
-  store,
-  mirror,
-  settings,
-}: Pick<RunContext, "store" | "mirror" | "settings">): [Place, Place] {
+export function placesOf({ store, mirror, settings }: RunContext): [Place, Place] {
+  const prefix = settings.outputPrefix;
   return [
-    {
-      name: "store",
-      store,
-      prefix: settings.outputPrefix,
-      steps: { stage: "EXPORT_CSV", commit: "MERGE_FILES" },
-    },
+    { name: "store", store, prefix, steps: { stage: "EXPORT_CSV", commit: "MERGE_FILES" } },
     { name: "mirror", store: mirror, prefix: "", steps: { stage: "SYNC_LOCAL", commit: "SYNC_LOCAL" } },
   ];
 }

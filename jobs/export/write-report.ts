@@ -39,15 +39,11 @@ export async function writeReport(
 
   // The first failure stops the others, and all have ended before anything is cleaned up.
   const failures: unknown[] = [];
-  const tasks = [
-    publishable,
-    digest,
-    ...publications.map((publication) => publication.stage(file, job.signal)),
-  ];
+  const uploads = publications.map((publication) => publication.stage(file, job.signal));
   const onFailure = (error: unknown) => {
     if (failures.push(error) === 1 && error !== nothingToPublish) job.abort(error);
   };
-  await Promise.all(tasks.map((task) => task.catch(onFailure)));
+  await Promise.all([publishable, digest, ...uploads].map((task) => task.catch(onFailure)));
 
   if (failures[0] === nothingToPublish) return undefined;
   if (failures.length > 0) throw failures[0];

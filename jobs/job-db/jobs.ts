@@ -81,11 +81,8 @@ export function hasName(job: Job, name: string): boolean {
 }
 
 function textOf(value: unknown): string {
-  return typeof value === "string"
-    ? value
-    : value === null || value === undefined
-      ? ""
-      : JSON.stringify(value);
+  if (value === null || value === undefined) return "";
+  return typeof value === "string" ? value : JSON.stringify(value);
 }
 
 export interface NewJob {

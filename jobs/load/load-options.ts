@@ -31,9 +31,10 @@ function parsed<T>(parse: (text: string) => T) {
 
 const isZone = (zone: string) => Info.normalizeZone(zone).isValid && !/^(local|system|default)$/i.test(zone);
 
+const VIEW_OPTIONS = { ...TEMPLATE_OPTIONS, catalog: v.optional(v.string()), checks: checksOption };
+
 const OPTIONS = optionGroup({
-  ...TEMPLATE_OPTIONS,
-  catalog: v.optional(v.string()),
+  ...VIEW_OPTIONS,
   strategy: v.optional(oneOf(STRATEGIES), "merge"),
   time_column: v.optional(v.string()),
   time_zone: v.optional(
@@ -46,7 +47,6 @@ const OPTIONS = optionGroup({
   lookback_hours: v.optional(wholeNumber(0, 24 * 36_500), 48),
   earliest_start: v.optional(parsed((text) => parseInstant(text, "start"))),
   chunk_days: v.optional(wholeNumber(1, 36_500)),
-  checks: checksOption,
 });
 
 export type LoadJobOptions = v.InferOutput<typeof OPTIONS>;
@@ -62,12 +62,6 @@ export function loadOptions(given: unknown, flags: LoadFlags = {}): LoadJobOptio
   return { ...options, strategy, chunk_days: chunkDays };
 }
 
-const VIEW_OPTIONS = optionGroup({
-  ...TEMPLATE_OPTIONS,
-  catalog: v.optional(v.string()),
-  checks: checksOption,
-});
-
 export function viewOptions(given: unknown) {
-  return parseOptions(VIEW_OPTIONS, given);
+  return parseOptions(optionGroup(VIEW_OPTIONS), given);
 }

@@ -49,31 +49,18 @@ async function openLoad(attempt: Attempt): Promise<Load> {
   const flags = loadFlagsOf(attempt);
   const options = loadOptions(attempt.job.options, flags);
   const analysis = await analyzeTemplate(options, attempt);
-  return {
-    attempt,
-    flags,
-    options,
-    analysis,
-    mode: modeOf(flags, options),
-    table: await LakeTable.open(attempt),
-  };
+  const table = await LakeTable.open(attempt);
+  return { attempt, flags, options, analysis, mode: modeOf(flags, options), table };
 }
 
 /** The table's own version counts too: one that someone has dropped or emptied has to be loaded again. */
 function readSignal({ table, analysis, options, attempt: { job, run } }: Load) {
   return table.read(async (session) => {
     const versions = await sourceVersions(analysis.reads, table.name.engine, session, run);
-    const inputs = fingerprintOf([
-      analysis.script.sql,
-      JSON.stringify(job.options),
-      options.strategy,
-      ...analysis.reads.views,
-      ...versions,
-    ]);
-    return {
-      inputs,
-      signal: inputs && fingerprintOf([inputs, await versionOf(table.name, session, run.database)]),
-    };
+    const definition = [analysis.script.sql, JSON.stringify(job.options), options.strategy];
+    const inputs = fingerprintOf([...definition, ...analysis.reads.views, ...versions]);
+    const signal = inputs && fingerprintOf([inputs, await versionOf(table.name, session, run.database)]);
+    return { inputs, signal };
   });
 }
 
@@ -109,13 +96,8 @@ function outcomeOf(written: Written, { chunks }: Chunks, { resumesAt }: Tracker,
   const { rows, leftOut, changed } = written;
   const { attempt, mode, options, analysis, table } = load;
   const slices = chunks.length === 1 ? chunks.flat() : joinRanges(chunks.flat());
-  Object.assign(attempt.notes.details, {
-    mode,
-    strategy: options.strategy,
-    slices,
-    chunks: chunks.length,
-    changed,
-  });
+  const { strategy } = options;
+  Object.assign(attempt.notes.details, { mode, strategy, slices, chunks: chunks.length, changed });
   if (leftOut > 0 && analysis.filtersByTime && !load.flags.only) {
     attempt.notes.warnings.push(
       `${leftOut} row(s) outside the range were left out. Filter by >= start_utc and < end_utc; ` +
@@ -123,19 +105,14 @@ function outcomeOf(written: Written, { chunks }: Chunks, { resumesAt }: Tracker,
     );
   }
   const facts = [
-    `${mode}, ${options.strategy}`,
+    `${mode}, ${strategy}`,
     options.time_column && slices.map(describeSlice).join(", "),
     chunks.length > 1 && `${chunks.length} chunks`,
     resumesAt && "resumed",
     !changed && "nothing changed",
   ];
   const message = `loaded ${rows} row(s) into ${table.name.id} (${facts.filter(Boolean).join("; ")})`;
-  const isEmpty = rows === 0 && !(changed && options.strategy === "replace-range") && !resumesAt;
-  return {
-    status: isEmpty ? "empty" : "success",
-    operation: "LOAD_TABLE",
-    message,
-    rows,
-    location: table.name.id,
-  };
+  const isEmpty = rows === 0 && !(changed && strategy === "replace-range") && !resumesAt;
+  const status = isEmpty ? "empty" : "success";
+  return { status, operation: "LOAD_TABLE", message, rows, location: table.name.id };
 }

@@ -25,12 +25,8 @@ export function modeOf(flags: LoadFlags, { strategy, time_column }: LoadJobOptio
   return strategy === "overwrite" && !hasRange ? "rebuild" : "full";
 }
 
-export function writeRequestOf({
-  options,
-  flags,
-  mode,
-  analysis,
-}: Omit<Load, "attempt" | "table">): WriteRequest {
+export function writeRequestOf(load: Omit<Load, "attempt" | "table">): WriteRequest {
+  const { options, flags, mode, analysis } = load;
   // The look-back window reads rows that were already appended, so they must be filtered out.
   const skipsHeld = mode === "incremental" && options.strategy === "append";
   return {

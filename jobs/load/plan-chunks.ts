@@ -81,11 +81,8 @@ async function findTimeColumn(name: string, session: Session, { table, options, 
   // Any day gives the schema, but the template may build a path from it, so pick one likely to have data.
   const start =
     flags.start ?? options.earliest_start ?? instantOf(instantAt(attempt.run.now.getTime()).startOf("day"));
-  const script = await renderSlice(
-    { start, end: instantOf(utcInstant(start).plus({ days: 1 })) },
-    options,
-    attempt,
-  );
+  const end = instantOf(utcInstant(start).plus({ days: 1 }));
+  const script = await renderSlice({ start, end }, options, attempt);
   const { columns } = await atStep("EXECUTE_SQL", () => session.prepare(script));
   return { time: new TimeColumn(name, columns, options.time_zone), exists: false };
 }
@@ -100,11 +97,8 @@ async function newSlices(time: TimeColumn, exists: boolean, changes: Change[], s
   const { start } = wholePartitions({ start: earliest, end: ALL_TIME.end }, time, options);
   const isEarlier = time.within({ start: ALL_TIME.start, end: start }, "t", table.name.engine);
   const hasEarlier = options.earliest_start && (await hasRows(table.name, session, isEarlier));
-  return incrementalSlices(
-    { time, watermark, floor: hasEarlier ? ALL_TIME.start : earliest, changes },
-    analysis,
-    options,
-  );
+  const floor = hasEarlier ? ALL_TIME.start : earliest;
+  return incrementalSlices({ time, watermark, floor, changes }, analysis, options);
 }
 
 /** The ranges to cut into chunks. For an open-ended slice, asks the source where it has rows. */

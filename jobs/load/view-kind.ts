@@ -45,21 +45,12 @@ async function defineView(attempt: Attempt): Promise<Outcome> {
   }
 
   const before = (await storedViews(run.database)).get(name.id);
+  const operation = "LOAD_TABLE";
   if (before?.sql === view.sql && before.dialect === view.dialect)
-    return {
-      status: "skipped",
-      operation: "LOAD_TABLE",
-      code: "no_new_data",
-      message: "the view is up to date",
-    };
+    return { status: "skipped", operation, code: "no_new_data", message: "the view is up to date" };
   await storeView(run.database, name.id, view);
   if (name.file && dialect === "duckdb") await copyIntoFile(name, view, reads, session, attempt);
-  return {
-    status: "success",
-    operation: "LOAD_TABLE",
-    message: `defined the view ${name.id}`,
-    location: name.id,
-  };
+  return { status: "success", operation, message: `defined the view ${name.id}`, location: name.id };
 }
 
 async function bindView(attempt: Attempt) {
@@ -91,13 +82,7 @@ async function bindView(attempt: Attempt) {
 }
 
 /** Other programs that open the file see the view too, provided that it reads only the file's tables. */
-async function copyIntoFile(
-  name: LakeName,
-  view: Script,
-  reads: Reads,
-  session: Session,
-  { run }: Attempt,
-): Promise<void> {
+async function copyIntoFile(name: LakeName, view: Script, reads: Reads, session: Session, { run }: Attempt) {
   const { tables, files, views, isComplete } = reads;
   const isInFile = tables.every(({ parts }) => parts[0]?.toLowerCase() === name.catalog);
   const fits = view.dialect === "duckdb" && isComplete && isInFile && files.length + views.length === 0;

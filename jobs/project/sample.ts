@@ -20,13 +20,8 @@ const REPORTS = [
 ] as const;
 
 /** Gives a project with no jobs, no settings and no past something to export. Safe to repeat after a kill. */
-export async function setUpSampleIfNew({
-  settings,
-  database,
-  engines,
-  logger,
-  signal,
-}: RunContext): Promise<boolean> {
+export async function setUpSampleIfNew(run: RunContext): Promise<boolean> {
+  const { settings, database, engines, logger, signal } = run;
   const lake = embeddedLake(settings);
   if (!lake || (await readState(database, STARTED))) return false;
   logger.info(
@@ -35,7 +30,7 @@ export async function setUpSampleIfNew({
 
   await copyFromPackage(FOLDER, settings.home);
   const tables = await readFile(join(PACKAGE_ROOT, FOLDER, "generated_data.sql"), "utf8");
-  const session = await (await engines.get("duckdb")).openSession(signal);
+  const session = await engines.duckdb.openSession(signal);
   try {
     await session.rows(
       `ATTACH ${quoteText(lake)} AS new_lake; USE new_lake; ${tables}; USE memory; DETACH new_lake`,

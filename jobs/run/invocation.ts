@@ -7,7 +7,7 @@ export interface Invocation extends Pick<
   "id" | "now" | "settings" | "logger" | "signal" | "load"
 > {
   /** Called when the job table is empty. Returns true if it added jobs. */
-  onNoJobs(run: RunContext): Promise<boolean>;
+  onNoJobs?(run: RunContext): Promise<boolean>;
 }
 
 /** The given date, or else yesterday in the business zone. */

@@ -14,7 +14,7 @@ export function identityColumns(
   attemptId: string,
   job: Job | undefined,
   period: Period,
-  { id, now }: Pick<Invocation, "id" | "now">,
+  { id, now }: Invocation,
 ) {
   const { year, month, day } = calendarDay(period.date);
   return {
@@ -58,7 +58,7 @@ export function outcomeColumns(outcome: Outcome, warnings: string[]): ResultColu
 
 export const PARENT_FAILED = "parent_failed";
 
-export function failureColumns(error: unknown, { signal }: Pick<Invocation, "signal">): ResultColumns {
+export function failureColumns(error: unknown, { signal }: Invocation): ResultColumns {
   const causes = causesOf(error).filter((cause) => !(cause instanceof JobError));
   const stopped = signal.aborted && (error === signal.reason || causes.includes(signal.reason as Error));
   return {

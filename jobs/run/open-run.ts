@@ -48,7 +48,7 @@ export async function openRun(
     prunes: true,
     published: new Set(),
   };
-  const hasNewJobs = run.jobs.length === 0 && (await invocation.onNoJobs(run));
+  const hasNewJobs = run.jobs.length === 0 && (await invocation.onNoJobs?.(run));
   return hasNewJobs ? { ...run, jobs: await readJobs(database) } : run;
 }
 

@@ -1,8 +1,11 @@
-import { isExport } from "../job-db/jobs.ts";
+import { randomUUID } from "node:crypto";
+import { causesOf, FatalError } from "../../config/errors.ts";
+import { isExport, jobName } from "../job-db/jobs.ts";
 import type { LogEntry } from "../job-db/log-entry.ts";
-import type { RunContext } from "../job-kind/job-kind.ts";
-import { attemptTask } from "./attempt-task.ts";
-import { PARENT_FAILED } from "./log-entries.ts";
+import type { Attempt, Outcome, RunContext } from "../job-kind/job-kind.ts";
+import { withCleanUp } from "../support/resources.ts";
+import { importKind } from "./kinds.ts";
+import { failureColumns, identityColumns, KILLED, outcomeColumns, PARENT_FAILED } from "./log-entries.ts";
 import type { Task } from "./plan.ts";
 import type { RunLog } from "./run-log.ts";
 
@@ -63,4 +66,61 @@ function mustFollow(task: Task, earlier: Task): boolean {
 
 function blocksChildren(entry: LogEntry | undefined): boolean {
   return entry?.error_level === "ERROR" || entry?.error_code === PARENT_FAILED;
+}
+
+export interface Attempted {
+  entry: LogEntry;
+  /** Set when the run cannot go on. */
+  fatal?: Error;
+}
+
+/** Runs one task and logs exactly one row for it. It never throws. */
+export function attemptTask(task: Task, failedParent: Task | undefined, run: RunContext, log: RunLog) {
+  const id = randomUUID();
+  const started = performance.now();
+  const subject = {
+    ...identityColumns(id, task.job, task.period, run),
+    started_at: new Date().toISOString(),
+  };
+  const notes: Attempt["notes"] = { warnings: [], details: {} };
+
+  return withCleanUp(run.logger, async (untilLogged): Promise<Attempted> => {
+    let result;
+    let fatal: Error | undefined;
+    try {
+      const attemptLock = await log.begin({ ...subject, ...KILLED });
+      if (attemptLock) untilLogged.add(attemptLock);
+      const outcome = await withCleanUp(run.logger, (resources) =>
+        perform(task, failedParent, { id, job: task.job, period: task.period, run, resources, notes }),
+      );
+      result = outcomeColumns(outcome, notes.warnings);
+    } catch (error) {
+      result = { ...failureColumns(error, run), rendered_sql: notes.renderedSql };
+      fatal = causesOf(error).find((cause) => cause instanceof FatalError);
+    }
+
+    const execution_time_ms = Math.round(performance.now() - started);
+    const entry: LogEntry = { ...subject, ...result, execution_time_ms, details: notes.details };
+    logToConsole(entry, run);
+    return log.record(entry).then(
+      (recorded) => ({ entry: recorded, fatal }),
+      (error: Error) => ({ entry, fatal: fatal ?? error }),
+    );
+  });
+}
+
+async function perform(task: Task, failedParent: Task | undefined, attempt: Attempt): Promise<Outcome> {
+  if (task.problem) throw Object.assign(new Error(task.problem), { code: "INVALID_JOB" });
+  if (!failedParent) return (await importKind(task.job.kind)).run(attempt);
+  const message = `skipped, because ${jobName(failedParent.job)}, which it depends on, did not succeed`;
+  return { status: "skipped", operation: "JOB_INITIALIZATION", code: PARENT_FAILED, message };
+}
+
+function logToConsole(entry: LogEntry, { logger }: RunContext): void {
+  const { run_id, job_name, input_date, status, operation_type, error_level, message } = entry;
+  const level = ({ INFO: "info", WARNING: "warn", ERROR: "error" } as const)[error_level];
+  const step = level === "error" ? ` ${status} at ${operation_type}` : "";
+  const fields = { run_id, job: job_name, date: input_date, status };
+  logger[level](`${job_name} ${input_date}${step}: ${message}`, fields);
+  if (entry.error_traceback) logger.debug(entry.error_traceback);
 }

@@ -52,3 +52,6 @@ export interface StoredView {
 export function fullName({ catalog, namespace, table }: TableName): string {
   return `${catalog}.${namespace}.${table}`.toLowerCase();
 }
+
+/** Snapshot id by Iceberg table. */
+export type Snapshots = Record<string, string>;

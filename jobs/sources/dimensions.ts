@@ -4,7 +4,7 @@ import { decodeText } from "../../config/decode-text.ts";
 import { messageOf } from "../../config/errors.ts";
 import { quotePath, quoteText } from "../sql/quote.ts";
 import { SharedCache } from "../support/shared-cache.ts";
-import { type CatalogReader, fullName, type TableName } from "./catalog.ts";
+import { type CatalogReader, fullName, type Snapshots, type TableName } from "./catalog.ts";
 
 const FILE = "sql/dim/dim_tables_config.txt";
 const NAME = String.raw`([\p{L}\p{M}\p{N}_-]+)`;
@@ -64,7 +64,7 @@ export interface DimensionCopy {
   /** The name to attach it under. */
   database: string;
   file: string;
-  snapshots: Record<string, string>;
+  snapshots: Snapshots;
 }
 
 /** The dimension tables of one run, each copied to its scratch folder by the first statement that names it. */
@@ -86,7 +86,7 @@ export class Dimensions {
   copyOf(
     { shortName, source }: DimensionTable,
     reader: CatalogReader,
-    mountSource: () => Promise<Record<string, string>>,
+    mountSource: () => Promise<Snapshots>,
   ): Promise<DimensionCopy> {
     return this.copies.get(shortName, reader.signal, async () => {
       const snapshots = await mountSource();

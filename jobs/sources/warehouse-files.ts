@@ -2,11 +2,7 @@ import { escapeGlob, quoteText } from "../sql/quote.ts";
 import type { CatalogReader } from "./catalog.ts";
 
 /** The files that match a glob pattern below a warehouse, each as the segments of its path from there. */
-export async function filesUnder(
-  warehouse: string,
-  pattern: string,
-  duckdb: CatalogReader,
-): Promise<string[][]> {
+export async function filesUnder(warehouse: string, pattern: string, duckdb: CatalogReader) {
   const glob = `${escapeGlob(warehouse)}/${pattern}`;
   await duckdb.prepareToOpen(glob);
   const rows = await duckdb.rows(`SELECT file FROM glob(${quoteText(glob)}) ORDER BY file`);

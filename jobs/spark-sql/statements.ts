@@ -30,11 +30,8 @@ export function supportedStatement(sql: string): SupportedStatement {
     return { kind: "query", body: 0 };
   if (statement.kind === "cache") return { kind: "tuning" };
   if ((statement.kind === "create" || statement.kind === "drop") && statement.object === "VIEW") {
-    const {
-      name: [name, qualified],
-      clauses,
-      isConditional,
-    } = statement;
+    const { clauses, isConditional } = statement;
+    const [name, qualified] = statement.name;
     const isPlain = name !== undefined && qualified === undefined;
     if (statement.kind === "drop" && isPlain && clauses.length === 0)
       return { kind: "drop", name, ifExists: isConditional };

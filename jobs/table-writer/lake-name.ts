@@ -5,7 +5,7 @@ import type { EngineName } from "../engine/engines.ts";
 import type { Job } from "../job-db/jobs.ts";
 import { isRecord } from "../job-kind/options.ts";
 import { typeOf } from "../sources/catalog-types.ts";
-import type { TableName } from "../sources/catalog.ts";
+import { fullName, type TableName } from "../sources/catalog.ts";
 
 /** The table or view that a job fills, and the engine that does it. */
 export interface LakeName extends TableName {
@@ -18,23 +18,10 @@ export interface LakeName extends TableName {
   file?: string;
 }
 
-export function lakeName(
-  { catalog, namespace, table }: TableName,
-  engine: EngineName,
-  { catalogs }: Settings,
-) {
-  const settings = catalogs.find(({ name }) => name === catalog.toLowerCase());
-  const id = `${catalog}.${namespace}.${table}`.toLowerCase();
+export function lakeName(name: TableName, engine: EngineName, { catalogs }: Settings): LakeName {
+  const settings = catalogs.find((each) => each.name === name.catalog.toLowerCase());
   const file = settings && typeOf(settings).tables === "duckdb" ? settings.uri : undefined;
-  return {
-    catalog: settings?.name ?? catalog,
-    namespace,
-    table,
-    id,
-    engine,
-    settings,
-    file,
-  } satisfies LakeName;
+  return { ...name, catalog: settings?.name ?? name.catalog, id: fullName(name), engine, settings, file };
 }
 
 /** Reads `schema_name`, `table_name`, `options.catalog` and `options.engine`, which mean the same for every kind. */

@@ -1,4 +1,4 @@
-import { readAttempt } from "../job-db/job-history.ts";
+import { readAttempt } from "../job-db/job-status.ts";
 import { formatCount, formatDuration, formatTime } from "../support/format.ts";
 import { textBlock } from "./failure-list.ts";
 import { html } from "./html.ts";

@@ -1,4 +1,4 @@
-import type { TrendPoint } from "../job-db/job-history.ts";
+import type { TrendPoint } from "../job-db/job-status.ts";
 import { formatCount, formatDuration } from "../support/format.ts";
 import { html, type Html } from "./html.ts";
 

@@ -2,8 +2,14 @@ import { calendarDay, type IsoDate, isoDate } from "../calendar/dates.ts";
 import { JOB_TYPES, type JobType, UNITS } from "../calendar/period.ts";
 import type { Clock } from "../job-db/clock.ts";
 import type { Database } from "../job-db/database.ts";
-import { type PeriodResult, readPeriodResults, readTrends, type TrendPoint } from "../job-db/job-history.ts";
-import type { JobStatus, MissedPeriod } from "../job-db/job-status.ts";
+import {
+  type JobStatus,
+  type MissedPeriod,
+  type PeriodResult,
+  readPeriodResults,
+  readTrends,
+  type TrendPoint,
+} from "../job-db/job-status.ts";
 import { fillsLake } from "../job-db/jobs.ts";
 import { formatCount, formatDuration } from "../support/format.ts";
 import { ROWS, sparkline, TIME } from "./charts.ts";

@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, beforeEach, describe, expect, inject, test } from "vitest";
 import { clockOf } from "../../jobs/job-db/clock.ts";
-import { readTrends } from "../../jobs/job-db/job-history.ts";
 import { JobLog } from "../../jobs/job-db/job-log.ts";
+import { readTrends } from "../../jobs/job-db/job-status.ts";
 import { migrate } from "../../jobs/job-db/migrate.ts";
 import { Postgres } from "../../jobs/job-db/postgres.ts";
 import { readStatusReport } from "../../jobs/job-db/status-report.ts";

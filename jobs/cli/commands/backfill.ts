@@ -13,10 +13,8 @@ export default defineCommand({
       .option("to", { ...dateOption("The last date"), demandOption: true })
       .option("force", { type: "boolean", describe: "Also run the periods that have succeeded" })
       .example("$0 backfill 1 --from 2025-01-01 --to 2025-01-31", "Every day of January"),
-  run: (args, invocation) =>
-    runRequest(
-      backfillRun(args.job_type, args, invocation.settings.zone),
-      { ...args, withProgress: true },
-      invocation,
-    ),
+  run(args, invocation) {
+    const request = backfillRun(args.job_type, args, invocation.settings.zone);
+    return runRequest(request, { ...args, withProgress: true }, invocation);
+  },
 });

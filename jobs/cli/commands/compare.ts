@@ -9,7 +9,7 @@ import type { Attempt } from "../../job-kind/job-kind.ts";
 import { inputDate } from "../../run/invocation.ts";
 import { withRun, withUnloggedAttempt } from "../../run/open-run.ts";
 import { selectJobs } from "../../run/select-jobs.ts";
-import { DATE, JOB_TYPE, ONLY } from "../arguments.ts";
+import { DATE, JOB_TYPE, ONLY, textOption } from "../arguments.ts";
 import { defineCommand, EXIT } from "../command.ts";
 import { print } from "../output.ts";
 
@@ -21,11 +21,7 @@ export default defineCommand({
       .positional("job_type", { ...JOB_TYPE, demandOption: true })
       .positional("date", DATE)
       .option("only", ONLY)
-      .option("against", {
-        type: "string",
-        requiresArg: true,
-        describe: "A folder of {table}/{date}/{table}.csv files",
-      })
+      .option("against", textOption("A folder of {table}/{date}/{table}.csv files"))
       .example("$0 compare 1 2025-01-15", "Against Spark, at SPARK_URI")
       .example("$0 compare 1 2025-01-15 --against /data/etl_data_export", "Against the old runner's mirror"),
   async run(args, invocation) {

@@ -7,7 +7,7 @@ import { oneJob } from "../../run/select-jobs.ts";
 import { formatDuration } from "../../support/format.ts";
 import { lakeNameOf } from "../../table-writer/lake-name.ts";
 import { type Snapshot, snapshotsOf } from "../../table-writer/read-table.ts";
-import { countOption, JSON_FLAG } from "../arguments.ts";
+import { countOption, JSON_FLAG, requiredText } from "../arguments.ts";
 import { defineCommand, EXIT } from "../command.ts";
 import { firstLine, print, printJson, printTable } from "../output.ts";
 
@@ -16,7 +16,7 @@ export default defineCommand({
   summary: "List a lake table's loads and snapshots",
   options: (parser) =>
     parser
-      .positional("table", { type: "string", demandOption: true, describe: "table or schema.table of a job" })
+      .positional("table", requiredText("table or schema.table of a job"))
       .option("limit", countOption("limit", "How many of each at most", 20, 100_000))
       .option("json", JSON_FLAG)
       .example("$0 history gold.daily", ""),

@@ -5,7 +5,7 @@ import { addCheckedJob } from "../../project/add-job.ts";
 import { KIND_NAMES, KINDS } from "../../run/kinds.ts";
 import { withDatabase } from "../../run/open-run.ts";
 import { jobsWith } from "../../run/select-jobs.ts";
-import { JOB_TYPE, JSON_FLAG } from "../arguments.ts";
+import { JOB_TYPE, JSON_FLAG, listOption, requiredText, textOption } from "../arguments.ts";
 import { commandGroup, defineCommand, EXIT } from "../command.ts";
 import { print, printJson, printTable } from "../output.ts";
 
@@ -15,21 +15,12 @@ const add = defineCommand({
   options: (parser) =>
     parser
       .positional("job_type", { ...JOB_TYPE, demandOption: true })
-      .positional("table_name", {
-        type: "string",
-        demandOption: true,
-        describe: "Names the folder and the file",
-      })
+      .positional("table_name", requiredText("Names the folder and the file"))
       .positional("sql_path", { type: "string", describe: "The template; by default, <table_name>.sql" })
       .option("kind", { choices: KIND_NAMES, default: "export" as const, describe: "What the job does" })
-      .option("schema", { type: "string", requiresArg: true, describe: "The lake schema that it fills" })
+      .option("schema", textOption("The lake schema that it fills"))
       .option("description", { type: "string", requiresArg: true })
-      .option("depends-on", {
-        type: "string",
-        array: true,
-        requiresArg: true,
-        describe: "A job to run first",
-      })
+      .option("depends-on", listOption("A job to run first"))
       .option("options", { type: "string", requiresArg: true, describe: "A JSON object", coerce: parseJson })
       .example("$0 jobs add day revenue revenue.sql", "A daily report from templates/revenue.sql")
       .example(`$0 jobs add 3 sales --options '{"format": "parquet"}'`, "A monthly Parquet file"),
@@ -56,15 +47,8 @@ const list = defineCommand({
     else {
       const rows = jobs.map((job) => {
         const { id, jobType, kind, isActive, sqlPath, dependsOn } = job;
-        return [
-          id,
-          jobName(job),
-          jobType ? UNITS[jobType] : "?",
-          kind,
-          isActive ? "yes" : "no",
-          sqlPath,
-          dependsOn.join(", "),
-        ];
+        const type = jobType ? UNITS[jobType] : "?";
+        return [id, jobName(job), type, kind, isActive ? "yes" : "no", sqlPath, dependsOn.join(", ")];
       });
       printTable(["ID", "JOB", "TYPE", "KIND", "ACTIVE", "TEMPLATE", "DEPENDS ON"], rows);
     }
@@ -78,22 +62,14 @@ const switchTo = (verb: "enable" | "disable") =>
     summary: verb === "enable" ? "Make jobs active" : "Leave jobs out of runs, keeping their rows",
     options: (parser) =>
       parser
-        .positional("job", {
-          type: "string",
-          array: true,
-          demandOption: true,
-          describe: "A table_name or an id",
-        })
+        .positional("job", { ...requiredText("A table_name or an id"), array: true })
         .example(`$0 jobs ${verb} revenue`, ""),
     run: ({ job: names }, invocation) =>
       withDatabase(invocation, async (database) => {
         const all = await readJobs(database, { withHidden: true });
         const jobs = names.flatMap((name) => jobsWith(name, all));
-        await setActive(
-          database,
-          jobs.map(({ id }) => id),
-          verb === "enable",
-        );
+        const ids = jobs.map(({ id }) => id);
+        await setActive(database, ids, verb === "enable");
         for (const job of jobs) print(`Job ${job.id}, ${jobName(job)}, is ${verb}d.`);
         return EXIT.ok;
       }),

@@ -3,48 +3,40 @@ import { parseInstant } from "../../calendar/time-range.ts";
 import type { KeyValues } from "../../job-db/table-changes.ts";
 import { type LoadFlags, STRATEGIES } from "../../job-kind/load-flags.ts";
 import { loadRun } from "../../run/requests.ts";
-import { countOption } from "../arguments.ts";
+import { countOption, listOption, numberOption, TABLES, textOption } from "../arguments.ts";
 import { defineCommand } from "../command.ts";
 import { confirm } from "../output.ts";
 import { runRequest } from "../run-request.ts";
-
-const text = (describe: string) => ({ type: "string", requiresArg: true, describe }) as const;
 
 export default defineCommand({
   usage: "load [table..]",
   summary: "Bring lake tables up to date, parents first; with no table, all of them",
   options: (parser) =>
     parser
-      .positional("table", { type: "string", array: true, describe: "table or schema.table of a job" })
+      .positional("table", TABLES)
       .option("mode", {
         choices: ["incremental", "full"] as const,
         describe: "What is new (the default), or everything",
       })
       .option("start", {
-        ...text("Backfill from this date or time, in UTC"),
+        ...textOption("Backfill from this date or time, in UTC"),
         coerce: (given: string) => parseInstant(given, "start"),
       })
       .option("end", {
-        ...text("Backfill until this time; a date includes that day"),
+        ...textOption("Backfill until this time; a date includes that day"),
         coerce: (given: string) => parseInstant(given, "end"),
       })
       .option("load-strategy", { choices: STRATEGIES, describe: "In place of options.strategy" })
       .option("chunk-days", {
-        type: "number",
-        requiresArg: true,
-        describe: "Commit this many days at a time; a rerun resumes",
+        ...numberOption("Commit this many days at a time; a rerun resumes"),
         coerce: countOption("chunk-days", "", 1, 36_500).coerce,
       })
-      .option("key", {
-        ...text("Only rows with column=value; may be repeated"),
-        array: true,
-        coerce: parseKeys,
-      })
+      .option("key", { ...listOption("Only rows with column=value; may be repeated"), coerce: parseKeys })
       .option("force", {
         type: "boolean",
         describe: "Load unchanged sources too, and allow an empty rebuild",
       })
-      .option("location-id", { ...text("Ingest only this location; may be repeated"), array: true })
+      .option("location-id", listOption("Ingest only this location; may be repeated"))
       .option("update-from-db", { type: "boolean", describe: "Ingest from each location's latest row on" })
       .option("yes", { type: "boolean", describe: "Do not ask before a long ingest" })
       .option("dry-run", { type: "boolean", describe: "Print the plan, and run nothing" })

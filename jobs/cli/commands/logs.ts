@@ -2,7 +2,7 @@ import { STATUSES } from "../../job-db/log-entry.ts";
 import { type LogRow, searchLog } from "../../job-db/log-history.ts";
 import { withDatabase } from "../../run/open-run.ts";
 import { formatDuration } from "../../support/format.ts";
-import { countOption, dateOption, JOB_TYPE, JSON_FLAG } from "../arguments.ts";
+import { countOption, dateOption, JOB_TYPE, JSON_FLAG, textOption } from "../arguments.ts";
 import { defineCommand, EXIT } from "../command.ts";
 import { firstLine, print, printJson, printTable } from "../output.ts";
 
@@ -18,11 +18,7 @@ export default defineCommand({
         choices: ["INFO", "WARNING", "ERROR"],
         coerce: (level: string) => level.toUpperCase(),
       })
-      .option("run-id", {
-        type: "string",
-        requiresArg: true,
-        describe: "Of this run; its first digits will do",
-      })
+      .option("run-id", textOption("Of this run; its first digits will do"))
       .option("date", { ...dateOption("For this input date"), conflicts: ["from", "to"] })
       .option("from", dateOption("For this input date or later"))
       .option("to", dateOption("For this input date or earlier"))

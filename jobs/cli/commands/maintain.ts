@@ -3,6 +3,7 @@ import { storesRows } from "../../run/kinds.ts";
 import { withRun } from "../../run/open-run.ts";
 import { lakeJobs } from "../../run/select-jobs.ts";
 import { maintainTable } from "../../table-writer/maintain.ts";
+import { numberOption, TABLES } from "../arguments.ts";
 import { defineCommand } from "../command.ts";
 import { forEachTable } from "../for-each-table.ts";
 import { print } from "../output.ts";
@@ -14,13 +15,11 @@ export default defineCommand({
   summary: "Compact lake tables; with no table, all of them",
   options: (parser) =>
     parser
-      .positional("table", { type: "string", array: true, describe: "table or schema.table of a job" })
+      .positional("table", TABLES)
       .option("expire-snapshots", { type: "boolean", describe: "Also remove old Iceberg snapshots" })
       .option("older-than-days", {
-        type: "number",
-        requiresArg: true,
+        ...numberOption(`Which snapshots are old; by default, ${KEEP_DAYS}`),
         implies: "expire-snapshots",
-        describe: `Which snapshots are old; by default, ${KEEP_DAYS}`,
       })
       .option("remove-orphans", { type: "boolean", describe: "Also remove files that no snapshot uses" })
       .example("$0 maintain trips --expire-snapshots --remove-orphans", "A weekly clean-up"),

@@ -9,7 +9,7 @@ import type { RunContext } from "../../job-kind/job-kind.ts";
 import { openSession } from "../../job-kind/open-session.ts";
 import { dialectOf } from "../../job-kind/render-job.ts";
 import { withRun } from "../../run/open-run.ts";
-import { countOption } from "../arguments.ts";
+import { countOption, requiredText } from "../arguments.ts";
 import { defineCommand, EXIT } from "../command.ts";
 import { print, printTable } from "../output.ts";
 
@@ -18,11 +18,7 @@ export default defineCommand({
   summary: "Run SQL on the catalogs and print the result",
   options: (parser) =>
     parser
-      .positional("sql", {
-        type: "string",
-        demandOption: true,
-        describe: "A query, after any set-up statements",
-      })
+      .positional("sql", requiredText("A query, after any set-up statements"))
       .option("format", { choices: ["table", "csv", "jsonl"] as const, default: "table" as const })
       .option(
         "limit",

@@ -4,7 +4,7 @@ import type { Attempt, JobKind } from "../../job-kind/job-kind.ts";
 import { inputDate } from "../../run/invocation.ts";
 import { withRun, withUnloggedAttempt } from "../../run/open-run.ts";
 import { oneJob } from "../../run/select-jobs.ts";
-import { DATE } from "../arguments.ts";
+import { DATE, requiredText } from "../arguments.ts";
 import { defineCommand, EXIT } from "../command.ts";
 import { print } from "../output.ts";
 
@@ -13,7 +13,7 @@ export default defineCommand({
   summary: "Print a job's SQL for a date",
   options: (parser) =>
     parser
-      .positional("job", { type: "string", demandOption: true, describe: "A table_name or an id" })
+      .positional("job", requiredText("A table_name or an id"))
       .positional("date", DATE)
       .option("explain", { type: "boolean", describe: "Print the SQL as the engine gets it, and its plan" })
       .example("$0 render revenue 2025-01-15 --explain", ""),

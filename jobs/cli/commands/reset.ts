@@ -3,6 +3,7 @@ import { withRun } from "../../run/open-run.ts";
 import { lakeJobs, pipelineOf } from "../../run/select-jobs.ts";
 import { lakeNameOf } from "../../table-writer/lake-name.ts";
 import { resetTable } from "../../table-writer/maintain.ts";
+import { TABLES } from "../arguments.ts";
 import { defineCommand, EXIT } from "../command.ts";
 import { forEachTable } from "../for-each-table.ts";
 import { confirm, print } from "../output.ts";
@@ -12,7 +13,7 @@ export default defineCommand({
   summary: "Empty lake tables and forget their progress; with no table, those of all active jobs",
   options: (parser) =>
     parser
-      .positional("table", { type: "string", array: true, describe: "table or schema.table of a job" })
+      .positional("table", TABLES)
       .option("pipeline", { type: "boolean", describe: "Also all that depends_on links to them" })
       .option("drop", { type: "boolean", describe: "Drop the tables and views altogether" })
       .option("yes", { type: "boolean", describe: "Do not ask" })

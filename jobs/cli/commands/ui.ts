@@ -3,6 +3,7 @@ import { UsageError } from "../../../config/errors.ts";
 import { withCleanUp } from "../../support/resources.ts";
 import { openForReading } from "../../web/database-reader.ts";
 import { serve } from "../../web/server.ts";
+import { listOption, numberOption, textOption } from "../arguments.ts";
 import { defineCommand, EXIT } from "../command.ts";
 import { print } from "../output.ts";
 
@@ -11,19 +12,9 @@ export default defineCommand({
   summary: "Serve a read-only page of the jobs, their trends and their failures",
   options: (parser) =>
     parser
-      .option("port", { type: "number", requiresArg: true, default: 8642, describe: "0 takes any free one" })
-      .option("host", {
-        type: "string",
-        requiresArg: true,
-        default: "127.0.0.1",
-        describe: "Where to listen",
-      })
-      .option("allow-host", {
-        type: "string",
-        array: true,
-        requiresArg: true,
-        describe: "A name besides localhost that browsers call it by; may be repeated",
-      })
+      .option("port", { ...numberOption("0 takes any free one"), default: 8642 })
+      .option("host", { ...textOption("Where to listen"), default: "127.0.0.1" })
+      .option("allow-host", listOption("A name besides localhost that browsers call it by; may be repeated"))
       .example("$0 ui", "Then open http://127.0.0.1:8642/"),
   run: ({ host, port, allowHost = [] }, invocation) =>
     withCleanUp(invocation.logger, async (resources) => {

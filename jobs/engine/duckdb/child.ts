@@ -1,7 +1,7 @@
 // The program of the child process. DuckDB can abort the process it runs in, which must not be the one that logs.
 import type * as Duckdb from "@duckdb/node-api";
 import { requirePackage } from "../../../config/require-package.ts";
-import type { ChildApi, ChildReply, ChildRequest } from "./protocol.ts";
+import type { ChildApi, ChildReply, ChildRequest } from "./duckdb-process.ts";
 
 const { DuckDBInstance, StatementType } = requirePackage("@duckdb/node-api") as typeof Duckdb;
 

@@ -1,3 +1,4 @@
+import type { Dialect } from "../../../config/compat.ts";
 import { FatalError, messageOf } from "../../../config/errors.ts";
 import type { CatalogReader } from "../../sources/catalog.ts";
 import { duckdbReferences } from "../../sql/duckdb-references.ts";
@@ -103,11 +104,7 @@ export class DuckdbSession implements Session {
   }
 
   /** Makes the tables that a statement names visible, and hands it on in DuckDB's dialect. */
-  private async withTables<T>(
-    statement: Statement,
-    dialect: Script["dialect"],
-    use: (sql: string) => Promise<T>,
-  ) {
+  private async withTables<T>(statement: Statement, dialect: Dialect, use: (sql: string) => Promise<T>) {
     const reads = await this.reads({ sql: statement.sql, dialect });
     const diagnose = await this.tables.mountFor(statement, dialect, reads);
     try {

@@ -2,6 +2,7 @@ import { FatalError, messageOf } from "../../../config/errors.ts";
 import {
   type CatalogReader,
   fullName,
+  type Snapshots,
   type StoredView,
   type Table,
   type TableName,
@@ -11,9 +12,6 @@ import type { DimensionTable } from "../../sources/dimensions.ts";
 import type { Column } from "../../sql/probe.ts";
 import { quoteName, quotePath, quoteText } from "../../sql/quote.ts";
 import type { DuckdbFiles } from "./duckdb-files.ts";
-
-/** Snapshot id by Iceberg table. */
-export type Snapshots = Record<string, string>;
 
 /** The catalog tables that one DuckDB database can see. It outlives a job, so the next one finds them ready. */
 export class Mounts {

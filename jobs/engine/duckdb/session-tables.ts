@@ -1,11 +1,11 @@
 import type { Dialect } from "../../../config/compat.ts";
-import type { CatalogReader, TableName } from "../../sources/catalog.ts";
+import type { CatalogReader, Snapshots, TableName } from "../../sources/catalog.ts";
 import { quotePath, quoteText } from "../../sql/quote.ts";
 import type { Reads } from "../../sql/reads.ts";
 import { quoteFailingLine, type Statement } from "../../sql/script.ts";
 import { classify, createsTable } from "../../sql/statements.ts";
 import { codeTokens } from "../../sql/tokens.ts";
-import type { Mounts, Snapshots } from "./mounts.ts";
+import type { Mounts } from "./mounts.ts";
 
 /** A better message for a statement that fails to bind, if one of its names is the likely cause. */
 export type Diagnosis = (message: string) => Promise<string | undefined>;

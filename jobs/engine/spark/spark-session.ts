@@ -88,14 +88,8 @@ export class SparkSession implements Session {
     // A view kept as text would draw new seeds for rand() on each use, miss the cache and run again.
     await run("SET spark.sql.legacy.storeAnalyzedPlanForView=true");
     // Spark answers any session's equal query from a cache. The extra column makes this one equal to none.
-    const select = `SELECT *, '${view}' AS owner FROM (`;
-    await run(
-      wrap(
-        `CACHE TABLE ${view} OPTIONS ('storageLevel' 'DISK_ONLY') AS ${select}`,
-        query,
-        `) AS result(${positionalNames(columns)})`,
-      ),
-    );
+    const cache = `CACHE TABLE ${view} OPTIONS ('storageLevel' 'DISK_ONLY') AS SELECT *, '${view}' AS owner FROM (`;
+    await run(wrap(cache, query, `) AS result(${positionalNames(columns)})`));
     await run("RESET spark.sql.legacy.storeAnalyzedPlanForView");
     const [count] = await run(`SELECT count(*) FROM ${view}`);
     return { view, columns, rows: Number(count?.[0]) };

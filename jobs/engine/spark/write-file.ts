@@ -46,11 +46,8 @@ export function writeFile(
   return withCleanUp(context.logger, async (resources) => {
     const folder = await mkdtemp(join(dirname(path), "spark-parts-"));
     resources.defer(() => rm(folder, { recursive: true, force: true }));
-    const parts = await withCleanUp(
-      context.logger,
-      (inner) => bringParts(context, result, folder, inner),
-      PARTS_LEFT,
-    );
+    const bring = (inner: Resources) => bringParts(context, result, folder, inner);
+    const parts = await withCleanUp(context.logger, bring, PARTS_LEFT);
 
     const session = resources.add(await context.duckdb.openSession(context.signal));
     const files = quoteText(join(escapeGlob(folder), "*.parquet"));

@@ -1,5 +1,8 @@
-import type { Catalog, CatalogReader, StoredView } from "../catalog.ts";
-import { readMetadata } from "./metadata.ts";
+import { gunzipSync } from "node:zlib";
+import { parse } from "lossless-json";
+import { messageOf } from "../../../config/errors.ts";
+import { quoteText } from "../../sql/quote.ts";
+import type { Catalog, CatalogReader, StoredView, Table } from "../catalog.ts";
 
 /** The path of a table's or view's current metadata file; or a Hive view, which has none. */
 export type Entry = string | StoredView;
@@ -20,5 +23,84 @@ export function icebergCatalog(registry: Registry): Catalog {
       return typeof entry === "string" ? readMetadata(entry, reader) : entry && { view: entry };
     },
     list: (reader) => registry.list(reader),
+  };
+}
+
+/** The fields of a table's or a view's metadata file that are read here. Numbers are kept as their text. */
+interface Metadata {
+  "current-snapshot-id"?: string | null;
+  snapshots?: { "snapshot-id": string; summary?: { "total-records"?: string } }[];
+  "partition-specs"?: { fields: unknown[] }[];
+  "current-version-id"?: string;
+  versions?: ViewVersion[];
+  schemas?: { "schema-id": string; fields: { name: string }[] }[];
+  properties?: Record<string, string>;
+}
+
+interface ViewVersion {
+  "version-id": string;
+  "schema-id": string;
+  "default-catalog"?: string | null;
+  "default-namespace"?: string[];
+  representations: { sql?: string; dialect?: string }[];
+}
+
+const TINY_ROWS = 50_000;
+
+/** A metadata file never changes, so naming it pins the table's snapshot and its columns together. */
+export async function readMetadata(location: string, duckdb: CatalogReader): Promise<Table> {
+  if (!/^(s3[an]?:\/\/|file:|\/)/.test(location)) {
+    throw new Error(`${location} is neither on S3 nor a local file; run the job on Spark`);
+  }
+  const path = quoteText(location);
+  await duckdb.prepareToOpen(location);
+  const [row] = await duckdb.rows(`SELECT to_base64(content) FROM read_blob(${path})`);
+  if (!row) throw new Error(`the catalog names the metadata file ${location}, which does not exist`);
+  const bytes = Buffer.from(row[0] ?? "", "base64");
+  const isGzip = bytes[0] === 0x1f;
+  const metadata = decode(bytes, isGzip, location);
+  if (metadata.versions) return { view: viewOf(metadata, location) };
+
+  const snapshotId = metadata["current-snapshot-id"] ?? "-1";
+  const records = metadata.snapshots?.find((each) => each["snapshot-id"] === snapshotId)?.summary?.[
+    "total-records"
+  ];
+  return {
+    // With snapshot_from_id, DuckDB would show that snapshot's columns, and miss one added or renamed since.
+    scan: {
+      sql: `SELECT * FROM iceberg_scan(${path}${isGzip ? ", metadata_compression_codec = 'gzip'" : ""})`,
+      path: location,
+      format: "iceberg",
+    },
+    snapshotId: snapshotId === "-1" ? undefined : snapshotId,
+    isTiny:
+      Number(records) <= TINY_ROWS && metadata["partition-specs"]?.every(({ fields }) => fields.length === 0),
+  };
+}
+
+function decode(bytes: Buffer, isGzip: boolean, location: string): Metadata {
+  try {
+    // Snapshot ids exceed 2^53.
+    return parse(String(isGzip ? gunzipSync(bytes) : bytes), null, (digits) => digits) as Metadata;
+  } catch (cause) {
+    throw new Error(`the Iceberg metadata file ${location} is damaged: ${messageOf(cause)}`, { cause });
+  }
+}
+
+function viewOf(metadata: Metadata, location: string): StoredView {
+  const version = metadata.versions?.find((each) => each["version-id"] === metadata["current-version-id"]);
+  const sql = version?.representations.find(({ dialect }) => dialect?.toLowerCase() === "spark")?.sql;
+  const schema = metadata.schemas?.find((each) => each["schema-id"] === version?.["schema-id"]);
+  if (!version || !sql || !schema) {
+    throw new Error(`the view at ${location} has no text in Spark SQL; create it with Spark`);
+  }
+  const queryColumns = metadata.properties?.["spark.query-column-names"]?.split(",") ?? [];
+  return {
+    sql,
+    columns: schema.fields.map(({ name }) => name),
+    // A name with a comma in it spoils the list.
+    queryColumns: queryColumns.length === schema.fields.length ? queryColumns : [],
+    defaultCatalog: version["default-catalog"] ?? undefined,
+    defaultNamespace: version["default-namespace"]?.join(".") || undefined,
   };
 }

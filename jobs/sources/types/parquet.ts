@@ -27,7 +27,6 @@ export default function parquetCatalog({ warehouse }: CatalogSettings): Catalog 
 
 /** Spark and Hive keep unfinished output in folders such as `_temporary`. */
 function isFinished(segments: string[]): boolean {
-  return !segments
-    .slice(2)
-    .some((each) => each.startsWith(".") || (each.startsWith("_") && !each.includes("=")));
+  const isHidden = (name: string) => name.startsWith(".") || (name.startsWith("_") && !name.includes("="));
+  return !segments.slice(2).some(isHidden);
 }

@@ -1,4 +1,4 @@
-import { type Subject, subjectOfColumn } from "../conditions.ts";
+import { type Comparison, type Subject, subjectOfColumn } from "../conditions.ts";
 import { type Node, walk } from "../duckdb-tree.ts";
 import type { SqlProbe } from "../probe.ts";
 import { foldName, quotePath, quoteText } from "../quote.ts";
@@ -68,6 +68,10 @@ async function columnTypes(name: string[], probe: SqlProbe): Promise<Map<string,
 
 /** `day` for `t.day`, so that two queries' scans of one period are the same text. */
 const unqualified = ({ name }: Subject) => subjectOfColumn([name]);
+const withoutTable = (comparison: Comparison) => ({
+  ...comparison,
+  subject: unqualified(comparison.subject),
+});
 
 /** Conditions that no row meets twice, and one of which is met by each row that the idiom keeps. */
 function scanConditions({ keys, terms }: Idiom): string[] {
@@ -80,13 +84,7 @@ function scanConditions({ keys, terms }: Idiom): string[] {
     lists: keys
       .map((_, level) => valuesAt(level, block))
       .map((list, level) => (list.length === FULL_LISTS[level] ? undefined : list)),
-    rests: [
-      ...new Set(
-        block.map(({ rest }) =>
-          comparisonsSql(rest.map((each) => ({ ...each, subject: unqualified(each.subject) }))),
-        ),
-      ),
-    ],
+    rests: [...new Set(block.map(({ rest }) => comparisonsSql(rest.map(withoutTable))))],
   }));
   const areApart = scans.every((scan, at) =>
     scans
