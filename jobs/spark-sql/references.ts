@@ -81,6 +81,7 @@ function conditionOf(node: Expression | undefined): Condition {
 function literalOf(node: Expression): string | undefined {
   const { literal, type } = node.kind === "value" ? node.value : {};
   if (typeof literal !== "string") return undefined;
-  if (type?.kind === "int") return literal;
-  return /^(string|date|timestamp)$/.test(type?.kind ?? "") ? quoteText(literal) : undefined;
+  if (type?.kind === "date" || type?.kind === "timestamp")
+    return `${type.kind.toUpperCase()} ${quoteText(literal)}`;
+  return type?.kind === "int" ? literal : type?.kind === "string" ? quoteText(literal) : undefined;
 }

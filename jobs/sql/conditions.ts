@@ -39,7 +39,7 @@ export function periodFilterOf(condition: Condition, alias: string): Condition |
     const { subject, literals } = condition;
     const isOwn = subject.path.length === 1 || subject.path.at(-2) === foldName(alias);
     const isTime =
-      PARTITION_COLUMNS.includes(subject.name) || literals.every((each) => /^'\d{4}-\d\d-\d\d/.test(each));
+      PARTITION_COLUMNS.includes(subject.name) || literals.every((each) => /'\d{4}-\d\d-\d\d/.test(each));
     return isOwn && isTime ? { ...condition, subject: subjectOfColumn([subject.name]) } : undefined;
   }
   const parts = "all" in condition ? condition.all : condition.any;

@@ -81,11 +81,10 @@ function conditionOf(node: Node, runs: TermRun[]): Condition {
   return comparison && !holdsMarker(comparison, runs) ? comparison : TRUE;
 }
 
-/** Also takes `TIMESTAMP '2025-01-14 17:00:00'` and `DATE '2025-01-15'`, where the cast cuts nothing off. */
+/** Also takes `DATE '2025-01-15'` and `TIMESTAMP '2025-01-14 17:00:00'`. */
 function timeOrLiteralOf(node?: Node): string | undefined {
-  const [type = "", text = ""] = [node?.cast_type?.id, literalOf(node?.child)];
-  const form = type === "DATE" ? /^'[\d-]+'$/ : /^TIMESTAMP( WITH TIME ZONE)?$/.test(type) && /^'[\d :.-]+'$/;
-  return form && form.test(text) ? text : literalOf(node);
+  const [type = "", text] = [node?.cast_type?.id, literalOf(node?.child)];
+  return text && /^(DATE|TIMESTAMP( WITH TIME ZONE)?)$/.test(type) ? `${type} ${text}` : literalOf(node);
 }
 
 /** DuckDB gives no tree for `PIVOT t ON a, b`, whose columns depend on the data. With any list of values, it does. */

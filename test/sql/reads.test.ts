@@ -161,7 +161,7 @@ describe.each(BOTH)("the period filter, in %s", (dialect) => {
     ["a.b.t WHERE day = '15' AND amount > 5", [DAY]],
     [
       "a.b.t WHERE '2025-01-14 17:00:00' <= t.ts AND ts < TIMESTAMP '2025-01-15 17:00:00'",
-      [`("ts" >= '2025-01-14 17:00:00' AND "ts" < '2025-01-15 17:00:00')`],
+      [`("ts" >= '2025-01-14 17:00:00' AND "ts" < TIMESTAMP '2025-01-15 17:00:00')`],
     ],
     ["a.b.t x JOIN a.b.u y ON x.k = y.k WHERE y.day = '15'", [undefined, DAY]],
     ["a.b.t x LEFT JOIN a.b.u y ON x.day = '15' AND y.day = '15'", [undefined, DAY]],
