@@ -15,10 +15,13 @@ import { PACKAGE_ROOT } from "../../config/package-root.ts";
 import { migrate } from "../../jobs/job-db/migrate.ts";
 import { Postgres } from "../../jobs/job-db/postgres.ts";
 import { loadSettings } from "../../jobs/project/open-project.ts";
+import { runInProcess } from "./in-process.ts";
 import { createDatabase } from "./postgres.ts";
 import { createBucket } from "./s3.ts";
 
 export const MAIN = join(PACKAGE_ROOT, "dist/jobs/main.js");
+/** A run of a second or two is over before it pays to optimise its WebAssembly or JavaScript, or to collect garbage often. */
+const NODE_FLAGS = ["--liftoff-only", "--no-opt", "--min-semi-space-size=32"];
 
 /** A folder that is removed after the current test. */
 export function temporaryFolder() {
@@ -35,14 +38,20 @@ export function filesUnder(folder) {
     .sort();
 }
 
-/** A home folder with no settings but `env`, and the real command to run in it. */
-export function emptyHome(env = {}) {
+/**
+ * A home folder with no settings but `env`, and the real command to run in it. With `inProcess`, `run` and `succeed`
+ * start no process for it: that is for tests of what jobs do, and not of how the command starts, stops or overlaps.
+ */
+export function emptyHome(env = {}, { inProcess = false } = {}) {
   const home = temporaryFolder();
   const fullEnv = { PATH: process.env.PATH, DAYBOOK_HOME: home, ...env };
 
   /** Starts the command. `done` gives `{ code, signal, stdout, stderr }`. */
   const start = (args, extraEnv = {}) => {
-    const child = spawn(process.execPath, [MAIN, ...args], { cwd: home, env: { ...fullEnv, ...extraEnv } });
+    const child = spawn(process.execPath, [...NODE_FLAGS, MAIN, ...args], {
+      cwd: home,
+      env: { ...fullEnv, ...extraEnv },
+    });
     onTestFinished(() => void child.kill("SIGKILL"));
     const output = { stdout: "", stderr: "" };
     for (const name of ["stdout", "stderr"])
@@ -52,7 +61,10 @@ export function emptyHome(env = {}) {
     );
     return { child, output, done };
   };
-  const run = (args, extraEnv) => start(args, extraEnv).done;
+  const run = (args, extraEnv) =>
+    inProcess
+      ? runInProcess(args, { cwd: home, env: { ...fullEnv, ...extraEnv } })
+      : start(args, extraEnv).done;
 
   return {
     home,
@@ -83,10 +95,15 @@ export async function createProject({
   postgres = inject("postgres"),
   env = {},
   migrated = true,
+  inProcess = false,
 } = {}) {
-  const database = await createDatabase(postgres);
+  const template = migrated ? postgres.migratedTemplate : undefined;
+  const database = await createDatabase(postgres, template);
   const bucket = s3 && (await createBucket(s3 === true ? inject("s3") : s3));
-  const project = emptyHome({ ...database.env, ...bucket.env, ETL_DATA_EXPORT_PATH: "mirror", ...env });
+  const project = emptyHome(
+    { ...database.env, ...bucket.env, ETL_DATA_EXPORT_PATH: "mirror", ...env },
+    { inProcess },
+  );
 
   /** Daybook's own connection, closed after the test. */
   const connect = () => {
@@ -95,7 +112,7 @@ export async function createProject({
     onTestFinished(() => connection.close());
     return connection;
   };
-  if (migrated) await migrate(connect());
+  if (migrated && !template) await migrate(connect());
 
   return {
     ...project,
