@@ -1,4 +1,4 @@
-import { eventually } from "../support/processes.ts";
+import { childrenOf, eventually, isAlive } from "../support/processes.ts";
 
 const WRITES = [
   "INSERT OR UPDATE ON etl_table_change",
@@ -25,8 +25,11 @@ export async function killSwitch(project, writes = WRITES) {
     await eventually(
       async () => child.exitCode !== null || (await project.query(`SELECT 1 ${held}`)).length > 0,
     );
+    const engines = childrenOf(child.pid);
     child.kill("SIGKILL");
     const { code, signal, stderr } = await done;
+    // An engine holds the DuckDB file until it has noticed, and the test may be about to open that.
+    await eventually(() => !engines.some(isAlive));
     await project.query(`SELECT pg_terminate_backend(pid, 10000) ${held}`);
     await project.query("SELECT setval('writes_left', -1)");
     if (!signal && code !== 0) throw new Error(stderr);

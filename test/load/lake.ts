@@ -7,6 +7,8 @@ import { loadSettings, newInvocation } from "../../jobs/project/open-project.ts"
 import { executeRun } from "../../jobs/run/execute-run.ts";
 import { withRun } from "../../jobs/run/open-run.ts";
 import { loadRun } from "../../jobs/run/requests.ts";
+import { quoteText } from "../../jobs/sql/quote.ts";
+import { plainDuckdb } from "../support/plain-duckdb.ts";
 import { createProject } from "../support/project.ts";
 
 export const IN_RANGE = "ts >= '{{ start_utc }}' AND ts < '{{ end_utc }}'";
@@ -43,6 +45,9 @@ export async function createLake({ catalog = "lake", ...projectOptions } = {}) {
       const session = await openSession(run, run.settings.engine, run.signal);
       return session.rows(sql).finally(() => session.close());
     });
+  /** Reads the DuckDB file from outside, which takes no run and no process. */
+  const selectFromFile = (sql) =>
+    plainDuckdb(`ATTACH ${quoteText(`${project.home}/.daybook/lake.duckdb`)} AS lake (READ_ONLY); ${sql}`);
 
   return {
     ...project,
@@ -66,7 +71,8 @@ export async function createLake({ catalog = "lake", ...projectOptions } = {}) {
     },
     /** A table's rows as `1:10 2:20`, sorted. */
     async shown(table, columns = "id, amount") {
-      const rows = await select(`SELECT ${columns} FROM ${path(table)}`);
+      const read = catalog === "lake" ? selectFromFile : select;
+      const rows = await read(`SELECT ${columns} FROM ${path(table)}`);
       return rows
         .map((row) => row.map(String).join(":"))
         .sort()
