@@ -22,7 +22,7 @@ test("status exits 1 after a failure, and 0 once a rerun has mended it", async (
 });
 
 test("the views take the latest run's grace, and status names the command that fills a gap", async () => {
-  const project = await createProject({ env: { OVERDUE_AFTER_HOURS: "0" } });
+  const project = await createProject({ inProcess: true, env: { OVERDUE_AFTER_HOURS: "0" } });
   await project.addJob("net sales", "SELECT 1 AS n");
   await project.succeed(["1", daysAgo(3)]);
   expect(await project.query("SELECT period_start::text AS day FROM view_etl_job_missed ORDER BY 1")).toEqual(
@@ -35,7 +35,7 @@ test("the views take the latest run's grace, and status names the command that f
 });
 
 test("a failure that waits on disk counts, and stays there", async () => {
-  const project = await createProject();
+  const project = await createProject({ inProcess: true });
   await new PendingLog(`${project.home}/.daybook`).keep(logEntry(undefined, daysAgo(1), FAILED));
   const { code, stdout } = await project.run(["status"]);
   expect(code).toBe(1);

@@ -49,7 +49,7 @@ describe.each([
   });
 
   it("keeps the earlier file, and prunes nothing, when a job is empty or fails half way", async () => {
-    const project = await createProject({ s3, env: { UPLOAD_PART_MB: "5" } });
+    const project = await createProject({ inProcess: true, s3, env: { UPLOAD_PART_MB: "5" } });
     await project.addJob("sales", "SELECT 1 AS n");
     await project.succeed(DAY);
     await plant(project, "sales/2025-01-01/sales.csv", "old");
@@ -74,7 +74,7 @@ describe.each([
   });
 
   it("does not replace another job type's folder", async () => {
-    const project = await createProject({ s3 });
+    const project = await createProject({ inProcess: true, s3 });
     await project.addJob("sales", "SELECT 'day' AS n");
     await project.addJob("sales", "SELECT 'month' AS n", { job_type: 3, sql_path: "month.sql" });
     await project.succeed(DAY);
@@ -84,7 +84,7 @@ describe.each([
   });
 
   it("prunes the store by retention, and the mirror only when asked", async () => {
-    const project = await createProject({ s3 });
+    const project = await createProject({ inProcess: true, s3 });
     await project.addJob("sales", "SELECT 1 AS n");
     const dates = (keys) => [...new Set(keys.map((key) => key.split("/")[1]))];
     await project.succeed(["backfill", "1", "--from", "2025-01-11", "--to", "2025-01-13"]);
@@ -97,7 +97,7 @@ describe.each([
 });
 
 it("follows on_empty", async () => {
-  const project = await createProject();
+  const project = await createProject({ inProcess: true });
   for (const on_empty of ["skip", "header", "fail"]) {
     await project.addJob(on_empty, "SELECT 1 AS a, 2 AS b WHERE false", { options: { on_empty } });
   }
@@ -112,7 +112,7 @@ it("follows on_empty", async () => {
 });
 
 it("runs the query once, with checks or without", async () => {
-  const project = await createProject();
+  const project = await createProject({ inProcess: true });
   const sql = "CREATE SEQUENCE calls; SELECT nextval('calls') AS n FROM range(2)";
   await project.addJob("plain", sql);
   await project.addJob("checked", sql, { options: { checks: [{ type: "not_null", columns: "n" }] } });
@@ -121,7 +121,7 @@ it("runs the query once, with checks or without", async () => {
 });
 
 it("gives the clean result from templates as editors save them", async () => {
-  const project = await createProject();
+  const project = await createProject({ inProcess: true });
   const clean = "-- Doanh thu\nSELECT 'Hà Nội' AS \"trạm\",\n  '{{ date_str }}' AS d\n";
   const variants = {
     bom: `\uFEFF${clean}`,

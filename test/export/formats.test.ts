@@ -9,7 +9,7 @@ const DAY = ["1", "2025-01-15"];
 
 /** Exports one query in each of several ways, and gives a reader of the mirrored files. */
 async function exportAs(sql, optionsByName) {
-  const project = await createProject();
+  const project = await createProject({ inProcess: true });
   for (const [name, options] of Object.entries(optionsByName)) await project.addJob(name, sql, { options });
   await project.succeed(DAY);
   const path = (file) => `mirror/${file.split(".")[0]}/2025-01-15/${file}`;
@@ -38,7 +38,7 @@ it("reads back any text exactly, with NULL apart from the empty string", async (
   );
   const value = fc.option(fc.string({ unit: awkward, maxLength: 6 }));
   const rows = fc.sample(fc.tuple(value, value, value), { seed: 4, numRuns: 2000 });
-  const project = await createProject();
+  const project = await createProject({ inProcess: true });
   project.write("rows.json", JSON.stringify(rows.map(([a, b, c]) => ({ a, b, c }))));
   await project.addJob("texts", `SELECT a AS "a|b", b AS "say ""b""", c FROM 'rows.json'`);
   await project.succeed(DAY);

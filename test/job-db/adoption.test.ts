@@ -5,7 +5,7 @@ import { createProject } from "../support/project.ts";
 const DAY = ["1", "2025-01-15"];
 
 async function oldProject(env = {}) {
-  const project = await createProject({ migrated: false, env });
+  const project = await createProject({ inProcess: true, migrated: false, env });
   await project.query(readFileSync(new URL("old-database.sql", import.meta.url), "utf8"));
   project.write("sql/sales.sql", "SELECT 1 AS n");
   return project;

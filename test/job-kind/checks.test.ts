@@ -28,7 +28,7 @@ it("passes good rows, and counts the bad ones for each kind of check", async () 
     ],
     [{ type: "not_null", columns: ["dya"] }, 'did you mean "day"'],
   ];
-  const project = await createProject();
+  const project = await createProject({ inProcess: true });
   for (const [index, [check]] of cases.entries())
     await project.addJob(`job${index}`, ROWS, { options: { checks: [check] } });
   expect((await project.run(DAY)).code).toBe(1);
@@ -42,7 +42,7 @@ it("passes good rows, and counts the bad ones for each kind of check", async () 
 });
 
 it("keeps the earlier file on an error, and publishes with a note on a warning", async () => {
-  const project = await createProject();
+  const project = await createProject({ inProcess: true });
   const checks = (severity) => ({ checks: [{ type: "range", column: "n", max: 1, severity }] });
   await project.addJob("sales", "SELECT 1 AS n", { options: checks("error") });
   await project.succeed(DAY);
@@ -58,7 +58,7 @@ it("keeps the earlier file on an error, and publishes with a note on a warning",
 });
 
 it("blocks a drop against the median of recent periods, down to no rows at all", async () => {
-  const project = await createProject();
+  const project = await createProject({ inProcess: true });
   const sql = "FROM range({{ [100, 100, 900, 50, 49, 0][day_utc_7 | int - 1] }})";
   await project.addJob("sales", sql, {
     options: { checks: [{ type: "row_drop", max_percent: 50, runs: 3 }] },
@@ -85,7 +85,7 @@ it.each([
     /columns is required\n.*column is not an option; did you mean "columns"/,
   ],
 ])("explains the mistake in %j", async (checks, message) => {
-  const project = await createProject();
+  const project = await createProject({ inProcess: true });
   await project.addJob("sales", "SELECT 1", { options: { checks } });
   expect((await project.run(DAY)).stderr).toMatch(message);
 });

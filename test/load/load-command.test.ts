@@ -70,7 +70,7 @@ describe("bad rows and jobs", () => {
   });
 
   it("does not let a view hide a table", async () => {
-    const lake = await createLake();
+    const lake = await createLake({ inProcess: true });
     await lake.add("t", "SELECT 1 AS a");
     await lake.load();
     await lake.query("UPDATE etl_job SET kind = 'view'");
@@ -149,7 +149,7 @@ it("hands down an old correction whose load was killed right after its commit", 
 });
 
 it("appends each chunk once, even if killed between the table's commit and the record of it", async () => {
-  const lake = await createLake();
+  const lake = await createLake({ inProcess: true });
   await lake.add("t", fromRows(ROWS), { time_column: "ts", strategy: "append" });
   const backfill = ["load", "--start", "2025-01-01", "--end", "2025-01-10", "--chunk-days", "5"];
   const killed = await killSwitch(lake, ["INSERT ON etl_load_state"]);
@@ -160,7 +160,7 @@ it("appends each chunk once, even if killed between the table's commit and the r
 });
 
 it("checks a pipeline that was never loaded, then loads it before the export that reads it", async () => {
-  const lake = await createLake();
+  const lake = await createLake({ inProcess: true });
   await lake.add("t", fromRows(ROWS), { time_column: "ts" }, { job_type: 3 });
   await lake.add(
     "v",

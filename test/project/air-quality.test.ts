@@ -7,7 +7,7 @@ const HEADER =
 
 async function setUp() {
   const service = await startOpenMeteo();
-  const project = await createProject({ env: service.env });
+  const project = await createProject({ inProcess: true, env: service.env });
   const { stdout } = await project.succeed(["init", "--example", "air-quality"]);
   return { service, project, command: /^ +daybook (.*)$/m.exec(stdout)[1].split(" ") };
 }

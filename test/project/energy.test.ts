@@ -9,7 +9,7 @@ const NOON = `SELECT d.date, f.technology, energy_kwh, intervals, peak_power_kw
   WHERE date_key = 20250114 AND local_hour = 12 AND facility_code = 'SOLAR-01'`;
 
 async function setUp() {
-  const lake = await createLake();
+  const lake = await createLake({ inProcess: true });
   const { stdout } = await lake.succeed(["init", "--example", "energy"]);
   return { lake, command: /^ +daybook (.*)$/m.exec(stdout)[1].split(" ") };
 }

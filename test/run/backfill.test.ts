@@ -8,7 +8,7 @@ describe("backfill", () => {
   const WEEKS = ["backfill", "week", "--from", "2025-01-01", "--to", "2025-01-13"];
 
   it("goes past a failed period, resumes by the log, and prunes nothing", async () => {
-    const project = await createProject();
+    const project = await createProject({ inProcess: true });
     await project.addJob("sales", "SELECT {{ 'oops' if date_str == '2025-01-12' else 1 }} AS n", {
       job_type: 2,
     });
@@ -33,7 +33,7 @@ describe("backfill", () => {
   });
 
   it("runs a period again whose success came before its end", async () => {
-    const project = await createProject();
+    const project = await createProject({ inProcess: true });
     await project.addJob("sales", "SELECT 1 AS n", { job_type: 3 });
     await project.succeed(["3", "2025-01-15"]);
     await project.query("UPDATE etl_job_log SET started_at = '2025-01-16Z'");
@@ -44,7 +44,7 @@ describe("backfill", () => {
 
 describe("--catch-up", () => {
   it("fills each job's own gap up to the limit, and keeps what it wrote", async () => {
-    const project = await createProject({ env: { CATCH_UP_LIMIT: "4" } });
+    const project = await createProject({ inProcess: true, env: { CATCH_UP_LIMIT: "4" } });
     for (const name of ["a", "b", "new"]) await project.addJob(name, "SELECT 1 AS n");
     await project.succeed(["1", "2025-01-08", "--only", "a"]);
     await project.succeed(["1", "2025-01-13", "--only", "b"]);

@@ -2,7 +2,7 @@ import { expect, it } from "vitest";
 import { createProject } from "../support/project.ts";
 
 it("runs parents first, skips below a failure, and refuses cycles and unknown parents", async () => {
-  const project = await createProject();
+  const project = await createProject({ inProcess: true });
   const jobs = {
     child: ["parent"],
     parent: [],
@@ -34,7 +34,7 @@ it("runs parents first, skips below a failure, and refuses cycles and unknown pa
 });
 
 it("does not let a second job of the same name replace the first one's file", async () => {
-  const project = await createProject();
+  const project = await createProject({ inProcess: true });
   await project.addJob("sales", "SELECT 'first' AS n");
   await project.addJob("sales", "SELECT 'second' AS n", { sql_path: "other.sql" });
   const { code, stderr } = await project.run(["1", "2025-01-15"]);
