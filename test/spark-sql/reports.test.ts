@@ -15,7 +15,7 @@ it("exports whole Spark SQL templates with the bytes that PySpark wrote", async 
     DUCKDB_EXTENSION_DIR: temporaryFolder(),
   };
 
-  const files = await exportReports(await createProject({ env }));
+  const files = await exportReports(await createProject({ env, inProcess: true }));
 
   const digests = Object.fromEntries(Object.entries(files).map(([name, text]) => [name, sha256(text)]));
   expect(digests).toEqual(JSON.parse(readFileSync(REPORT_DIGESTS_FILE, "utf8")));
