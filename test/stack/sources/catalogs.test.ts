@@ -1,10 +1,7 @@
 import { beforeAll, describe, expect, test } from "vitest";
-import { checkSources } from "../../../jobs/project/doctor.ts";
-import { loadSettings } from "../../../jobs/project/open-project.ts";
 import { freePort } from "../../support/free-port.ts";
-import { temporaryFolder } from "../../support/project.ts";
 import { BUCKETS, s3Client } from "../support/seaweed.ts";
-import { catalogEnv, SPARK_CATALOGS, sparkSql, stack, storeEnv, uniqueName } from "../support/stack.ts";
+import { catalogEnv, SPARK_CATALOGS, sparkSql, stack, uniqueName } from "../support/stack.ts";
 import { asCsv, lakeProject, query, startProxy, withFlights } from "./lakehouse.ts";
 
 const ns = uniqueName("gold");
@@ -142,19 +139,17 @@ test.each(["hive", "hive-db"])("%s refuses a table that is not Iceberg, with the
 });
 
 test("checks each extension and each catalog's connection", async () => {
-  const settings = loadSettings({
-    DAYBOOK_HOME: temporaryFolder(),
-    ...storeEnv,
+  const project = await lakeProject({
     ...catalogEnv("hive"),
     ...catalogEnv("hadoop"),
     ...catalogEnv("rest"),
     CATALOG_REST_CREDENTIAL: "someone:mistyped-secret",
   });
-  const checks = await checkSources(settings, new AbortController().signal);
-  expect(checks.filter(({ ok }) => ok).map(({ name }) => name)).toEqual([
+  const { stdout } = await project.run(["doctor"]);
+  expect(stdout.match(/(?<=^ok +)(extension|catalog) \w+/gm)).toEqual([
     ...["extension httpfs", "extension avro", "extension iceberg"],
     ...["catalog lake", "catalog ice", "catalog hadoop"],
   ]);
-  expect(checks.at(-1).detail).toContain("CATALOG_REST_CREDENTIAL");
-  expect(checks.at(-1).detail).not.toContain("mistyped-secret");
+  expect(stdout).toMatch(/^FAIL catalog rest: .*CATALOG_REST_CREDENTIAL/m);
+  expect(stdout).not.toContain("mistyped-secret");
 });
