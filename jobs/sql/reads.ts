@@ -99,30 +99,43 @@ async function referencesOf(sql: string, statement: StatementKind, dialect: Dial
 async function readQuery(query: string, dialect: Dialect, context: ReadContext): Promise<Reference[]> {
   const references = await context.parse(query, dialect);
   if (!references) return guessReferences(query, dialect, context);
-  // A macro that is stored in a catalog can read anything, and so can a table function: `query_table(a.b.c)`.
+  // A catalog's macro or type can change unseen, and a table function can read anything: `query_table(a.b.c)`.
   const tokens = codeTokens(query, dialect);
-  const callsMacro = tokens.some((token, at) => isInCatalog(token, context) && tokens[at + 1]?.key === "(");
-  if (!callsMacro && references.every(({ kind }) => kind !== "unknown")) return references;
+  const isMacroOrType = (token: Token, at: number) =>
+    isInCatalog(token, context) &&
+    (tokens[at + 1]?.key === "(" || /^(::|AS)$/.test(tokens[at - 1]?.key ?? ""));
+  if (!tokens.some(isMacroOrType) && references.every(({ kind }) => kind !== "unknown")) return references;
   const named = tokens.filter((token) => token.parts.length > 2 && isInCatalog(token, context));
   return [...references, ...named.map(asTable), UNKNOWN];
 }
 
 export const BEFORE_TABLE = /^(FROM|JOIN|PIVOT|UNPIVOT|DESCRIBE|SUMMARIZE|COPY)$/;
-const AFTER_TABLES = /^(SELECT|WHERE|GROUP|HAVING|ORDER|LIMIT|QUALIFY|WINDOW|UNION|INTERSECT|EXCEPT|SET)$/;
+const CLAUSES =
+  /^(WITH|SELECT|FROM|WHERE|GROUP|HAVING|ORDER|LIMIT|QUALIFY|WINDOW|UNION|INTERSECT|EXCEPT|SET)$/;
+const TAKES_FROM = /^(EXTRACT|TRIM|SUBSTR|SUBSTRING|OVERLAY)$/;
 
 /** For SQL with no syntax tree, such as an INSERT: every name that could be a table, and perhaps some more. */
 function guessReferences(sql: string, dialect: Dialect, context: ReadContext): Reference[] {
-  const tokens = codeTokens(sql, dialect);
-  /** For each open bracket, whether a comma there is followed by a table. */
-  const isInFrom = [false];
+  const all = codeTokens(sql, dialect);
+  const tokens = all.filter(({ key }, at) => key !== "FROM" || all[at - 1]?.key !== "DISTINCT");
+  /** For each open bracket, innermost first: the clause under way, and the WITH names defined so far. */
+  const levels: { clause?: string; defining?: string; ctes: string[] }[] = [{ ctes: [] }];
   const guesses = tokens.filter((token, at) => {
-    const before = tokens[at - 1]?.key ?? "";
-    const isTablePlace = BEFORE_TABLE.test(before) || (/^[(,]$/.test(before) && isInFrom[0] === true);
-    if (nesting(token) > 0) isInFrom.unshift(isTablePlace);
-    else if (nesting(token) < 0) isInFrom.shift();
-    else if (token.key === "FROM" || AFTER_TABLES.test(token.key)) isInFrom[0] = token.key === "FROM";
+    const [level = { ctes: [] }, outer] = levels;
+    const [before = "", after] = [tokens[at - 1]?.key, tokens[at + 1]?.key];
+    const name = token.parts.join(".").toLowerCase();
+    const isListed = level.clause === "FROM" && /^[(,]$/.test(before);
+    const isTablePlace = isListed || (BEFORE_TABLE.test(before) && level.clause !== "call");
+    if (nesting(token) > 0) {
+      levels.unshift({ clause: isTablePlace ? "FROM" : TAKES_FROM.test(before) ? "call" : "", ctes: [] });
+    } else if (nesting(token) < 0) {
+      if (outer?.defining && after !== "AS") outer.ctes.push(outer.defining);
+      levels.shift();
+    } else if (CLAUSES.test(token.key)) {
+      if (level.clause !== "call" && after !== "TIME") level.clause = token.key;
+    } else if (level.clause === "WITH" && /^(WITH|RECURSIVE|,)$/.test(before)) level.defining = name;
     else if (token.parts.length > 2 && isInCatalog(token, context)) return true;
-    else return isTablePlace && token.parts.length > 0 && tokens[at + 1]?.key !== "(";
+    else return isTablePlace && name && after !== "(" && !levels.some(({ ctes }) => ctes.includes(name));
     return false;
   });
   return [...guesses.map(asTable), UNKNOWN];

@@ -55,8 +55,8 @@ export function classify(sql: string, dialect: Dialect): StatementKind {
     return { kind: "create", scope, replaces, body: as && endOf(as), ...named(tokens[at++]?.key ?? "", as) };
   }
   if (take("CACHE", "TABLE") || take("CACHE", "LAZY", "TABLE")) {
-    // With a query it defines a view, and the AS is optional.
-    const first = find("AS", "SELECT", "WITH");
+    // Whatever follows the name and its options is a query, which defines a view. The AS is optional.
+    const first = tokens[at + (tokens[at + 1]?.key === "OPTIONS" ? 4 : 1)];
     if (!first) return { kind: "cache" };
     const body = first.key === "AS" ? endOf(first) : first.start;
     return { kind: "create", scope: "TEMPORARY", replaces, body, ...named("VIEW", first) };
@@ -80,8 +80,10 @@ export function classify(sql: string, dialect: Dialect): StatementKind {
 
   const endsWithClause = ({ key }: Token, i: number) =>
     tokens[i - 1]?.key === ")" && !/^(,|AS|USING)$/.test(key);
-  const verb = (take("WITH") ? tokens.find(endsWithClause) : tokens[0])?.key ?? "";
-  return { kind: BY_VERB.find(([, verbs]) => verbs.split(" ").includes(verb))?.[0] ?? "other" };
+  const hasWith = take("WITH");
+  const verb = (hasWith ? tokens.find(endsWithClause) : tokens[0])?.key ?? "";
+  const kind = BY_VERB.find(([, verbs]) => verbs.split(" ").includes(verb))?.[0];
+  return { kind: kind ?? (hasWith ? "query" : "other") };
 }
 
 /** Whether it creates a table or a view. */

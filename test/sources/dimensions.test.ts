@@ -47,6 +47,7 @@ test("lets a job's own table or WITH name win over a short name", async () => {
   expect(await rows("CREATE TABLE dim AS SELECT 2 AS id; FROM dim")).toEqual([["2"]]);
   await expect(rows("CREATE TABLE dim AS FROM dim WHERE id > 1; FROM dim")).rejects.toThrow("another name");
   expect(await rows("CACHE TABLE dim; SELECT id FROM dim", "spark")).toEqual([["1"]]);
+  expect(await rows("CACHE TABLE dim (SELECT 9 AS id); SELECT id FROM dim", "spark")).toEqual([["9"]]);
   expect(await rows("WITH dim AS (SELECT id + 4 FROM dim) FROM dim")).toEqual([["5"]]);
   expect(await rows("FROM dim")).toEqual([["1"]]);
 });

@@ -52,7 +52,15 @@ describe.each([
     "INSERT INTO ice.a.b (x, y) SELECT x, y FROM (t JOIN u ON f(k, l)), v WHERE k IN (m, n)",
     "ice.a.b t u v",
   ],
+  [
+    ["duckdb"],
+    "INSERT INTO a WITH t AS (FROM t), u(x) AS (FROM t, v) SELECT extract(year FROM d) FROM u",
+    "t v",
+  ],
+  [["duckdb"], "COPY (FROM (WITH t AS (SELECT 1) FROM t), t) TO 'a.csv'", "t"],
+  [BOTH, "WITH t AS (SELECT 1) SELECT * FROM t WHERE", ""],
   [["duckdb"], "COPY t TO 'a.csv'", "t"],
+  [["duckdb"], "INSERT INTO a SELECT b IS DISTINCT FROM c, d FROM t", "t"],
   [["spark"], "SELECT a, b FROM t TABLESAMPLE (1 PERCENT), u WHERE a IN (SELECT a FROM v)", "t u v"],
 ])("in %s", (dialects, sql, expected) => {
   it.each(dialects)(`finds the tables of ${sql.replaceAll("%", "%%")} (%s)`, async (dialect) => {
@@ -108,6 +116,7 @@ it.each([
   `FROM a.b.c WHERE run = '${ANY_RUN_ID}'`,
   "FROM query('FROM a.b.c')",
   "SELECT ice.main.rate('EUR')",
+  "SELECT enum_range(NULL::ice.main.mood)",
   "SHOW TABLES",
   "CREATE TEMP TABLE t (a INT); COPY t FROM 'in.csv'; FROM t",
   "CREATE TEMP TABLE t AS FROM t; FROM t",

@@ -38,6 +38,13 @@ it.each([
   ["FROM t INSERT OVERWRITE u SELECT a", { kind: "write" }],
   ["LOAD DATA INPATH 'a' INTO TABLE t", { kind: "write" }],
   ["CACHE TABLE t", { kind: "cache" }],
+  ["CACHE TABLE t OPTIONS ('storageLevel' 'DISK_ONLY')", { kind: "cache" }],
+  [
+    "CACHE TABLE t (SELECT 1) UNION (SELECT 2)",
+    { kind: "create", body: "CACHE TABLE t ".length, clauses: [] },
+  ],
+  ["CACHE TABLE t VALUES (1)", { kind: "create", body: "CACHE TABLE t ".length }],
+  ["WITH q AS (SELECT 1) SELEC * FROM q", { kind: "query" }],
   [
     "CACHE LAZY TABLE t SELECT 1",
     { kind: "create", name: ["t"], scope: "TEMPORARY", body: "CACHE LAZY TABLE t ".length },
