@@ -8,8 +8,9 @@ const DAY = ["1", "2025-01-15"];
 
 describe("a new project", () => {
   it("exports a sample of every job type, for the README's date and for yesterday", async () => {
-    const home = emptyHome();
-    const { stdout, stderr } = await home.succeed(DAY);
+    const home = emptyHome({}, { inProcess: true });
+    const { code, stdout, stderr } = await home.start(DAY).done;
+    expect(code).toBe(0);
     expect(stderr.split("\n")[0]).toMatch(/database PGlite .*, store folder .*, engine duckdb, COMPAT=none$/);
     expect(stderr).toContain("generated");
     expect(stdout).toMatch(
@@ -22,7 +23,7 @@ describe("a new project", () => {
   });
 
   it("stays empty after init, until a job is added", async () => {
-    const home = emptyHome();
+    const home = emptyHome({}, { inProcess: true });
     await home.succeed(["init"]);
     expect((await home.succeed(DAY)).stderr).toContain("there is no active day job");
     home.write("templates/my_report.sql", "SELECT 1 AS n");
@@ -75,7 +76,7 @@ describe("the command line", () => {
 
 describe("daily tools", () => {
   it("jobs adds only what can run, and lists and switches jobs", async () => {
-    const project = await createProject();
+    const project = await createProject({ inProcess: true });
     project.write("templates/a.sql", "SELECT 1");
     await project.succeed(["jobs", "add", "1", "007", "a.sql", "--options", '{"format": "parquet"}']);
     for (const args of [
@@ -92,7 +93,7 @@ describe("daily tools", () => {
   });
 
   it("render and --dry-run show a run without making it", async () => {
-    const project = await createProject();
+    const project = await createProject({ inProcess: true });
     await project.addJob("sales", "SELECT {{ vars.city | sql_literal }}, '{{ start_utc }}'", {
       options: { vars: { city: "{{ O'x }}" } },
     });
@@ -111,7 +112,7 @@ describe("daily tools", () => {
   });
 
   it("logs filters, and prints JSON", async () => {
-    const project = await createProject();
+    const project = await createProject({ inProcess: true });
     await project.addJob("good", "SELECT 1");
     await project.addJob("bad", "SELECT nope");
     await project.run(["backfill", "1", "--from", "2025-01-14", "--to", "2025-01-15"]);
@@ -125,7 +126,7 @@ describe("daily tools", () => {
   });
 
   it("query prints exact values, as a table or a file", async () => {
-    const project = await createProject();
+    const project = await createProject({ inProcess: true });
     const sql = "SELECT 9007199254740993 + range AS n, NULL AS nothing FROM range(3)";
     expect((await project.succeed(["query", sql, "--limit", "1"])).stdout).toMatch(
       /9007199254740993 +NULL\n\(only the first 1 rows/,
@@ -140,7 +141,7 @@ describe("daily tools", () => {
   });
 
   it("check reports every problem at once, and writes nothing", async () => {
-    const project = await createProject();
+    const project = await createProject({ inProcess: true });
     await project.addJob("fine", "COPY (SELECT 1) TO 'side.csv'; SELECT error('not run') AS n");
     await project.addJob("typo", "SELECT {{ dya }}", { job_type: 2 });
     await project.addJob("unbound", "SELECT nope", { job_type: 5 });
@@ -172,7 +173,7 @@ describe("daily tools", () => {
   });
 
   it("verify finds each way in which store, mirror and log can part", async () => {
-    const project = await createProject({ s3: true, env: { RETENTION_DAYS: "5" } });
+    const project = await createProject({ inProcess: true, s3: true, env: { RETENTION_DAYS: "5" } });
     await project.addJob("sales", "SELECT 1 AS n");
     await project.succeed(["backfill", "1", "--from", "2025-01-10", "--to", "2025-01-14"]);
     await project.succeed(DAY);

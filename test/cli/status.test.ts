@@ -6,7 +6,7 @@ import { daysAgo, FAILED, logEntry } from "../support/history.ts";
 import { createProject } from "../support/project.ts";
 
 test("status exits 1 after a failure, and 0 once a rerun has mended it", async () => {
-  const project = await createProject();
+  const project = await createProject({ inProcess: true });
   await project.addJob("sales", "SELECT missing_column");
   await project.run(["1"]);
   const failed = await project.run(["status"]);
@@ -44,7 +44,7 @@ test("a failure that waits on disk counts, and stays there", async () => {
 });
 
 test("the documented GRANT lets another role read every view, whatever its search_path", async () => {
-  const project = await createProject();
+  const project = await createProject({ inProcess: true });
   const role = `reader_${project.env.PG_DATABASE}`;
   const [grant] = /^GRANT[^;]+;/m.exec(
     readFileSync(new URL("../../docs/monitoring.md", import.meta.url), "utf8"),

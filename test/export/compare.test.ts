@@ -2,7 +2,7 @@ import { expect, it } from "vitest";
 import { createProject } from "../support/project.ts";
 
 it("tells identical, reordered and different reports apart, and publishes nothing", async () => {
-  const project = await createProject({ env: { CSV_PRESET: "spark" } });
+  const project = await createProject({ env: { CSV_PRESET: "spark" }, inProcess: true });
   const rows = "FROM (VALUES (1, 'a' || chr(10) || '\"x'), (2, 'b' || chr(10) || 'y'), (3, 'c'), (3, 'c'))";
   const [one, two, three] = ['1|"a\n\\"x"\n', '2|"b\ny"\n', "3|c\n"];
   const old = {

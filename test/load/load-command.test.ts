@@ -202,7 +202,7 @@ it("waits for a report of another process to let go of the file", async () => {
 });
 
 it("compacts a table, lists its loads, and resets one pipeline only after --yes", async () => {
-  const lake = await createLake();
+  const lake = await createLake({ inProcess: true });
   await lake.add("a", fromRows(ROWS), { time_column: "ts" });
   await lake.add(
     "b",

@@ -2,7 +2,7 @@ import { expect, it } from "vitest";
 import { createProject } from "../support/project.ts";
 
 it("passes a sound set-up, and leaves nothing behind", async () => {
-  const project = await createProject({ s3: true });
+  const project = await createProject({ s3: true, inProcess: true });
   const { stdout } = await project.succeed(["doctor"]);
   expect(stdout.match(/^ok +[^:]+/gm).map((line) => line.slice(5))).toEqual([
     "job database",
@@ -16,7 +16,7 @@ it("passes a sound set-up, and leaves nothing behind", async () => {
 });
 
 it("reports every fault at once, each with its remedy", async () => {
-  const project = await createProject({ s3: true });
+  const project = await createProject({ s3: true, inProcess: true });
   const user = `reader_${project.env.PG_DATABASE}`;
   await project.query(
     `CREATE USER ${user} PASSWORD 'only-reads'; GRANT SELECT ON ALL TABLES IN SCHEMA public TO ${user}`,

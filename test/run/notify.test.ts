@@ -22,7 +22,7 @@ async function receiver(...statuses) {
 
 test("a failure is posted again after a 503, without secrets", async () => {
   const { calls, WEBHOOK_URL } = await receiver(503);
-  const project = await createProject({ env: { WEBHOOK_URL } });
+  const project = await createProject({ env: { WEBHOOK_URL }, inProcess: true });
   await project.addJob("sales", `SELECT error('<!channel> ${project.env.PG_PASSWORD}')`);
   expect((await project.run(["1", "2025-01-15"])).code).toBe(1);
   expect(calls).toHaveLength(2);
@@ -35,7 +35,7 @@ test("a failure is posted again after a 503, without secrets", async () => {
 
 test("a good run posts only if it finds a killed one, and neither hook can fail it", async () => {
   const { calls, WEBHOOK_URL } = await receiver(null);
-  const project = await createProject({ env: { WEBHOOK_URL, NETWORK_RETRIES: "0" } });
+  const project = await createProject({ env: { WEBHOOK_URL, NETWORK_RETRIES: "0" }, inProcess: true });
   await project.addJob("sales", "SELECT 1 AS n");
   await project.succeed(["1"]);
   expect(calls).toEqual([]);
@@ -51,7 +51,7 @@ test("a good run posts only if it finds a killed one, and neither hook can fail 
 
 test("a run that is stopped is posted", async () => {
   const { calls, WEBHOOK_URL } = await receiver();
-  const project = await createProject({ env: { WEBHOOK_URL } });
+  const project = await createProject({ env: { WEBHOOK_URL }, inProcess: true });
   await project.addJob("slow", "SELECT sum(hash(range)) FROM range(1000000000000)");
   const { child, done } = project.start(["1"]);
   await vi.waitUntil(async () => (await project.query("SELECT 1 FROM etl_job_attempt")).length, 60_000);

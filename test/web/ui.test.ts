@@ -78,7 +78,7 @@ test("of 500 jobs the first page shows those in trouble, and a filter finds the 
 });
 
 test("on the embedded database a run need not wait, and the page outlasts it", async () => {
-  const project = emptyHome({ LOCK_WAIT_SECONDS: "0" });
+  const project = emptyHome({ LOCK_WAIT_SECONDS: "0" }, { inProcess: true });
   project.write("templates/sales.sql", "SELECT 4321 AS n FROM range(4321)");
   await project.succeed(["jobs", "add", "1", "sales"]);
   const holdAsARunDoes = () => tryLockFile(`${project.home}/.daybook/database.lock`);

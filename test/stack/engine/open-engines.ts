@@ -8,14 +8,15 @@ import { openStore } from "../../../jobs/object-store/open-store.ts";
 import { loadSettings } from "../../../jobs/project/open-project.ts";
 import { sparkEnv, storeEnv, uniqueName } from "../support/stack.ts";
 
-export const csvWith = (style) => csvFormat({
-  preset: "standard",
-  delimiter: ",",
-  header: true,
-  nullText: "",
-  lineEnd: "\n",
- ...style,
-});
+export const csvWith = (style) =>
+  csvFormat({
+    preset: "standard",
+    delimiter: ",",
+    header: true,
+    nullText: "",
+    lineEnd: "\n",
+    ...style,
+  });
 const CSV = csvWith({});
 
 /** Makes a folder under `trail` for each of its slow rows, so the folders show whether its task is alive. */
@@ -64,7 +65,8 @@ export async function openEngines(env = { ...storeEnv, ...sparkEnv }) {
       await spark.close();
       await duckdb.close();
       store.close();
-      rmSync(home, { recursive: true });
+      // A cancelled Spark task may still be making its last folder.
+      rmSync(home, { recursive: true, force: true, maxRetries: 10 });
     },
   };
 }
