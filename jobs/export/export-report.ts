@@ -44,11 +44,8 @@ export async function exportReport(attempt: Attempt): Promise<Outcome> {
 
 function lockOutput({ table, date }: OutputPath, { run }: Attempt): Promise<Lock> {
   const onWait = () => run.logger.info(`${table}: waiting for another run of ${date} to finish`);
-  return waitForLock(run.database, lockName(table, date), {
-    waitMs: run.settings.lockWaitMs,
-    signal: run.signal,
-    onWait,
-  });
+  const { database, settings, signal } = run;
+  return waitForLock(database, lockName(table, date), { waitMs: settings.lockWaitMs, signal, onWait });
 }
 
 /** Runs the data checks on a temporary table of the result, so the file holds exactly what was checked. */

@@ -89,11 +89,8 @@ async function inspect(place: Place, folder: string): Promise<FolderContents> {
     files.length !== 1 && `${files.length} files instead of one`,
     sha256 && marker.sha256 && sha256 !== marker.sha256 && `the file does not match its ${MARKER}`,
   ];
-  return {
-    sha256,
-    isOurs: marker.sha256 !== undefined,
-    problems: problems.filter((each): each is string => !!each),
-  };
+  const isOurs = marker.sha256 !== undefined;
+  return { sha256, isOurs, problems: problems.filter((each): each is string => !!each) };
 }
 
 function disagreementWithLog({ sha256, isOurs }: FolderContents, logged: string | undefined): string[] {

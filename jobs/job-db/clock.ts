@@ -4,12 +4,8 @@ import { type Database, writeState } from "./database.ts";
 
 /** What SQL needs to tell which periods are due: the `clock` of migrations/0003_status.sql. */
 export function clockOf({ zone, overdueAfterHours }: Settings, now: Date) {
-  return {
-    zone,
-    utc_offset_minutes: instantAt(now.getTime(), zone).offset,
-    overdue_after_hours: overdueAfterHours,
-    now: now.toISOString(),
-  };
+  const { offset } = instantAt(now.getTime(), zone);
+  return { zone, utc_offset_minutes: offset, overdue_after_hours: overdueAfterHours, now: now.toISOString() };
 }
 
 export type Clock = ReturnType<typeof clockOf>;

@@ -99,11 +99,8 @@ export async function readFailures(database: Database, clock: Clock, limit: numb
 }
 
 export function readMissed(database: Database, clock: Clock): Promise<MissedPeriod[]> {
-  return selectAsJson(
-    database,
-    "SELECT job_id, period_start, period_end FROM daybook_missed($1::text::jsonb) ORDER BY job_id, period_start",
-    [JSON.stringify(clock)],
-  );
+  const missed = "SELECT job_id, period_start, period_end FROM daybook_missed($1::text::jsonb)";
+  return selectAsJson(database, `${missed} ORDER BY job_id, period_start`, [JSON.stringify(clock)]);
 }
 
 /** The latest attempt at one period of one job. */

@@ -46,12 +46,7 @@ export async function analyzeTemplate(options: LoadJobOptions, attempt: Attempt)
   const { time_column = [], keys = [], partition_by = [] } = options;
   const placing = [time_column, keys, partition_by.map(({ column }) => column)].flat();
   reads.isComplete &&= !placing.some((name) => reads.stamps.includes(name.toLowerCase()));
-  return {
-    script,
-    filtersByTime: script.sql !== other.sql,
-    listsHours,
-    hasSetUp: splitScript(script.sql, script.dialect).setUp.length > 0,
-    narrowsBy: [...narrowsBy],
-    reads,
-  };
+  const hasSetUp = splitScript(script.sql, script.dialect).setUp.length > 0;
+  const filtersByTime = script.sql !== other.sql;
+  return { script, filtersByTime, listsHours, hasSetUp, narrowsBy: [...narrowsBy], reads };
 }

@@ -133,9 +133,6 @@ export function chunksOfSlice(
     }
   }
   const inner = cuts.slice(0, -1);
-  return [slice.start, ...inner].map((start, at): Slice => ({
-    ...slice,
-    start,
-    end: inner[at] ?? slice.end,
-  }));
+  const starts = [slice.start, ...inner];
+  return starts.map((start, at): Slice => ({ ...slice, start, end: inner[at] ?? slice.end }));
 }

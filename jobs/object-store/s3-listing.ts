@@ -49,11 +49,8 @@ export async function listUploads(s3: S3Connection, key: string): Promise<string
 function list<Tag extends keyof Reply>(s3: S3Connection, parameters: Record<string, string>, tag: Tag) {
   const query = Object.entries(parameters).map(([name, value]) => `${name}=${signableEscape(value)}`);
   return s3.call(`list s3://${s3.bucket}/${parameters.prefix}`, async () => {
-    const response = await s3.client.makeRequestAsync({
-      method: "GET",
-      bucketName: s3.bucket,
-      query: query.join("&"),
-    });
+    const request = { method: "GET", bucketName: s3.bucket, query: query.join("&") };
+    const response = await s3.client.makeRequestAsync(request);
     const result = (parser.parse(await text(response)) as Reply)[tag];
     if (result === undefined) throw new Error("the answer is not an S3 listing");
     return result;

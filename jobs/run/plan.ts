@@ -57,12 +57,9 @@ function folderClashes(all: Job[]): Map<Job, string> {
   for (const job of all.filter((job) => job.isActive && isExport(job))) {
     const folder = `${job.jobType}/${job.tableName}`;
     const first = writers.get(folder);
+    const clash = "has the same table_name and would share its folder; rename or disable one";
     if (!first) writers.set(folder, job);
-    else
-      clashes.set(
-        job,
-        `job ${first.id} has the same table_name and would share its folder; rename or disable one`,
-      );
+    else clashes.set(job, `job ${first.id} ${clash}`);
   }
   return clashes;
 }

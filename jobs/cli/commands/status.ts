@@ -28,11 +28,8 @@ function printReport(report: StatusReport, zone: string): void {
     printTable(headings, rows);
     print("");
   };
-  section(
-    "Jobs",
-    ["JOB", "TYPE", "STATE", "DATE", "LAST", "ROWS", "USUAL", "TIME", "USUAL"],
-    report.jobs.map(jobRow),
-  );
+  const header = ["JOB", "TYPE", "STATE", "DATE", "LAST", "ROWS", "USUAL", "TIME", "USUAL"];
+  section("Jobs", header, report.jobs.map(jobRow));
   section(
     `Recent failures${report.more_failures > 0 ? ` (${report.more_failures} more in view_etl_job_failure)` : ""}`,
     ["STARTED", "JOB", "DATE", "NOW", "STEP", "MESSAGE"],

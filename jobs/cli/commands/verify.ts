@@ -26,11 +26,8 @@ export default defineCommand({
           verdicts.push(...(await verifyTable(job, (date) => date >= from && date <= to, run)));
         } catch (error) {
           run.signal.throwIfAborted();
-          verdicts.push({
-            table: job.tableName,
-            date: "",
-            problems: [run.settings.redact(messageOf(error))],
-          });
+          const problem = run.settings.redact(messageOf(error));
+          verdicts.push({ table: job.tableName, date: "", problems: [problem] });
         }
       }
       const bad = verdicts.filter(({ problems }) => problems.length > 0);

@@ -45,13 +45,6 @@ function excelCsv(query: string, columns: Column[], style: CsvStyle) {
       : column;
   // The byte-order mark comes before the header, so both are written as the prefix.
   const prefix = `\uFEFF${style.header ? columns.map(heading).join(style.delimiter) + style.lineEnd : ""}`;
-  return {
-    select: convertColumns(query, columns, keepAsText),
-    options: [
-      ...csvOptions(style),
-      "HEADER false",
-      `PREFIX ${quoteText(prefix)}`,
-      `SUFFIX '${style.lineEnd}'`,
-    ],
-  };
+  const framing = ["HEADER false", `PREFIX ${quoteText(prefix)}`, `SUFFIX '${style.lineEnd}'`];
+  return { select: convertColumns(query, columns, keepAsText), options: [...csvOptions(style), ...framing] };
 }

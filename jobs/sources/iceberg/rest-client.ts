@@ -22,11 +22,8 @@ export function restClient(catalog: CatalogSettings, network: Settings["network"
   async function openSession(ended: AbortSignal) {
     const token = login.credential ? await fetchToken(login.credential, ended) : login.token;
     const query = warehouse && `?warehouse=${encodeURIComponent(warehouse)}`;
-    const config = await send<{ defaults?: Properties; overrides?: Properties }>(
-      `${base}/config${query}`,
-      { token },
-      ended,
-    );
+    type Config = { defaults?: Properties; overrides?: Properties };
+    const config = await send<Config>(`${base}/config${query}`, { token }, ended);
     const prefix = config.overrides?.prefix ?? config.defaults?.prefix;
     return { root: prefix ? `${base}/${prefix}` : base, token };
   }

@@ -17,11 +17,8 @@ export default function jdbcCatalog(catalog: CatalogSettings, network: Settings[
   const query = catalogDatabase(catalog, network);
   return icebergCatalog({
     async locate(namespace, table, { signal }) {
-      const rows = await query<Row>(
-        `${TABLES} AND lower(table_namespace) = lower($2) AND lower(table_name) = lower($3)`,
-        [catalog.name, namespace, table],
-        signal,
-      );
+      const byName = `${TABLES} AND lower(table_namespace) = lower($2) AND lower(table_name) = lower($3)`;
+      const rows = await query<Row>(byName, [catalog.name, namespace, table], signal);
       if (rows.length <= 1) return rows[0]?.location;
       const names = rows.map((row) => `${row.catalog}.${row.name}`).join(" or ");
       throw new Error(

@@ -53,12 +53,9 @@ const average = unary((site, argument) => {
 const extreme = (name: "min" | "max") =>
   unary(({ aggregate }, value) => {
     const key = sortKey(value);
-    return {
-      sql: innerTypes(value.type).length
-        ? aggregate(`arg_${name}`, `${value.sql}, ${key}`)
-        : aggregate(name, key),
-      type: value.type,
-    };
+    const isNested = innerTypes(value.type).length > 0;
+    const sql = isNested ? aggregate(`arg_${name}`, `${value.sql}, ${key}`) : aggregate(name, key);
+    return { sql, type: value.type };
   });
 
 const extremeBy = (name: string) =>
@@ -94,12 +91,10 @@ export const AGGREGATES = byName<AggregateRule>(STATISTICS, {
   count: taking<AggregateSite>(1, Infinity, ({ aggregate }, first, ...others) => {
     const sqls = [first, ...others].map(({ sql }) => sql);
     const allSet = sqls.map((sql) => `${sql} IS NOT NULL`).join(" AND ");
-    return {
-      sql: others.length
-        ? aggregate("count", `row(${sqls.join(", ")})`, allSet)
-        : aggregate("count", first.sql),
-      type: T.bigint,
-    };
+    const sql = others.length
+      ? aggregate("count", `row(${sqls.join(", ")})`, allSet)
+      : aggregate("count", first.sql);
+    return { sql, type: T.bigint };
   }),
   count_if: unary((site, test) => ({
     sql: site.aggregate("count", `nullif(${argumentAs(test, T.boolean, site).sql}, false)`),

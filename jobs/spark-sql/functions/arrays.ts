@@ -43,12 +43,8 @@ const withElement = (result: SparkType | "array", write: (list: string, item: st
 const withArray = (result: SparkType | "array", write: (a: string, b: string) => string) =>
   onArray(2, 2, (site, list, other) => {
     const { type, values } = unify([list, other], site.name, false);
-    if (
-      type.kind !== "array" ||
-      !isSearchable(type.element) ||
-      (result === "array" && isFloating(type.element))
-    )
-      return undefined;
+    if (type.kind !== "array" || !isSearchable(type.element)) return undefined;
+    if (result === "array" && isFloating(type.element)) return undefined;
     const [a = "", b = ""] = values.map(({ sql }) => sql);
     return {
       sql: share([a, b], (x, y) => unlessNull([x, y], write(x, y))),
@@ -84,18 +80,11 @@ const sequence = taking(2, 3, (site, start, stop, step?: Value) => {
   const unit = isIntegral(type) ? "1" : "INTERVAL 1 DAY";
   const isDaily = step?.type.kind === "days" || (step?.type.kind === "micros" && type.kind === "timestamp");
   const isMonthly = step?.type.kind === "months" && type.kind === "date";
-  if (
-    isIntegral(type)
-      ? step && !isIntegral(step.type)
-      : !/date|timestamp/.test(type.kind) || (step && !isDaily && !isMonthly)
-  )
-    return undefined;
+  const stepsThroughTime = /date|timestamp/.test(type.kind) && (!step || isDaily || isMonthly);
+  if (isIntegral(type) ? step && !isIntegral(step.type) : !stepsThroughTime) return undefined;
   const sql = share([first, last, step?.sql ?? "0"], (from, to, by) => {
-    const stride = !step
-      ? `if(${from} <= ${to}, ${unit}, - ${unit})`
-      : isDaily
-        ? `to_microseconds(${by})`
-        : by;
+    const towardsEnd = `if(${from} <= ${to}, ${unit}, - ${unit})`;
+    const stride = !step ? towardsEnd : isDaily ? `to_microseconds(${by})` : by;
     // Months are counted from the start, so that the 31st does not drift to the 28th.
     const monthly = mapList(
       `generate_series(0, date_diff('month', ${from}, ${to}), ${by})`,
@@ -105,13 +94,8 @@ const sequence = taking(2, 3, (site, start, stop, step?: Value) => {
       ? filterList(monthly, (date) => `if(${by} > 0, ${date} <= ${to}, ${date} >= ${to})`)
       : `generate_series(${from}, ${to}, ${stride})`;
     const isBackward = `${from} < ${to} AND ${by} <= 0 OR ${from} > ${to} AND ${by} >= 0`;
-    return step
-      ? cases(
-          [isBackward, "error('sequence: the step leads away from the end')"],
-          [`${by} = 0 AND ${from} = ${to}`, `[${from}]`],
-          list,
-        )
-      : list;
+    const leadsAway = "error('sequence: the step leads away from the end')";
+    return step ? cases([isBackward, leadsAway], [`${by} = 0 AND ${from} = ${to}`, `[${from}]`], list) : list;
   });
   return { sql: sqlCast(sql, arrayOf(type)), type: arrayOf(type) };
 });

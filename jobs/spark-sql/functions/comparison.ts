@@ -81,11 +81,8 @@ export const COMPARISON: Rules = {
     if (pattern) return pattern;
     const [tested, lowest] = operandsOf(coerce(value, low, false), site);
     const [again, highest] = operandsOf(coerce(value, high, false), site);
-    return truth(
-      tested === again
-        ? `${tested} BETWEEN ${lowest} AND ${highest}`
-        : `${tested} >= ${lowest} AND ${again} <= ${highest}`,
-    );
+    if (tested === again) return truth(`${tested} BETWEEN ${lowest} AND ${highest}`);
+    return truth(`${tested} >= ${lowest} AND ${again} <= ${highest}`);
   }),
   // Unlike `=`, IN compares everything as strings if any operand is a string.
   in: taking(2, Infinity, (site, ...args) => {

@@ -45,12 +45,8 @@ export const CONDITIONAL: Rules = {
   ),
   nullif: taking(2, 2, (site, value, other) => {
     const sql = share([value.sql, other.sql], (a, b) => {
-      const isEqual = compare(
-        { sql: a, type: value.type },
-        "=",
-        { sql: b, type: other.type, literal: other.literal },
-        site,
-      );
+      const second = { sql: b, type: other.type, literal: other.literal };
+      const isEqual = compare({ sql: a, type: value.type }, "=", second, site);
       return cases([isEqual.sql, "NULL"], a);
     });
     return { sql, type: value.type };

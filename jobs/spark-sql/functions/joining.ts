@@ -78,11 +78,9 @@ function formatted(
     share([sql], (x) => {
       const digits = `CAST(${cast({ sql: `abs(${x})`, type }, decimal(38, scale)).sql} AS VARCHAR)`;
       const tooLarge = refuseValue("%f of a number beyond 1E15", x);
-      return cases(
-        [`${x} IS NULL`, `'${"null".slice(0, Number(places ?? 4))}'`],
-        [`abs(${x}) < 1e15`, `if(signbit(${x}), '-', '') || ${digits}`],
-        tooLarge,
-      );
+      const signed = `if(signbit(${x}), '-', '') || ${digits}`;
+      const nullText = `'${"null".slice(0, Number(places ?? 4))}'`;
+      return cases([`${x} IS NULL`, nullText], [`abs(${x}) < 1e15`, signed], tooLarge);
     }),
   );
 }

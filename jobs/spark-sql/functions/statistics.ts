@@ -56,11 +56,9 @@ function atFractions(
   const isMany = fractions.type.kind === "array";
   const all = `list_sort(${site.aggregate("list", value.sql, `${value.sql} IS NOT NULL`)})`;
   const sql = share([all, cast(fractions, isMany ? arrayOf(T.double) : T.double).sql], (sorted, wanted) => {
+    const outside = "error('a percentile lies between 0 and 1')";
     const checked = (fraction: string) =>
-      cases(
-        [`${fraction} BETWEEN 0 AND 1`, write(sorted, fraction)],
-        "error('a percentile lies between 0 and 1')",
-      );
+      cases([`${fraction} BETWEEN 0 AND 1`, write(sorted, fraction)], outside);
     return cases([`len(${sorted}) > 0`, isMany ? mapList(wanted, checked) : checked(wanted)]);
   });
   return { sql, type: isMany ? arrayOf(value.type) : value.type };

@@ -9,11 +9,8 @@ import { joinTexts } from "./joining.ts";
 function substring(text: string, start: string, length = "2147483647"): string {
   if (/^\d+$/.test(start) && /^\d+$/.test(length))
     return `substring(${text}, ${Math.max(Number(start), 1)}, ${length})`;
-  const offset = cases(
-    [`${start} > 0`, `${start}::BIGINT - 1`],
-    [`${start} < 0`, `length(${text}) + ${start}`],
-    "0",
-  );
+  const fromEnd = `length(${text}) + ${start}`;
+  const offset = cases([`${start} > 0`, `${start}::BIGINT - 1`], [`${start} < 0`, fromEnd], "0");
   const taken = `greatest(${length} + least(${offset}, 0), 0)`;
   return unlessNull([start, length], `substring(${text}, greatest(${offset}, 0) + 1, ${taken})`);
 }
@@ -39,13 +36,8 @@ export const toLower = fn("string -> string", lower);
 function initcap(text: string): string {
   const titled = (word: string) => `if(${word}[1] = 'ß', 'ß', upper(${word}[1])) || ${word}[2:]`;
   const words = `array_to_string(${mapList(`string_split(${lower(text)}, ' ')`, titled)}, ' ')`;
-  return cases(
-    [
-      `regexp_matches(${text}, '[Ǆ-ǌǱ-ǳა-ჿᲐ-Ჿⱟ\\x{10400}-\\x{1E943}]')`,
-      refuseValue("initcap of a letter with a title case", text),
-    ],
-    words,
-  );
+  const hasTitleCase = `regexp_matches(${text}, '[Ǆ-ǌǱ-ǳა-ჿᲐ-Ჿⱟ\\x{10400}-\\x{1E943}]')`;
+  return cases([hasTitleCase, refuseValue("initcap of a letter with a title case", text)], words);
 }
 
 /** With two arguments, the characters to trim come first. With one, only the space is trimmed. */
@@ -68,12 +60,8 @@ const pad = (name: string) =>
 
 function locate(needle: string, text: string, start = "1"): string {
   const found = `instr(substring(${text}, greatest(${start}, 1)), ${needle})`;
-  const position = cases(
-    [`${start} < 1`, "0"],
-    [`${needle} = ''`, "1"],
-    [`${found} = 0`, "0"],
-    `${found} + ${start} - 1`,
-  );
+  const fromStart = `${found} + ${start} - 1`;
+  const position = cases([`${start} < 1`, "0"], [`${needle} = ''`, "1"], [`${found} = 0`, "0"], fromStart);
   return cases([`${start} IS NULL`, "0"], unlessNull([needle, text], position));
 }
 

@@ -107,9 +107,6 @@ export function translateAggregate(node: Call, scope: Scope): Value {
   const rule =
     (over && WINDOW_FUNCTIONS.get(name)) ?? AGGREGATES.get(name) ?? refuse(`the window function ${name}`);
   const { sql, type } = rule(args, site);
-  return {
-    sql,
-    type:
-      distinct && type.kind === "array" && /collect|array/.test(name) ? { ...type, unordered: true } : type,
-  };
+  const isSet = distinct && /collect|array/.test(name);
+  return { sql, type: isSet && type.kind === "array" ? { ...type, unordered: true } : type };
 }

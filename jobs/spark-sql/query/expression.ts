@@ -34,11 +34,8 @@ function translateCast({ name, args: [operand, target] }: Call, scope: Scope): V
   });
   const result = (name === "cast" ? cast : tryCast)(value, target.type);
   // A cast integer is no literal to Spark, which matters to the precision of decimal arithmetic.
-  return {
-    ...result,
-    literal: target.type.kind === "string" ? result.literal : undefined,
-    isConstant: value.isConstant,
-  };
+  const literal = target.type.kind === "string" ? result.literal : undefined;
+  return { ...result, literal, isConstant: value.isConstant };
 }
 
 function translateHigherOrder({ name, args }: Call, scope: Scope): Value {
@@ -141,12 +138,11 @@ export function translateExpression(expression: Expression, scope: Scope, isFilt
     case "name": {
       const { parts } = expression;
       const name = parts.join(".");
-      return (
-        resolve(scope, parts) ??
-        (WITHOUT_BRACKETS.test(name)
-          ? translateCall(call(name.toLowerCase()), scope)
-          : unknownColumn(scope, parts))
-      );
+      const resolved = resolve(scope, parts);
+      if (resolved) return resolved;
+      return WITHOUT_BRACKETS.test(name)
+        ? translateCall(call(name.toLowerCase()), scope)
+        : unknownColumn(scope, parts);
     }
     case "field":
       return fieldOf(translateExpression(expression.of, scope), expression.name);

@@ -37,10 +37,9 @@ export function translatePivot(
 ): Relation {
   const rows = { ...outside, columns: from.columns };
   const keys = unmentioned(from.columns, [column, ...aggregates.map(({ expression }) => expression)]);
-  const grouping = new Grouping(
-    outside.pass.newAlias("pivoted"),
-    keys.map(({ value }) => asExpression(value)),
-    (key) => translateExpression(key, rows),
+  const groupBy = keys.map(({ value }) => asExpression(value));
+  const grouping = new Grouping(outside.pass.newAlias("pivoted"), groupBy, (key) =>
+    translateExpression(key, rows),
   );
   const scope = { ...rows, grouping };
   const pivoted = membersOf(column).map((member) => translateExpression(member, rows));
@@ -98,11 +97,8 @@ export function translateUnpivot(
   scope: Scope,
 ): Relation {
   const expressions = columns.map(({ expression }) => expression);
-  const { type, values } = unify(
-    expressions.map((expression) => translateExpression(expression, { ...scope, columns: from.columns })),
-    "UNPIVOT",
-    false,
-  );
+  const cells = expressions.map((each) => translateExpression(each, { ...scope, columns: from.columns }));
+  const { type, values } = unify(cells, "UNPIVOT", false);
   const labels = columns.map(({ expression, aliases }) => sqlText(aliases[0] ?? columnName(expression)));
   const stacked = [
     { name: nameColumn, value: { sql: `unnest([${labels.join(", ")}])`, type: T.string } },

@@ -15,13 +15,8 @@ function translateValues(rows: Expression[][], scope: Scope): Translated {
   const cells = rows.map((row) => row.map((cell) => translateExpression(cell, scope)));
   const [first = []] = cells;
   if (cells.some((row) => row.length !== first.length)) refuse("VALUES with rows of different lengths");
-  const unified = first.map((_, index) =>
-    unify(
-      cells.flatMap((row) => row[index] ?? []),
-      "VALUES",
-      false,
-    ),
-  );
+  const cellsAt = (index: number) => cells.flatMap((row) => row[index] ?? []);
+  const unified = first.map((_, index) => unify(cellsAt(index), "VALUES", false));
   const columns = unified.map(({ type }, index) => ({
     name: `col${index + 1}`,
     value: { sql: `col${index}`, type },

@@ -46,11 +46,8 @@ function expandStar(item: Item, scope: Scope): Item[] {
     struct?.type.kind === "struct"
       ? struct.type.fields.map(({ name }) => ({ name, value: fieldOf(struct, name) }))
       : [];
-  const columns = [
-    ...matching.filter((column) => column.isHidden),
-    ...matching.filter((column) => !column.isHidden),
-    ...fields,
-  ];
+  const hidden = matching.filter((column) => column.isHidden);
+  const columns = [...hidden, ...matching.filter((column) => !column.isHidden), ...fields];
   if (columns.length === 0) refuse(`${[...qualifier, "*"].join(".")}, which names no columns`);
   return columns.map(({ name, value }) => ({ expression: { kind: "value", value }, aliases: [name] }));
 }
@@ -110,12 +107,9 @@ export function orderByClause(keys: SortKey[], outputs: Named[], scope: Scope): 
   );
   const terms = keys.flatMap((key) => {
     const pointed = atOrdinal(key.expression, outputs);
-    const values = isEverything
-      ? outputs.map(({ value }) => value)
-      : [
-          pointed?.value ??
-            translateExpression(key.expression, { ...scope, preferred: outputs.map(asColumn) }),
-        ];
+    const translate = () =>
+      translateExpression(key.expression, { ...scope, preferred: outputs.map(asColumn) });
+    const values = isEverything ? outputs.map(({ value }) => value) : [pointed?.value ?? translate()];
     return values
       .filter((value) => !value.isConstant)
       .map((value) => {

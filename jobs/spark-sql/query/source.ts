@@ -32,11 +32,8 @@ function translateTable(parts: string[], alias: string, { pass, ctes }: Scope): 
   const found = pass.columnsOf(table);
   const columns = found.map(({ name, type }) => {
     const sql = quoteName(name);
-    return {
-      name,
-      qualifier: table,
-      value: { sql, type: columnType(type), zoned: type === "TIMESTAMP WITH TIME ZONE" ? sql : undefined },
-    };
+    const zoned = type === "TIMESTAMP WITH TIME ZONE" ? sql : undefined;
+    return { name, qualifier: table, value: { sql, type: columnType(type), zoned } };
   });
   const relation = asRelation({ sql: quotePath(table), columns }, pass, alias, true);
   const exact = (value: Value, stored = "") => {
@@ -58,12 +55,8 @@ function translateTable(parts: string[], alias: string, { pass, ctes }: Scope): 
 function joinUsing({ type, using }: Join, left: Named[], right: Named[], scope: Scope) {
   const named = (columns: Named[], name: string) =>
     columns.filter((column) => !column.isHidden && isSameName(column.name, name));
-  const names =
-    using === "natural"
-      ? left
-          .filter(({ name, isHidden }) => !isHidden && named(right, name).length > 0)
-          .map(({ name }) => name)
-      : using;
+  const shared = left.filter(({ name, isHidden }) => !isHidden && named(right, name).length > 0);
+  const names = using === "natural" ? shared.map(({ name }) => name) : using;
   const pairs = names.map((name) => {
     const [a, b] = [left, right].map(
       (columns) => named(columns, name)[0] ?? unknownColumn({ ...scope, columns }, [name]),
@@ -112,12 +105,8 @@ function translateRange({ args }: Call, scope: Scope): Relation {
     .slice(0, 3)
     .map((arg) => argumentAs(translateExpression(arg, scope), T.bigint, siteOf("range", scope)).sql);
   const id = { name: "id", value: { sql: '"range"', type: T.bigint } };
-  return asRelation(
-    { sql: `range(${bounds.join(", ") || refuse("range without arguments")})`, columns: [id] },
-    scope.pass,
-    "range",
-    true,
-  );
+  const range = `range(${bounds.join(", ") || refuse("range without arguments")})`;
+  return asRelation({ sql: range, columns: [id] }, scope.pass, "range", true);
 }
 
 /** Unnesting in a select list keeps the order of the rows, and is much faster than a lateral join. */
@@ -137,11 +126,8 @@ export function translateSource(source: FromItem, scope: Scope, alias?: string, 
       return translateTable(source.parts, alias ?? source.parts.at(-1) ?? "", scope);
     case "derived": {
       const isLateral = source.isLateral && beside;
-      const { sql, columns } = asRelation(
-        scope.translate.query(source.query, isLateral ? { ...scope, outer: beside } : scope),
-        scope.pass,
-        alias,
-      );
+      const subquery = scope.translate.query(source.query, isLateral ? { ...scope, outer: beside } : scope);
+      const { sql, columns } = asRelation(subquery, scope.pass, alias);
       return { sql: isLateral ? `LATERAL ${sql}` : sql, columns: qualified(columns, undefined) };
     }
     case "aliased": {

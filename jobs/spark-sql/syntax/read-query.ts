@@ -75,12 +75,8 @@ function combine(left: Query, { operator, all, right }: Step): Query {
   const { body } = left;
   const continues =
     body.kind === "set" && body.operator === "UNION" && body.all && operator === "UNION" && all;
-  return queryOf({
-    kind: "set",
-    operator,
-    all,
-    operands: continues ? [...body.operands, right] : [left, right],
-  });
+  const operands = continues ? [...body.operands, right] : [left, right];
+  return queryOf({ kind: "set", operator, all, operands });
 }
 
 /** The library reads set operators from left to right, but INTERSECT binds tighter than the others. */

@@ -25,12 +25,8 @@ function aliased(
 ): FromItem {
   // The library makes this name up for VALUES in a set operation.
   if (!node.alias || fields(node.alias, "name").name === "_values") return source;
-  return {
-    kind: "aliased",
-    source,
-    alias: reader.name(node.alias),
-    columns: reader.names(node.column_aliases),
-  };
+  const alias = reader.name(node.alias);
+  return { kind: "aliased", source, alias, columns: reader.names(node.column_aliases) };
 }
 
 /** PIVOT or UNPIVOT. After a join, the library leaves the node's own source empty. */
@@ -85,11 +81,8 @@ function readSource(node: unknown, reader: TreeReader): FromItem {
     }
     case "values": {
       const found = fields(body, "expressions", ...ALIAS);
-      return aliased(
-        { kind: "derived", query: readValues(found.expressions, reader), isLateral: false },
-        found,
-        reader,
-      );
+      const rows = readValues(found.expressions, reader);
+      return aliased({ kind: "derived", query: rows, isLateral: false }, found, reader);
     }
     case "alias":
     case "paren": {

@@ -176,11 +176,8 @@ export function cast(value: Value, to: SparkType): Value {
   }
   if (literal !== undefined && canRetypeLiteral(literal, from, to)) return literalOf(literal, to);
   const sql = castSql(value.sql, from, to) ?? refuse(`a cast from ${sparkName(from)} to ${sparkName(to)}`);
-  return {
-    sql,
-    type: from.kind === "array" && to.kind === "array" ? { ...to, unordered: from.unordered } : to,
-    isConstant,
-  };
+  const resultType = from.kind === "array" && to.kind === "array" ? { ...to, unordered: from.unordered } : to;
+  return { sql, type: resultType, isConstant };
 }
 
 /** TRY_CAST follows the ANSI rules, with NULL for each error: it neither wraps around nor reads '1.5' as an integer. */

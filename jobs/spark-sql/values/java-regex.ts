@@ -147,12 +147,6 @@ export function javaRegex(pattern: string): Regex {
   const canMatchNothing = matchesNothing(shape);
   const hasAnchor = pieces.some((piece) => /^(\^|\\[AbB])$/.test(piece));
   const unsafeText = [...unsafe].join("|") || undefined;
-  return {
-    source,
-    groups,
-    plainText: isPlain ? plainText : undefined,
-    canMatchNothing,
-    hasAnchor,
-    unsafeText,
-  };
+  const asPlainText = isPlain ? plainText : undefined;
+  return { source, groups, plainText: asPlainText, canMatchNothing, hasAnchor, unsafeText };
 }

@@ -72,11 +72,9 @@ export function strictLog(x: string): string {
 export function strictLog10(x: string): string {
   const reduced = inSteps({ x }, SPLIT, "if(@k < 0, @m / 2, @m)");
   const first = { log: strictLog(reduced), k: inSteps({ x }, SPLIT, "if(@k < 0, @k + 1, @k)") };
-  return inSteps(
-    first,
-    [],
-    "@k * 3.69423907715893078616e-13 + 4.34294481903251816668e-1 * @log + @k * 3.01029995663611771306e-1",
-  );
+  const sum =
+    "@k * 3.69423907715893078616e-13 + 4.34294481903251816668e-1 * @log + @k * 3.01029995663611771306e-1";
+  return inSteps(first, [], sum);
 }
 
 /** `StrictMath.exp`, for arguments whose result neither overflows nor underflows. */
@@ -129,9 +127,6 @@ export function strictPow(x: string, y: string): string {
     { z: "@u + @v", w: "@v - ((@u + @v) - @u)" },
     { c: `@z - @z * @z * ${polynomial("(@z * @z)", EXP_SERIES)}` },
   ];
-  return inSteps(
-    { x, y },
-    steps,
-    timesPowerOfTwo("(1 - ((@z * @c / (@c - 2) - (@w + @z * @w)) - @z))", "@n"),
-  );
+  const mantissa = "(1 - ((@z * @c / (@c - 2) - (@w + @z * @w)) - @z))";
+  return inSteps({ x, y }, steps, timesPowerOfTwo(mantissa, "@n"));
 }

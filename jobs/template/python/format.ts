@@ -66,13 +66,8 @@ function convert(value: Value, type: string, flags: string, width: number, preci
   }
   const zeros = side === ">" && flags.includes("0");
   const plus = ["+", " "].find((flag) => flags.includes(flag)) ?? "";
-  const layout = {
-    width,
-    fill: zeros ? "0" : " ",
-    align: zeros ? "=" : side,
-    plus,
-    prefixed: flags.includes("#"),
-  };
+  const prefixed = flags.includes("#");
+  const layout = { width, fill: zeros ? "0" : " ", align: zeros ? "=" : side, plus, prefixed };
   if (/[efg]/i.test(type)) return formatFloat(Number(value), type, precision ?? 6, layout);
   const whole = BigInt(isInt(value) ? value : Math.trunc(value));
   return formatInt(whole, type.replace(/[iu]/, "d"), layout, precision);
@@ -146,14 +141,8 @@ function formatValue(value: Value, spec: string): string {
   }
   if (!isNumber(value)) return unsuited();
   const plus = sign === "-" ? "" : (sign ?? "");
-  const layout = {
-    width: Number(width),
-    fill,
-    align: align ?? (zero ? "=" : ">"),
-    plus,
-    prefixed: !!hash,
-    separator,
-  };
+  const alignment = align ?? (zero ? "=" : ">");
+  const layout = { width: Number(width), fill, align: alignment, plus, prefixed: !!hash, separator };
   if (isInt(value) && (!type || type in RADIXES)) {
     if (places || (separator === "," && type && type !== "d")) unsuited();
     return formatInt(BigInt(value), type ?? "d", layout);

@@ -47,11 +47,12 @@ export class ExpressionParser extends nunjucks.Parser {
       return this.parseFilter({ typename: "Filter", lineno, input, ...this.parseFilterCall() });
     if (!this.skipSymbol("is")) return input;
     const negated = this.skipSymbol("not");
+    const testName = this.expectName();
     const test: Expression = {
       typename: "Is",
       lineno,
       input,
-      name: this.expectName(),
+      name: testName,
       args: this.parseTestArguments(),
     };
     return this.parseFilter(negated ? { typename: "Not", lineno, target: test } : test);
@@ -184,12 +185,8 @@ export class ExpressionParser extends nunjucks.Parser {
     while (bounds.length < 3 && this.skipOperator(":"));
     this.expectOperator("]");
     if (bounds.length > 1) return { typename: "Slice", lineno, target, bounds };
-    return {
-      typename: "Item",
-      lineno,
-      target,
-      key: bounds[0] ?? this.fail("expected an index inside []", lineno),
-    };
+    const key = bounds[0] ?? this.fail("expected an index inside []", lineno);
+    return { typename: "Item", lineno, target, key };
   }
 
   private parseArguments(): Arguments {

@@ -60,22 +60,14 @@ class TemplateParser extends ExpressionParser {
         return this.parseSetTag(lineno);
       case "with":
         return { typename: "With", lineno, bindings: this.parseBindings(), body: this.parseBody("endwith") };
-      case "filter":
-        return {
-          typename: "Capture",
-          lineno,
-          target: null,
-          filters: this.parseFilters(),
-          body: this.parseBody("endfilter"),
-        };
-      case "macro":
-        return {
-          typename: "Macro",
-          lineno,
-          name: this.expectName(),
-          parameters: this.parseParameters(),
-          body: this.parseBody("endmacro"),
-        };
+      case "filter": {
+        const filters = this.parseFilters();
+        return { typename: "Capture", lineno, target: null, filters, body: this.parseBody("endfilter") };
+      }
+      case "macro": {
+        const [name, parameters] = [this.expectName(), this.parseParameters()];
+        return { typename: "Macro", lineno, name, parameters, body: this.parseBody("endmacro") };
+      }
       case "call":
         return this.parseCallTag(lineno);
       case "include":
@@ -172,13 +164,8 @@ class TemplateParser extends ExpressionParser {
     const template = this.parseInlineIf();
     const ignoreMissing = this.skipSymbol("ignore");
     if (ignoreMissing && !this.skipSymbol("missing")) this.unexpected('"missing"');
-    return {
-      typename: "Include",
-      lineno,
-      template,
-      ignoreMissing,
-      withContext: this.parseWithContext() ?? true,
-    };
+    const withContext = this.parseWithContext() ?? true;
+    return { typename: "Include", lineno, template, ignoreMissing, withContext };
   }
 
   private parseBlockTag(lineno: number): Statement {
