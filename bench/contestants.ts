@@ -71,7 +71,7 @@ export function floor(arena: Arena, reports: Reports, { name = "floor", toS3, se
 export async function pyspark(
   arena: Arena,
   reports: Reports,
-  { variables = {}, setUp = [] },
+  { variables = {}, setUp = [], csv = { timestampFormat: "yyyy-MM-dd HH:mm:ss" } },
 ): Promise<Contestant> {
   const lane = arena.lane(true, false);
   const { PG_HOST, PG_PORT, PG_DATABASE, PG_USER, PG_PASSWORD } = await jobTable(arena, lane, reports, "1");
@@ -87,7 +87,7 @@ export async function pyspark(
   const output = `s3a://${BUCKETS.exports}/${lane.prefix}`;
   const plan = lane.write(
     "plan.json",
-    JSON.stringify({ spark, setUp, jdbc, output, mirror: lane.output, variables }),
+    JSON.stringify({ spark, setUp, jdbc, output, mirror: lane.output, variables, csv }),
   );
   const env = {
     ...awsEnvironment(arena.stack.s3),

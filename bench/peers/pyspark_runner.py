@@ -32,7 +32,7 @@ while jobs.next():
     with open(os.path.join("templates", jobs.getString(2)), encoding="utf-8") as file:
         sql = Template(file.read()).render(plan["variables"])
     parts = f"{plan['output']}{table}/parts"
-    spark.sql(sql).write.mode("overwrite").csv(parts, sep="|", emptyValue="", timestampFormat="yyyy-MM-dd HH:mm:ss")
+    spark.sql(sql).write.mode("overwrite").csv(parts, sep="|", emptyValue="", **plan["csv"])
 
     # Merging into the mirror and uploading that reads each byte only once.
     mirrored = os.path.abspath(os.path.join(plan["mirror"], f"{table}.csv"))
