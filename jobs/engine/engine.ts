@@ -33,6 +33,8 @@ export interface BoundQuery {
   explain(): Promise<string>;
   /** Runs the query once and keeps its rows, in order, as the temporary table `name`. `writeFile` then reads those. */
   keepAs(name: string): Promise<void>;
+  /** Lets later statements read the query as the temporary view `name`. */
+  defineView(name: string): Promise<void>;
   /** Writes all rows to one local file, in the query's order. The file only ever grows, so it can be read meanwhile. */
   writeFile(path: string, format: FileFormat): Promise<{ rows: number }>;
 }

@@ -50,7 +50,7 @@ function viewResolver(session: Session, engineDialect: Dialect, views: Views) {
     }
     const query = await session.prepare({ ...view, sql: await resolve(view, [...within, name]) });
     const temporary = `daybook_view_${created.size}`;
-    await session.rows(`CREATE OR REPLACE TEMPORARY VIEW ${temporary} AS ${query.sql}`);
+    await query.defineView(temporary);
     created.set(name, temporary);
   };
 

@@ -106,7 +106,7 @@ function* sourceTests(settings: Settings, catalogs: Catalogs, reader: CatalogRea
     };
     yield [`catalog ${each.name}`, list] as const;
   }
-  const { tables, problems } = catalogs.dimensions.list;
+  const { tables, problems } = catalogs.dimensions;
   const count = () =>
     problems.length > 0
       ? Promise.reject(new Error(problems.join("\n")))

@@ -89,15 +89,11 @@ function describeSetUp({ database, store, engine, compat }: Settings): string {
 }
 
 /** Checks that the store and mirror are writable, and cleans up after killed attempts, before any job. */
-export async function preflight(tasks: Task[], killed: LogEntry[], run: RunContext): Promise<void> {
-  const { store, mirror, engines, settings, signal } = run;
-  const exports = new Set(tasks.map(({ job }) => job).filter(isExport));
-  if (exports.size > 0)
+async function preflight(tasks: Task[], killed: LogEntry[], run: RunContext): Promise<void> {
+  const { store, mirror, settings, signal } = run;
+  if (tasks.some(({ job }) => isExport(job)))
     await untilAborted(Promise.all([store.check(settings.outputPrefix), mirror.check("")]), signal);
   for (const entry of killed) await clearLeftovers(entry, run);
-
-  const ofDayOrWeek = [...exports].filter(({ jobType }) => jobType === 1 || jobType === 2);
-  if (ofDayOrWeek.length > 1) engines.duckdb.expectSharedReads();
 }
 
 async function clearLeftovers(entry: LogEntry, run: RunContext): Promise<void> {

@@ -1,3 +1,4 @@
+import type { Condition } from "../sql/conditions.ts";
 import type { SqlProbe } from "../sql/probe.ts";
 
 export interface TableName {
@@ -29,8 +30,8 @@ export interface Catalog {
 export interface Table {
   /** The DuckDB query that reads it, and the folder or Iceberg metadata file that the query opens. */
   scan?: { sql: string; path: string; format?: "iceberg" };
-  /** Unpartitioned, and of so few rows that opening it costs more than reading it. */
-  isTiny?: boolean;
+  /** Gives a quicker query than `scan`, where it can: one on just the files that may hold a filter's rows. */
+  files?: { scanOf(filter: Condition | undefined, reader: CatalogReader): Promise<string | undefined> };
   view?: StoredView;
   snapshotId?: string;
 }

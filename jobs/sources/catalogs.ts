@@ -5,21 +5,18 @@ import { didYouMean } from "../../config/suggest.ts";
 import { SharedCache } from "../support/shared-cache.ts";
 import { typeOf } from "./catalog-types.ts";
 import { type Catalog, type CatalogReader, fullName, type Table, type TableName } from "./catalog.ts";
-import { Dimensions } from "./dimensions.ts";
+import { type DimensionList, readDimensionList } from "./dimensions.ts";
 
 /** The catalogs of one run. A table is looked up once, so all the run's reports see the same files. */
 export class Catalogs {
-  readonly dimensions: Dimensions;
-  /** Whether several jobs will read the same tables, which are then worth copying if small. */
-  sharesReads = false;
   private readonly opened = new Map<string, Promise<Catalog>>();
   private readonly pins = new SharedCache<Table | undefined>();
+  private dimensionList?: DimensionList;
 
-  constructor(
-    private readonly settings: Settings,
-    scratchDir: string,
-  ) {
-    this.dimensions = new Dimensions(settings.home, scratchDir);
+  constructor(private readonly settings: Settings) {}
+
+  get dimensions(): DimensionList {
+    return (this.dimensionList ??= readDimensionList(this.settings.home));
   }
 
   open(catalog: CatalogSettings): Promise<Catalog> {
@@ -35,30 +32,22 @@ export class Catalogs {
 
   find(name: TableName, reader: CatalogReader): Promise<Table | undefined> {
     const catalog = this.settingsOf(name.catalog);
-    return this.pins.get(
-      fullName(name),
-      reader.signal,
-      async () => catalog && (await this.open(catalog)).find(name.namespace, name.table, reader),
-    );
+    const lookUp = async () => catalog && (await this.open(catalog)).find(name.namespace, name.table, reader);
+    return this.pins.get(fullName(name), reader.signal, lookUp);
   }
 
   /** After a write: the next statement that names the table, or else any table, looks it up again. */
   forget(name?: TableName): void {
     if (name) this.pins.forget(fullName(name));
     else this.pins.clear();
-    this.dimensions.forgetCopies();
   }
 
   async explainUnknown({ catalog, namespace, table }: TableName, reader: CatalogReader): Promise<string> {
     const found = this.settingsOf(catalog);
     if (!found) {
       const remedy = `; set CATALOG_${catalog.toUpperCase()}_TYPE and its _URI or _WAREHOUSE`;
-      return `there is no catalog "${catalog}"${
-        didYouMean(
-          catalog,
-          this.settings.catalogs.map(({ name }) => name),
-        ) || remedy
-      }`;
+      const known = this.settings.catalogs.map(({ name }) => name);
+      return `there is no catalog "${catalog}"${didYouMean(catalog, known) || remedy}`;
     }
     const { name, type, warehouse, uri } = found;
     const hint =

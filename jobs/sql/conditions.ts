@@ -25,6 +25,15 @@ export const PARTITION_COLUMNS = ["year", "month", "day", "hour"];
 /** Each comparison, and what it becomes when its sides are swapped. */
 export const SWAPPED: Record<string, string> = { "=": "=", "<": ">", ">": "<", "<=": ">=", ">=": "<=" };
 
+export function mapComparisons(
+  condition: Condition,
+  change: (comparison: Comparison) => Condition,
+): Condition {
+  if ("subject" in condition) return change(condition);
+  const map = (parts: Condition[]) => parts.map((part) => mapComparisons(part, change));
+  return "all" in condition ? { all: map(condition.all) } : { any: map(condition.any) };
+}
+
 export function subjectOfColumn(names: string[]): Subject {
   const path = names.map(foldName);
   return { sql: quotePath(path), path, name: path.at(-1) ?? "" };

@@ -1,5 +1,12 @@
-import { abridge, holdsMarker, type TermRun } from "./abridge.ts";
-import { type Condition, periodFilterOf, TRUE } from "./conditions.ts";
+import { abridge, type Abridged, holdsMarker, type TermRun } from "./abridge.ts";
+import {
+  type Comparison,
+  type Condition,
+  mapComparisons,
+  periodFilterOf,
+  subjectOfColumn,
+  TRUE,
+} from "./conditions.ts";
 import {
   childNodes,
   comparisonOf,
@@ -9,6 +16,7 @@ import {
   parseDuckdbQuery,
   tablesIn,
   truthOf,
+  walk,
 } from "./duckdb-tree.ts";
 import { readIdiom } from "./partition-filter/idiom.ts";
 import type { SqlProbe } from "./probe.ts";
@@ -17,56 +25,115 @@ import type { Reference } from "./reads.ts";
 import { codeTokens, nesting } from "./tokens.ts";
 
 const READS_FILES = /^(read_(csv|parquet|json|ndjson|text|blob|xlsx)\w*|parquet_scan)$/;
+const PLAIN_STAR = /^(class|type|query_location|relation_name)$/;
 const READS_NOTHING = /^(range|generate_series|unnest|json_each)$/;
 
 /** What a query in DuckDB's dialect reads, from DuckDB's own syntax tree. */
 export async function duckdbReferences(sql: string, probe: SqlProbe): Promise<Reference[] | undefined> {
   const { query, runs } = abridge(withPivotValues(sql));
   const tree = await parseDuckdbQuery(query, probe);
-  if (!tree) return undefined;
-  const references: Reference[] = [];
-  const conditions = new Map<Node, Condition[]>();
-
-  function visit(node: Node, ctes: string[]): void {
-    for (const { key, value } of node.cte_map?.map ?? []) {
-      visit(value, ctes);
-      ctes = [...ctes, foldName(key)];
-    }
-    for (const { condition, sources } of filtersOf(node)) {
-      const read = conditionOf(condition, runs);
-      for (const table of sources.flatMap((source) => tablesIn(source, false)))
-        conditions.set(table, [...(conditions.get(table) ?? []), read]);
-    }
-    if (node.type === "BASE_TABLE") references.push(...tableOf(node, ctes));
-    else if (node.function) references.push(...functionOf(node.function));
-    else if (node.type === "SHOW_REF" && node.table_name) references.push({ kind: "unknown" });
-    for (const child of childNodes(node)) {
-      // Only the second half of a recursive WITH can read the name that is being defined.
-      const own = node.cte_name && child === node.right ? [foldName(node.cte_name)] : [];
-      if (child !== node.cte_map) visit(child, [...ctes, ...own]);
-    }
-  }
-
-  function tableOf(node: Node, ctes: string[]): Reference[] {
-    const { catalog_name, schema_name, table_name = "", alias = table_name, query_location = -1 } = node;
-    const parts = [catalog_name, schema_name, table_name].filter((part) => part !== undefined);
-    if (parts.length === 1 && ctes.includes(foldName(table_name))) return [];
-    // The tree does not tell FROM 'a.csv' from FROM "a.csv".
-    if (Buffer.from(query)[query_location] === 0x27) return [{ kind: "files", paths: [table_name] }];
-    const periodFilter = periodFilterOf({ all: conditions.get(node) ?? [] }, alias);
-    return [{ kind: "table", parts, periodFilter }];
-  }
-
-  visit(tree, []);
-  return references;
+  return tree && [...referencesIn(tree, { query, runs }).values()];
 }
 
-function functionOf({ function_name: name = "", children: [first] = [] }: Node): Reference[] {
-  if (READS_NOTHING.test(name)) return [];
+/** By their nodes, in the order of the text. `wanted` is a filter on the query's own result. */
+export function referencesIn(
+  tree: Node,
+  { query, runs }: Abridged,
+  wanted?: Condition,
+): Map<Node, Reference> {
+  const found: [Node, Reference][] = [];
+  /** What the rows of a table, a subquery or a query must meet. */
+  const conditions = new Map<Node | undefined, Condition[]>([[tree.node, [wanted ?? TRUE]]]);
+  /** After USING, a bare name may mean either side's column, and their types may differ. */
+  const shared: string[] = [];
+  walk(tree, (node) => void shared.push(...(node.using_columns ?? []).map(foldName)));
+  const ifClear = (each: Comparison) => (shared.includes(each.subject.path.join(".")) ? TRUE : each);
+  const require = (node: Node | undefined, condition = TRUE) =>
+    conditions.set(node, [...(conditions.get(node) ?? []), mapComparisons(condition, ifClear)]);
+  const filterOn = (node: Node) =>
+    periodFilterOf({ all: conditions.get(node) ?? [] }, node.alias ?? node.table_name ?? "");
+
+  /** `outer` has, for each WITH name in force, the filter of each use so far. */
+  function visit(node: Node, outer: Map<string, Condition[]>): void {
+    const scopes = [outer];
+    const ctes = node.cte_map?.map ?? [];
+    for (const { key } of ctes) scopes.push(new Map(scopes.at(-1)).set(foldName(key), []));
+    const scope = scopes.at(-1) ?? outer;
+
+    for (const table of tablesIn(node.from_table))
+      require(table, belowSelect(node, { all: conditions.get(node) ?? [] }));
+    for (const { condition, sources } of filtersOf(node)) {
+      const read = conditionOf(condition, runs);
+      for (const table of sources.flatMap(tablesIn)) require(table, read);
+    }
+    if (node.type === "SUBQUERY") require(node.subquery?.node, filterOn(node));
+    const reference = node.type === "BASE_TABLE" ? tableOf(node, scope) : otherSourceOf(node);
+    if (reference) found.push([node, reference]);
+    for (const child of childNodes(node).filter((each) => each !== node.cte_map)) {
+      // Only the second half of a recursive WITH can read the name that is being defined.
+      const isRecursion = node.cte_name && child === node.right;
+      visit(child, isRecursion ? new Map(scope).set(foldName(node.cte_name ?? ""), []) : scope);
+    }
+
+    // A WITH query needs the rows of all its uses, so it comes after them. A table function may hide a use.
+    for (const [at, { key, value }] of [...ctes.entries()].reverse()) {
+      const any = scopes[at + 1]?.get(foldName(key)) ?? [];
+      if (any.length > 0 && !value.aliases && found.every(([, { kind }]) => kind !== "unknown"))
+        require(value.query?.node, { any });
+      if (value.query) visit(value.query, scopes[at] ?? outer);
+    }
+  }
+
+  function tableOf(node: Node, scope: Map<string, Condition[]>): Reference | undefined {
+    const { catalog_name, schema_name, table_name = "", query_location = -1 } = node;
+    const parts = [catalog_name, schema_name, table_name].filter((part) => part !== undefined);
+    const uses = parts.length === 1 ? scope.get(foldName(table_name)) : undefined;
+    if (uses) return void uses.push(filterOn(node) ?? TRUE);
+    // The tree does not tell FROM 'a.csv' from FROM "a.csv".
+    if (Buffer.from(query)[query_location] === 0x27) return { kind: "files", paths: [table_name] };
+    return { kind: "table", parts, periodFilter: filterOn(node) };
+  }
+
+  visit(tree, new Map());
+  return new Map(found.sort(([a], [b]) => (a.query_location ?? 0) - (b.query_location ?? 0)));
+}
+
+/** A filter on a SELECT's result, as one on its FROM clause. It passes only through columns that are selected as they are. */
+function belowSelect(select: Node, filter: Condition): Condition {
+  const { select_list: items = [], modifiers = [], group_sets = [], from_table } = select;
+  const isStar = (item: Node) =>
+    item.class === "STAR" && Object.keys(item).every((key) => PLAIN_STAR.test(key));
+  const [star, ...otherStars] = items.filter(isStar);
+  // With a LIMIT or a window, a row that fails the filter can change one that passes.
+  let isOpaque =
+    modifiers.some(({ type }) => type !== "ORDER_MODIFIER") ||
+    group_sets.length > 1 ||
+    !!(select.qualify ?? select.sample);
+  walk({ children: items }, (node) => void (isOpaque ||= node.class === "WINDOW"));
+  const areAllNamed = items.every((item) => item.alias ?? item.column_names ?? isStar(item));
+  if (isOpaque || otherStars.length > 0 || !areAllNamed) return TRUE;
+
+  return mapComparisons(filter, (comparison) => {
+    const { name } = comparison.subject;
+    const item = items.find((each) => foldName(each.alias ?? each.column_names?.at(-1) ?? "") === name);
+    const viaStar = star?.relation_name
+      ? [star.relation_name, name]
+      : from_table?.type === "JOIN"
+        ? undefined
+        : [name];
+    const path = star ? !item && viaStar : item?.column_names;
+    return path ? { ...comparison, subject: subjectOfColumn(path) } : TRUE;
+  });
+}
+
+function otherSourceOf(node: Node): Reference | undefined {
+  if (node.type === "SHOW_REF" && node.table_name) return { kind: "unknown" };
+  const { function_name: name, children: [first] = [] } = node.function ?? {};
+  if (name === undefined || READS_NOTHING.test(name)) return undefined;
   const items = first?.function_name === "list_value" ? (first.children ?? []) : [first];
   const paths = items.map((item) => item?.value?.value);
   const isKnown = READS_FILES.test(name) && paths.every((path) => typeof path === "string");
-  return [isKnown ? { kind: "files", paths } : { kind: "unknown" }];
+  return isKnown ? { kind: "files", paths } : { kind: "unknown" };
 }
 
 function conditionOf(node: Node, runs: TermRun[]): Condition {

@@ -26,7 +26,13 @@ export interface Node {
   from_table?: Node;
   where_clause?: Node;
   sample?: unknown;
-  cte_map?: { map?: { key: string; value: Node }[] };
+  cte_map?: { map?: { key: string; value: { query?: { node: Node }; aliases?: string[] } }[] };
+  subquery?: { node: Node };
+  node?: Node;
+  modifiers?: Node[];
+  group_sets?: unknown[];
+  qualify?: Node;
+  relation_name?: string;
   cte_name?: string;
   function?: Node;
   function_name?: string;
@@ -79,16 +85,15 @@ export function filtersOf(node: Node): { condition: Node; sources: (Node | undef
   return condition && node.ref_type === "REGULAR" ? [{ condition, sources }] : [];
 }
 
-/** The tables of a FROM item from which rows may be dropped before any join. */
-export function tablesIn(source: Node | undefined, isQualified: boolean): Node[] {
+/** The tables and subqueries of a FROM item from which rows may be dropped before any join. */
+export function tablesIn(source: Node | undefined): Node[] {
   if (!source || source.sample || source.at_clause || source.column_name_alias) return [];
-  if (source.type === "BASE_TABLE") return [source];
-  // With ASOF or POSITIONAL, a dropped row changes what the others match. With USING, a bare name has two sources.
+  if (source.type === "BASE_TABLE" || source.type === "SUBQUERY") return [source];
+  // With ASOF or POSITIONAL, a dropped row changes what the others match.
   const isPlainJoin =
     ["REGULAR", "CROSS"].includes(source.ref_type ?? "") &&
-    ["INNER", "LEFT", "RIGHT", "FULL"].includes(source.join_type ?? "") &&
-    (isQualified || !source.using_columns);
-  return isPlainJoin ? [source.left, source.right].flatMap((side) => tablesIn(side, isQualified)) : [];
+    ["INNER", "LEFT", "RIGHT", "FULL"].includes(source.join_type ?? "");
+  return isPlainJoin ? [source.left, source.right].flatMap(tablesIn) : [];
 }
 
 const INTEGER_TYPES = ["TINYINT", "SMALLINT", "INTEGER", "BIGINT"];

@@ -12,14 +12,15 @@ function listOf(content) {
   return { names: tables.map(({ shortName, source }) => `${shortName}=${source.table}`), problems };
 }
 
-test("reads a dimension table once, for both dialects and for sessions in parallel", async () => {
+test("reads a dimension table in both dialects and in sessions in parallel", async () => {
   const { write, writeParquet, rows } = openEngine();
   write(LIST, "files.gold.stations|dim_station\nfiles.gold.dropped|unused\n");
   await writeParquet("gold/stations/a.parquet", "SELECT 1 AS id");
   const both = () =>
     Promise.all(["duckdb", "spark"].map((dialect) => rows("SELECT id FROM DIM_Station", dialect)));
   expect(await both()).toEqual([[["1"]], [["1"]]]);
-  write("warehouse/gold/stations/a.parquet", "no longer readable");
+  // Like any table, it keeps the files that the run first found.
+  await writeParquet("gold/stations/b.parquet", "SELECT 2 AS id");
   expect(await both()).toEqual([[["1"]], [["1"]]]);
   expect(await rows("USE files.gold; SELECT id AS unused FROM dim_station")).toEqual([["1"]]);
   await expect(rows("FROM unused")).rejects.toThrow(

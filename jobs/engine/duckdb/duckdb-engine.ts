@@ -7,7 +7,6 @@ import { DuckdbFiles } from "./duckdb-files.ts";
 import { DuckdbProcess } from "./duckdb-process.ts";
 import { DuckdbSession, type Worker } from "./duckdb-session.ts";
 import { Mounts } from "./mounts.ts";
-import { PeriodCopies } from "./period-copies.ts";
 import { RemoteAccess } from "./remote-access.ts";
 
 /** DuckDB in child processes: one for each session that is open at a time, reused from job to job. */
@@ -22,22 +21,17 @@ export class DuckdbEngine implements Engine {
     private readonly settings: Settings,
     private readonly scratchDir: string,
   ) {
-    this.catalogs = new Catalogs(settings, scratchDir);
+    this.catalogs = new Catalogs(settings);
     this.park(this.startWorker());
   }
 
   async openSession(signal: AbortSignal): Promise<DuckdbSession> {
     const worker = await (this.idle.pop() ?? this.startWorker());
-    return new DuckdbSession(worker, signal, this.catalogs.sharesReads, async (leftTraces) => {
+    return new DuckdbSession(worker, signal, async (leftTraces) => {
       // A cancelled query may have cost the process its life, which is no crash.
       if (signal.aborted) await worker.process.close();
       else this.park(this.tidied(worker, leftTraces));
     });
-  }
-
-  /** A hint that several jobs are about to read the same short period, so that small copies will pay. */
-  expectSharedReads(): void {
-    this.catalogs.sharesReads = true;
   }
 
   /** After a write: later statements look this table, or else all, up again. */
@@ -55,18 +49,12 @@ export class DuckdbEngine implements Engine {
   }
 
   private async tidied(worker: Worker, leftTraces: boolean): Promise<Worker> {
-    const { process, mounts, copies } = worker;
+    const { process, mounts } = worker;
     const duckdb = { rows: (statement: string) => process.call("rows", statement) };
     await process.call("reconnect", undefined);
     // An idle process that held a file would keep every writer out.
-    const isReleased = await mounts.files
-      .release(duckdb)
-      .then(() => copies.trim(duckdb))
-      .then(
-        () => true,
-        () => false,
-      );
-    return leftTraces || !isReleased ? this.withNewDatabase(process) : worker;
+    const [release] = await Promise.allSettled([mounts.files.release(duckdb)]);
+    return leftTraces || release.status === "rejected" ? this.withNewDatabase(process) : worker;
   }
 
   private startWorker(): Promise<Worker> {
@@ -84,6 +72,6 @@ export class DuckdbEngine implements Engine {
       ...(threads && { threads: String(threads) }),
     });
     const mounts = new Mounts(this.catalogs, new DuckdbFiles(this.settings.lockWaitMs));
-    return { process, mounts, remote: new RemoteAccess(this.settings), copies: new PeriodCopies() };
+    return { process, mounts, remote: new RemoteAccess(this.settings) };
   }
 }

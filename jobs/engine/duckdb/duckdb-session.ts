@@ -3,7 +3,6 @@ import { FatalError, messageOf } from "../../../config/errors.ts";
 import type { CatalogReader } from "../../sources/catalog.ts";
 import { duckdbReferences } from "../../sql/duckdb-references.ts";
 import { rewritePartitionFilters } from "../../sql/partition-filter/rewrite.ts";
-import type { IcebergTables, Scan } from "../../sql/partition-filter/split-scans.ts";
 import { type Column, SqlError, type SqlProbe, type TextRow } from "../../sql/probe.ts";
 import { foldName, quoteName, quotePath, quoteText } from "../../sql/quote.ts";
 import { type ReadContext, type Reads, readsOf } from "../../sql/reads.ts";
@@ -13,8 +12,7 @@ import type { BoundQuery, Session } from "../engine.ts";
 import { parseSpark } from "../parse-spark.ts";
 import { duckdbError } from "./duckdb-error.ts";
 import type { DuckdbProcess } from "./duckdb-process.ts";
-import type { Mounts } from "./mounts.ts";
-import type { PeriodCopies } from "./period-copies.ts";
+import { type Mounts, withColumnsOnly } from "./mounts.ts";
 import type { RemoteAccess } from "./remote-access.ts";
 import { SessionTables } from "./session-tables.ts";
 
@@ -26,12 +24,13 @@ export interface Worker {
   process: DuckdbProcess;
   mounts: Mounts;
   remote: RemoteAccess;
-  copies: PeriodCopies;
 }
 
 export class DuckdbSession implements Session {
   /** Whether the database may hold something of this job's that a new connection would still see. */
   private leftTraces = false;
+  /** False once the job may have changed what a comparison or a catalog's table means. */
+  private mayNarrow = true;
   /** For SQL that Daybook writes itself, on tables that are visible already. */
   readonly reader: CatalogReader;
   private readonly tables: SessionTables;
@@ -39,7 +38,6 @@ export class DuckdbSession implements Session {
   constructor(
     private readonly worker: Worker,
     private readonly signal: AbortSignal,
-    private readonly sharesReads: boolean,
     private readonly release: (leftTraces: boolean) => Promise<void>,
   ) {
     const rows = (statement: string) => this.run(statement);
@@ -57,20 +55,16 @@ export class DuckdbSession implements Session {
     for (const statement of setUp) {
       const found = classify(statement.sql, dialect);
       if (found.kind === "use" && (await this.tables.use(found.name))) continue;
-      await this.withTables(statement, dialect, (plain) => {
+      await this.withTables(statement, dialect, async (plain) => {
         // What Spark's statements are translated to is always temporary.
         this.leftTraces ||= dialect === "duckdb" && !endsWithConnection(found);
-        return this.withPrunedScans(plain, undefined, (sent) => this.run(sent, statement));
+        this.mayNarrow &&= dialect === "spark" || keepsMeanings(found);
+        await this.withPrunedScans(plain, (sent) => this.define(sent, statement, plain));
       });
     }
-    // After a statement that left traces, a table or a comparison may mean something else than for other jobs.
-    const copyOf =
-      this.leftTraces || !this.sharesReads
-        ? undefined
-        : (scan: Scan) => this.worker.copies.sourceOf(scan, this.reader);
     return this.withTables(query, dialect, (plain) =>
-      this.withPrunedScans(plain, copyOf, async (sent) =>
-        this.queryOf(sent, await this.bind(sent, query), query),
+      this.withPrunedScans(plain, async (sent) =>
+        this.queryOf(sent, plain, await this.bind(sent, query), query),
       ),
     );
   }
@@ -84,7 +78,7 @@ export class DuckdbSession implements Session {
   }
 
   rows(statement: string): Promise<TextRow[]> {
-    return this.withTables({ sql: statement, line: 1 }, "duckdb", (plain) => this.run(plain));
+    return this.withTables({ sql: statement, line: 1 }, "duckdb", (plain) => this.define(plain));
   }
 
   columns(query: string): Promise<Column[]> {
@@ -113,11 +107,8 @@ export class DuckdbSession implements Session {
       return await use(statement.sql);
     } catch (error) {
       if (dialect === "spark" && error instanceof SqlError && error.code === "Not implemented") {
-        throw new SqlError(
-          `${error.message}\nSet options.engine = "spark" to run this job on Spark.`,
-          error.code,
-          { cause: error },
-        );
+        const remedy = `Set options.engine = "spark" to run this job on Spark.`;
+        throw new SqlError(`${error.message}\n${remedy}`, error.code, { cause: error });
       }
       // A name that only looks like a table is harmless, so a missing one counts only if binding fails.
       if (!(error instanceof SqlError) || !["Catalog", "Binder"].includes(error.code)) throw error;
@@ -128,26 +119,23 @@ export class DuckdbSession implements Session {
 
   private async translate(sparkSql: string): Promise<string> {
     const { translateSpark } = await import("../../spark-sql/translate.ts");
-    const columnsOfTable = (name: string[]) =>
-      this.leftTraces
-        ? this.bind(`SELECT * FROM ${quotePath(name)}`)
-        : this.worker.mounts.columnsOf(name, this.reader);
-    return translateSpark(sparkSql, { ...this.reader, columnsOfTable });
+    const columnsOfTable = (name: string[]) => this.bind(`SELECT * FROM ${quotePath(name)}`);
+    return withColumnsOnly(this.reader, () => translateSpark(sparkSql, { ...this.reader, columnsOfTable }));
   }
 
   /** Hands `use` a statement with filters that prune partitions; after a mistake, the untouched text, for its error. */
-  private async withPrunedScans<T>(
-    sql: string,
-    copyOf: IcebergTables["copyOf"],
-    use: (sql: string) => Promise<T>,
-  ) {
+  private async withPrunedScans<T>(sql: string, use: (sql: string) => Promise<T>) {
     const found = classify(sql, "duckdb");
     const start = found.kind === "query" ? 0 : found.kind === "create" ? found.body : undefined;
     if (start === undefined) return use(sql);
-    const iceberg = { snapshotOf: (name: string[]) => this.worker.mounts.icebergFileOf(name), copyOf };
+    // A view is narrowed where it is read, since a later statement may change what its filter means.
+    const readsNow = found.kind !== "create" || found.object === "TABLE";
+    const readsIceberg = Object.keys(this.tables.snapshots).length > 0;
+    const narrowing = this.mayNarrow && readsNow && readsIceberg ? this.tables.narrowing() : undefined;
     let pruned: string | undefined;
     try {
-      pruned = sql.slice(0, start) + (await rewritePartitionFilters(sql.slice(start), this.reader, iceberg));
+      pruned =
+        sql.slice(0, start) + (await rewritePartitionFilters(sql.slice(start), this.reader, narrowing));
       return await use(pruned);
     } catch (error) {
       if (pruned === sql || !(error instanceof SqlError) || !MISTAKES.includes(error.code)) throw error;
@@ -155,28 +143,42 @@ export class DuckdbSession implements Session {
     }
   }
 
-  private queryOf(sql: string, columns: Column[], origin: Statement): BoundQuery {
+  /** `plain` is the query before its scans were narrowed to `sql`. */
+  private queryOf(sql: string, plain: string, columns: Column[], origin: Statement): BoundQuery {
     let source = sql;
     return {
       sql,
       columns,
       explain: async () => (await this.run(`EXPLAIN ${sql}`, origin)).map((row) => row[1]).join("\n"),
       keepAs: async (name) => {
-        await this.run(`CREATE OR REPLACE TEMP TABLE ${quoteName(name)} AS ${sql}`, origin);
+        await this.define(`CREATE OR REPLACE TEMP TABLE ${quoteName(name)} AS ${sql}`, origin);
         source = `SELECT * FROM temp.${quoteName(name)}`;
       },
+      defineView: async (name) => void (await this.define(`CREATE OR REPLACE TEMP VIEW ${name} AS ${plain}`)),
       writeFile: async (path, format) => {
         // A set-up statement may have turned this off.
         if (this.leftTraces) await this.run("SET preserve_insertion_order = true");
         const { select, options } = format.copy(source, columns);
         // One COPY writes one file, since per-thread parts lose ORDER BY. With no temporary file, the upload can follow it.
-        const all = [...options, `COMPRESSION ${quoteText(format.compression)}`, "USE_TMP_FILE false"].join(
-          ", ",
+        options.push(`COMPRESSION ${quoteText(format.compression)}`, "USE_TMP_FILE false");
+        const [counts] = await this.run(
+          `COPY (${select}) TO ${quoteText(path)} (${options.join(", ")})`,
+          origin,
         );
-        const [counts] = await this.run(`COPY (${select}) TO ${quoteText(path)} (${all})`, origin);
         return { rows: Number(counts?.[0]) };
       },
     };
+  }
+
+  /** Runs a statement that may create or drop a table or view. `plain` is its text before any rewriting. */
+  private async define(sql: string, origin?: Statement, plain = sql): Promise<TextRow[]> {
+    const found = classify(plain, "duckdb");
+    const run = () => this.run(sql, origin);
+    const rows = await (found.kind === "create" && found.object === "VIEW"
+      ? withColumnsOnly(this.reader, run)
+      : run());
+    this.tables.noteEffect(plain);
+    return rows;
   }
 
   private run(sql: string, origin?: Statement): Promise<TextRow[]> {
@@ -204,9 +206,15 @@ function endsWithConnection(statement: StatementKind): boolean {
   if (statement.kind === "set") return statement.isVariable || statement.setting === "timezone";
   if (statement.kind === "drop")
     return statement.name.length > 1 && foldName(statement.name[0] ?? "") === "temp";
-  return (
-    statement.kind === "create" &&
-    statement.scope === "TEMPORARY" &&
-    /^(TABLE|VIEW|MACRO)$/.test(statement.object)
-  );
+  if (statement.kind !== "create") return false;
+  return statement.scope === "TEMPORARY" && /^(TABLE|VIEW|MACRO)$/.test(statement.object);
+}
+
+/** Files are chosen by how values compare in UTC and without a collation. A PRAGMA can change that too. */
+function keepsMeanings(statement: StatementKind): boolean {
+  if (statement.kind === "set")
+    return !/^(timezone|zone|calendar|default_collation|schema|search_path)$/.test(statement.setting);
+  return statement.kind === "create"
+    ? statement.name.length < 2
+    : !["alter", "other"].includes(statement.kind);
 }

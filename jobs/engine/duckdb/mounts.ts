@@ -9,15 +9,15 @@ import {
 } from "../../sources/catalog.ts";
 import type { Catalogs } from "../../sources/catalogs.ts";
 import type { DimensionTable } from "../../sources/dimensions.ts";
-import type { Column } from "../../sql/probe.ts";
 import { quoteName, quotePath, quoteText } from "../../sql/quote.ts";
 import type { DuckdbFiles } from "./duckdb-files.ts";
 
+const COLUMNS_ONLY = "daybook_columns_only";
+
 /** The catalog tables that one DuckDB database can see. It outlives a job, so the next one finds them ready. */
 export class Mounts {
-  private readonly executed = new Set<string>();
-  private readonly mounted = new Map<string, Table>();
-  private readonly columns = new WeakMap<Table, Column[]>();
+  private readonly schemas = new Set<string>();
+  private readonly mounted = new Map<string, { table: Table; sql: string }>();
 
   constructor(
     readonly catalogs: Catalogs,
@@ -29,11 +29,12 @@ export class Mounts {
     const settings = this.catalogs.settingsOf(catalog);
     const attach = settings && (await this.catalogs.open(settings)).attach;
     if (attach) return this.files.read(settings, attach, reader);
-    const database = quoteName(catalog.toLowerCase());
-    await this.once(database, `ATTACH ':memory:' AS ${database}`, reader);
-    if (!namespace) return;
-    const schema = quotePath([catalog, namespace]);
-    await this.once(schema, `CREATE SCHEMA IF NOT EXISTS ${schema}`, reader);
+    const [database, schema] = [quoteName(catalog.toLowerCase()), quotePath([catalog, namespace ?? "main"])];
+    if (this.schemas.has(schema)) return;
+    await reader.rows(
+      `ATTACH IF NOT EXISTS ':memory:' AS ${database}; CREATE SCHEMA IF NOT EXISTS ${schema}`,
+    );
+    this.schemas.add(schema);
   }
 
   /** Lets `work` write to a catalog, which it finds under `alias`. */
@@ -55,42 +56,23 @@ export class Mounts {
     if (view) return this.view(name, table, view, reader, within);
     if (scan) {
       await reader.prepareToOpen(scan.path, scan.format);
-      const isCopied = table.isTiny && this.catalogs.sharesReads;
-      await this.createView(
-        name,
-        table,
-        () => (isCopied ? this.copy(name, scan.sql, reader) : scan.sql),
-        reader,
-      );
+      const noRows = await table.files?.scanOf({ any: [] }, reader);
+      const either = `if(getvariable('${COLUMNS_ONLY}') IS NULL, ${quoteText(scan.sql)}, ${quoteText(noRows ?? "")})`;
+      await this.createView(name, table, () => (noRows ? `FROM query(${either})` : scan.sql), reader);
     }
     return snapshotId ? { [fullName(name)]: snapshotId } : {};
   }
 
-  /** The metadata file behind a mounted Iceberg table's full name. */
-  icebergFileOf(name: string[]): string | undefined {
-    const scan = this.mounted.get(name.join(".").toLowerCase())?.scan;
-    return scan?.format && scan.path;
+  /** The table or view that a full name has been mounted as, and its query. */
+  mountedAs(name: string[]): { table: Table; sql: string } | undefined {
+    return this.mounted.get(name.join(".").toLowerCase());
   }
 
-  /** A mounted table's columns are kept, since Iceberg would read its manifests each time. */
-  async columnsOf(name: string[], reader: CatalogReader): Promise<Column[]> {
-    const query = `SELECT * FROM ${quotePath(name)}`;
-    const table = this.mounted.get(name.join(".").toLowerCase());
-    if (!table?.scan) return reader.columns(query);
-    const columns = this.columns.get(table) ?? (await reader.columns(query));
-    this.columns.set(table, columns);
-    return columns;
-  }
-
-  /** Makes the run's copy of a dimension table visible to this connection under its short name. */
-  async dimension(dimension: DimensionTable, reader: CatalogReader): Promise<Snapshots> {
-    const { shortName, source, place } = dimension;
-    const { database, file, snapshots } = await this.catalogs.dimensions.copyOf(dimension, reader, () =>
-      inContext(`dimension table ${shortName} (${place})`, reader, () => this.required(source, reader, [])),
+  /** Makes the table behind a dimension's short name visible. */
+  dimension({ shortName, source, place }: DimensionTable, reader: CatalogReader): Promise<Snapshots> {
+    return inContext(`dimension table ${shortName} (${place})`, reader, () =>
+      this.required(source, reader, []),
     );
-    await this.once(database, `ATTACH ${quoteText(file)} AS ${database} (READ_ONLY)`, reader);
-    await reader.rows(`CREATE OR REPLACE TEMP VIEW ${quoteName(shortName)} AS FROM ${database}.copy`);
-    return snapshots;
   }
 
   private view(name: TableName, table: Table, view: StoredView, reader: CatalogReader, within: string[]) {
@@ -106,13 +88,6 @@ export class Mounts {
     });
   }
 
-  private async copy(name: TableName, select: string, reader: CatalogReader): Promise<string> {
-    const copy = `daybook_tables.main.${quoteName(fullName(name))}`;
-    await this.once("daybook_tables", "ATTACH ':memory:' AS daybook_tables", reader);
-    await reader.rows(`CREATE OR REPLACE TABLE ${copy} AS ${select}`);
-    return `SELECT * FROM ${copy}`;
-  }
-
   private async required(name: TableName, reader: CatalogReader, within: string[]): Promise<Snapshots> {
     const snapshots = await this.table(name, reader, within);
     if (snapshots) return snapshots;
@@ -126,19 +101,25 @@ export class Mounts {
     reader: CatalogReader,
   ) {
     const before = this.mounted.get(fullName(name));
-    if (before === table) return;
+    if (before?.table === table) return;
     // The table has been looked up anew, and the views over it were translated for its old columns.
     if (before) this.mounted.clear();
     const path = quotePath([name.catalog, name.namespace, name.table]);
-    await reader.rows(`CREATE OR REPLACE VIEW ${path} AS ${await select()}`);
-    this.mounted.set(fullName(name), table);
+    await withColumnsOnly(reader, async () => {
+      const sql = await select();
+      await reader.rows(`CREATE OR REPLACE VIEW ${path} AS ${sql}`);
+      this.mounted.set(fullName(name), { table, sql });
+    });
   }
+}
 
-  private async once(name: string, statement: string, reader: CatalogReader): Promise<void> {
-    if (this.executed.has(name.toLowerCase())) return;
-    await reader.rows(statement);
-    this.executed.add(name.toLowerCase());
-  }
+/**
+ * Binding `iceberg_scan` reads every manifest of its table. For work that needs columns but no rows, such as creating
+ * a view, the mounted tables are therefore bound as empty ones.
+ */
+export async function withColumnsOnly<T>(duckdb: CatalogReader, work: () => Promise<T>): Promise<T> {
+  await duckdb.rows(`SET VARIABLE ${COLUMNS_ONLY} = true`);
+  return work().finally(() => duckdb.rows(`RESET VARIABLE ${COLUMNS_ONLY}`));
 }
 
 /** Says what a failure was part of, since the template does not show it. */

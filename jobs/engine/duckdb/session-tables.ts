@@ -1,11 +1,13 @@
 import type { Dialect } from "../../../config/compat.ts";
 import type { CatalogReader, Snapshots, TableName } from "../../sources/catalog.ts";
-import { quotePath, quoteText } from "../../sql/quote.ts";
-import type { Reads } from "../../sql/reads.ts";
+import type { Condition } from "../../sql/conditions.ts";
+import { type Narrowing, rewritePartitionFilters } from "../../sql/partition-filter/rewrite.ts";
+import { quoteName, quotePath, quoteText } from "../../sql/quote.ts";
+import type { Reads, TableRead } from "../../sql/reads.ts";
 import { quoteFailingLine, type Statement } from "../../sql/script.ts";
 import { classify, createsTable } from "../../sql/statements.ts";
 import { codeTokens } from "../../sql/tokens.ts";
-import type { Mounts } from "./mounts.ts";
+import { type Mounts, withColumnsOnly } from "./mounts.ts";
 
 /** A better message for a statement that fails to bind, if one of its names is the likely cause. */
 export type Diagnosis = (message: string) => Promise<string | undefined>;
@@ -17,6 +19,9 @@ export class SessionTables {
   /** The short names of the tables that the job has created, and of the dimension tables mounted so far. */
   private readonly own = new Set<string>();
   private readonly dimensions = new Set<string>();
+  /** The query of each view that the job has created, in DuckDB's dialect. */
+  private readonly views = new Map<string, string>();
+  private scanCount = 0;
 
   constructor(
     private readonly mounts: Mounts,
@@ -28,6 +33,7 @@ export class SessionTables {
     const isCatalog = second !== undefined || this.mounts.catalogs.settingsOf(first);
     const [catalog, namespace] = isCatalog ? [first, second] : [this.current.catalog, first];
     this.current = {};
+    for (const name of this.own) this.views.delete(name);
     if (!catalog || !this.mounts.catalogs.settingsOf(catalog)) return false;
     await this.mounts.open(catalog, namespace, this.reader);
     await this.reader.rows(`USE ${quotePath([catalog, namespace ?? "main"])}`);
@@ -59,8 +65,7 @@ export class SessionTables {
       target.length === 3 && this.mounts.catalogs.settingsOf(target[0] ?? "") ? [{ parts: target }] : [];
     let hasShortNames = false;
     for (const { parts } of [...reads.tables, ...reads.shortNames, ...replaced]) {
-      const [table = "", namespace = this.current.namespace, catalog = this.current.catalog] =
-        parts.toReversed();
+      const [catalog, namespace, table] = this.inFull(parts);
       if (parts.length === 1 && (await this.mountShortName(table.toLowerCase()))) continue;
       hasShortNames ||= parts.length === 1;
       if (catalog && namespace) await mount({ catalog, namespace, table });
@@ -71,22 +76,69 @@ export class SessionTables {
       const finding = `${created} is a dimension table that this job reads; give the new table another name`;
       throw new Error(`${finding}\n${quoteFailingLine(statement, 0)}`);
     }
-    if (created) this.own.add(created);
     return async (message) => {
       // Where the statement has no syntax tree, some of the names are only guesses.
       const isMentioned = ({ catalog, table }: TableName) =>
         [catalog, table].some((name) => message.toLowerCase().includes(name.toLowerCase()));
       const finding = await this.explainMissing(missing.filter(isMentioned), statement);
-      const problems = hasShortNames ? this.mounts.catalogs.dimensions.list.problems : [];
+      const problems = hasShortNames ? this.mounts.catalogs.dimensions.problems : [];
       return problems.length > 0 ? [finding ?? message, ...problems].join("\n") : finding;
     };
   }
 
+  /** Call once a statement has run, with its text in DuckDB's dialect. */
+  noteEffect(sql: string): void {
+    const statement = classify(sql, "duckdb");
+    if (statement.kind !== "drop" && !createsTable(statement)) return;
+    const name = statement.name.at(-1)?.toLowerCase() ?? "";
+    this.views.delete(name);
+    if (statement.kind === "drop" || statement.name.length > 1) return;
+    const { object, scope, body, clauses, isConditional } = statement;
+    // A temporary table of the same name would hide a lasting view.
+    const isVisible = scope === "TEMPORARY" || !(this.own.has(name) || this.current.catalog);
+    if (object === "VIEW" && isVisible && clauses.length === 0 && !isConditional)
+      this.views.set(name, sql.slice(body));
+    this.own.add(name);
+  }
+
+  /** Lets a query read only the files that its filters can match, also through views. */
+  narrowing(wanted?: Condition, within: string[] = []): Narrowing {
+    const scanOf = async ({ parts, periodFilter }: TableRead) => {
+      const name = parts.join(".").toLowerCase();
+      const isOwn = this.own.has(name) || this.dimensions.has(name);
+      const mounted = isOwn ? undefined : this.mounts.mountedAs(this.inFull(parts));
+      const view = mounted?.table.view ? mounted.sql : this.views.get(name);
+      const sql =
+        view && !within.includes(name)
+          ? await rewritePartitionFilters(view, this.reader, this.narrowing(periodFilter, [...within, name]))
+          : await mounted?.table.files?.scanOf(periodFilter, this.reader);
+      if (!sql || sql === view) return undefined;
+      // As a view of its own, it keeps the query short and is safe from the query's WITH names.
+      const scan = `daybook_scan_${this.scanCount++}`;
+      await this.reader.rows(`CREATE TEMP VIEW ${scan} AS ${sql}`);
+      return `SELECT * FROM temp.${scan}`;
+    };
+    return { scanOf, wanted };
+  }
+
+  /** Parts that neither the name nor a USE gives are empty. */
+  private inFull(parts: string[]): [catalog: string, namespace: string, table: string] {
+    const { catalog: inUse = "", namespace: current = "" } = this.current;
+    const [table = "", namespace = current, catalog = inUse] = parts.toReversed();
+    return [catalog, namespace, table];
+  }
+
   private async mountShortName(name: string): Promise<boolean> {
     if (this.own.has(name) || this.dimensions.has(name)) return true;
-    const dimension = this.mounts.catalogs.dimensions.list.tables.find(({ shortName }) => shortName === name);
+    const dimension = this.mounts.catalogs.dimensions.tables.find(({ shortName }) => shortName === name);
     if (!dimension) return false;
     Object.assign(this.snapshots, await this.mounts.dimension(dimension, this.reader));
+    const { catalog, namespace, table } = dimension.source;
+    const query = `SELECT * FROM ${quotePath([catalog, namespace, table])}`;
+    await withColumnsOnly(this.reader, () =>
+      this.reader.rows(`CREATE TEMP VIEW ${quoteName(name)} AS ${query}`),
+    );
+    this.views.set(name, query);
     this.dimensions.add(name);
     return true;
   }

@@ -4,7 +4,7 @@ import type { Catalogs } from "../../sources/catalogs.ts";
 import { sparkReferences } from "../../spark-sql/references.ts";
 import { translateSpark } from "../../spark-sql/translate.ts";
 import type { Column, SqlProbe } from "../../sql/probe.ts";
-import { quoteName, quotePath } from "../../sql/quote.ts";
+import { quoteName, quotePath, sameName } from "../../sql/quote.ts";
 import { codeTokens } from "../../sql/tokens.ts";
 
 const UTC = /^((Etc\/)?(UTC|GMT)|Z|\+00:00)$/i;
@@ -17,11 +17,8 @@ export function readView(view: StoredView, own: TableName, catalogs: Catalogs) {
   const nameOf = (parts: string[]): TableName => {
     const [table = "", namespace = view.defaultNamespace ?? own.namespace, named] = parts.toReversed();
     const catalog = named ?? view.defaultCatalog ?? own.catalog;
-    return {
-      catalog: catalog === (settings && typeOf(settings).sparkName) ? own.catalog : catalog,
-      namespace,
-      table,
-    };
+    const isOwn = catalog === (settings && typeOf(settings).sparkName);
+    return { catalog: isOwn ? own.catalog : catalog, namespace, table };
   };
   return {
     tables: sparkReferences(view.sql).flatMap((each) => (each.kind === "table" ? nameOf(each.parts) : [])),
@@ -44,8 +41,12 @@ async function translateView(view: StoredView, nameOf: (parts: string[]) => Tabl
     },
   });
   refuseOtherZone(view, sources);
-  const positions = positionsOf(view, await duckdb.columns(sql));
-  const list = view.columns.map((name, index) => `#${positions[index]} AS ${quoteName(name)}`);
+  const actual = await duckdb.columns(sql);
+  const list = positionsOf(view, actual).map((position, index) => {
+    // A period filter can be followed through a column's name, but not through its position.
+    const [only, ...others] = actual.filter(({ name }) => sameName(name, actual[position - 1]?.name ?? ""));
+    return `${only && others.length === 0 ? quoteName(only.name) : `#${position}`} AS ${quoteName(view.columns[index] ?? "")}`;
+  });
   return `SELECT ${list.join(", ")} FROM (${sql})`;
 }
 

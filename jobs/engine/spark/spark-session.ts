@@ -41,6 +41,8 @@ export class SparkSession implements Session {
         const select = `SELECT ${distinctNames(columns)} FROM ${(await held()).view}`;
         await run(`CREATE OR REPLACE TEMPORARY VIEW ${quoteName(name, "spark")} AS ${select}`);
       },
+      defineView: async (name) =>
+        void (await run(`CREATE OR REPLACE TEMPORARY VIEW ${name} AS ${query.sql}`)),
       writeFile: async (path, format) => {
         await this.expectUtc(columns);
         return writeFile(this.context, await held(), path, format);

@@ -1,8 +1,9 @@
 import { gunzipSync } from "node:zlib";
 import { parse } from "lossless-json";
 import { messageOf } from "../../../config/errors.ts";
-import { quoteText } from "../../sql/quote.ts";
+import { quoteName, quoteText } from "../../sql/quote.ts";
 import type { Catalog, CatalogReader, StoredView, Table } from "../catalog.ts";
+import { type PartitionSpec, type SchemaField, SnapshotFiles } from "./snapshot-files.ts";
 
 /** The path of a table's or view's current metadata file; or a Hive view, which has none. */
 export type Entry = string | StoredView;
@@ -20,7 +21,9 @@ export function icebergCatalog(registry: Registry): Catalog {
   return {
     async find(namespace, table, reader) {
       const entry = await registry.locate(namespace, table, reader);
-      return typeof entry === "string" ? readMetadata(entry, reader) : entry && { view: entry };
+      return typeof entry === "string"
+        ? readMetadata(entry, `${namespace}.${table}`, reader)
+        : entry && { view: entry };
     },
     list: (reader) => registry.list(reader),
   };
@@ -29,11 +32,13 @@ export function icebergCatalog(registry: Registry): Catalog {
 /** The fields of a table's or a view's metadata file that are read here. Numbers are kept as their text. */
 interface Metadata {
   "current-snapshot-id"?: string | null;
-  snapshots?: { "snapshot-id": string; summary?: { "total-records"?: string } }[];
-  "partition-specs"?: { fields: unknown[] }[];
+  snapshots?: { "snapshot-id": string; "manifest-list"?: string }[];
+  "format-version"?: string;
+  "current-schema-id"?: string;
+  "partition-specs"?: PartitionSpec[];
   "current-version-id"?: string;
   versions?: ViewVersion[];
-  schemas?: { "schema-id": string; fields: { name: string }[] }[];
+  schemas?: { "schema-id": string; fields: SchemaField[] }[];
   properties?: Record<string, string>;
 }
 
@@ -45,10 +50,8 @@ interface ViewVersion {
   representations: { sql?: string; dialect?: string }[];
 }
 
-const TINY_ROWS = 50_000;
-
 /** A metadata file never changes, so naming it pins the table's snapshot and its columns together. */
-export async function readMetadata(location: string, duckdb: CatalogReader): Promise<Table> {
+async function readMetadata(location: string, name: string, duckdb: CatalogReader): Promise<Table> {
   if (!/^(s3[an]?:\/\/|file:|\/)/.test(location)) {
     throw new Error(`${location} is neither on S3 nor a local file; run the job on Spark`);
   }
@@ -62,19 +65,32 @@ export async function readMetadata(location: string, duckdb: CatalogReader): Pro
   if (metadata.versions) return { view: viewOf(metadata, location) };
 
   const snapshotId = metadata["current-snapshot-id"] ?? "-1";
-  const records = metadata.snapshots?.find((each) => each["snapshot-id"] === snapshotId)?.summary?.[
-    "total-records"
-  ];
+  const list = metadata.snapshots?.find((each) => each["snapshot-id"] === snapshotId)?.["manifest-list"];
+  const columns = metadata.schemas?.find(
+    (each) => each["schema-id"] === metadata["current-schema-id"],
+  )?.fields;
+  await duckdb.prepareToOpen(location, "iceberg");
+  const files = list
+    ? await SnapshotFiles.open(list, columns ?? [], metadata["partition-specs"] ?? [], duckdb)
+    : undefined;
+  if (await files?.hasEqualityDeletes(duckdb)) {
+    const remedy = `set options.engine = "spark" to run this job on Spark, or have Spark compact the table`;
+    const finding = `the Iceberg table ${name} has equality deletes, which DuckDB applies to the wrong rows`;
+    throw Object.assign(new Error(`${finding}; ${remedy}`), { code: "EQUALITY_DELETES" });
+  }
+
+  // The extension prunes the wrong partitions before 1970. No filter reaches it through greatest().
+  const hidden = files
+    ?.columnsBefore1970()
+    .map(({ name }) => `greatest(${quoteName(name)}) AS ${quoteName(name)}`);
+  const select = hidden?.length ? `* REPLACE (${hidden.join(", ")})` : "*";
+  // With snapshot_from_id, DuckDB would show that snapshot's columns, and miss one added or renamed since.
+  const sql = `SELECT ${select} FROM iceberg_scan(${path}${isGzip ? ", metadata_compression_codec = 'gzip'" : ""})`;
   return {
-    // With snapshot_from_id, DuckDB would show that snapshot's columns, and miss one added or renamed since.
-    scan: {
-      sql: `SELECT * FROM iceberg_scan(${path}${isGzip ? ", metadata_compression_codec = 'gzip'" : ""})`,
-      path: location,
-      format: "iceberg",
-    },
+    scan: { sql, path: location, format: "iceberg" },
+    // Format 3 has default values, which are in no data file.
+    files: columns && Number(metadata["format-version"]) <= 2 ? files : undefined,
     snapshotId: snapshotId === "-1" ? undefined : snapshotId,
-    isTiny:
-      Number(records) <= TINY_ROWS && metadata["partition-specs"]?.every(({ fields }) => fields.length === 0),
   };
 }
 

@@ -20,14 +20,14 @@ export function compactPredicate({ keys, terms }: Idiom): string {
   ]);
 }
 
-export function valuesAt(level: number, terms: Term[]): string[] {
+function valuesAt(level: number, terms: Term[]): string[] {
   return [...groupBy(terms, ({ values }) => values[level] ?? "").keys()].sort(
     (a, b) => numberOf(a) - numberOf(b),
   );
 }
 
 /** Empty stands for TRUE, here and below. */
-export function allOf(conditions: string[]): string {
+function allOf(conditions: string[]): string {
   return conditions.filter(Boolean).join(" AND ");
 }
 
@@ -37,7 +37,7 @@ function anyOf(conditions: string[]): string {
   return distinct.length > 1 ? `(${distinct.join(" OR ")})` : distinct.join("");
 }
 
-export function groupBy<T>(items: Iterable<T>, keyOf: (item: T) => string): Map<string, T[]> {
+function groupBy<T>(items: Iterable<T>, keyOf: (item: T) => string): Map<string, T[]> {
   const groups = new Map<string, T[]>();
   for (const item of items) {
     const key = keyOf(item);
@@ -66,6 +66,6 @@ function decide(keys: Subject[], terms: Term[], level: number, possibleAt: typeo
   return `CASE ${cases.join(" ")} ELSE ${otherwise || "TRUE"} END`;
 }
 
-export function isAmong({ sql }: Subject, values: string[]): string {
+function isAmong({ sql }: Subject, values: string[]): string {
   return values.length > 1 ? `${sql} IN (${values.join(", ")})` : `${sql} = ${values.join("")}`;
 }

@@ -1,6 +1,6 @@
 import { expand, type TermRun } from "../abridge.ts";
 import { type Comparison, PARTITION_COLUMNS, type Subject } from "../conditions.ts";
-import { comparisonOf, filtersOf, type Node, tablesIn, truthOf, walk } from "../duckdb-tree.ts";
+import { comparisonOf, type Node, truthOf } from "../duckdb-tree.ts";
 
 /** An OR of terms such as `year = '2025' AND month = '01' AND day = '14' AND hour BETWEEN '17' AND '23'`. */
 export interface Idiom {
@@ -73,42 +73,4 @@ export function comparisonsSql(comparisons: Comparison[]): string {
   const operands = ({ operator, literals }: Comparison) =>
     operator === "IN" ? `(${literals.join(", ")})` : literals.join(" AND ");
   return comparisons.map((each) => `${each.subject.sql} ${each.operator} ${operands(each)}`).join(" AND ");
-}
-
-export interface Filter {
-  or: Node;
-  idiom: Idiom;
-  /** Tables whose rows may be dropped before any join, where the idiom is about their columns and not true. */
-  tables: Node[];
-}
-
-/** The idioms that decide a WHERE or an ON through AND and OR alone, which is where NULL and false are alike. */
-export function findFilters(tree: Node, runs: TermRun[]): Filter[] {
-  const filters: Filter[] = [];
-  const skipped = new Set<Node>();
-
-  function search(condition: Node | undefined, sources: (Node | undefined)[]): void {
-    const idiom = condition?.type === "CONJUNCTION_OR" && readIdiom(condition, runs);
-    if (idiom) {
-      const isQualified = idiom.keys.every(({ path }) => path.length > 1);
-      filters.push({
-        or: condition,
-        idiom,
-        tables: sources.flatMap((source) => tablesIn(source, isQualified)),
-      });
-      skipped.add(condition);
-    } else if (condition?.class === "CONJUNCTION") {
-      for (const child of condition.children ?? [])
-        search(child, condition.type === "CONJUNCTION_AND" ? sources : []);
-    }
-  }
-
-  walk(tree, (node) => {
-    if (skipped.has(node)) return false;
-    // A column without an alias is named after its SQL, which must therefore stay.
-    for (const column of node.select_list ?? []) if (!column.alias) skipped.add(column);
-    for (const { condition, sources } of filtersOf(node)) search(condition, sources);
-    return true;
-  });
-  return filters;
 }

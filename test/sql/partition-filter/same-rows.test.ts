@@ -1,11 +1,11 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
+import { comparisonsSql } from "../../../jobs/sql/partition-filter/idiom.ts";
 import { rewritePartitionFilters } from "../../../jobs/sql/partition-filter/rewrite.ts";
 import { dayRanges } from "./day-ranges.ts";
 import { openDuckdb } from "./duckdb.ts";
 
 const db = await openDuckdb({ threads: "1" });
-// Splitting a scan must keep the rows of any view, so these plain ones are passed off as Iceberg tables.
 const view = (name, table) => `CREATE VIEW lake.gold.${name} AS FROM ${table}`;
 await db.rows(`
   CREATE TABLE texts AS SELECT row_number() OVER () AS id, * FROM unnest(['2024', '2025', NULL]) y("year"),
@@ -79,40 +79,65 @@ const condition = fc.oneof(
   ].map((combine) => ({ weight: 1, arbitrary: fc.tuple(idiom, idiom).map((pair) => combine(...pair)) })),
 );
 
+/** Queries through which a filter may pass, and ones whose rows it would change. */
+const inner = (table, kind) => [
+  `SELECT * FROM ${table}`,
+  `SELECT id, year, day AS month, month AS day, hour FROM ${table}`,
+  `SELECT s.* FROM others ${kind} JOIN ${table} s ON id = other`,
+  `SELECT * REPLACE (month AS day) FROM ${table}`,
+  `SELECT id, year, month, coalesce(day, '01') AS day, hour FROM ${table}`,
+  `SELECT * FROM ${table} ORDER BY id LIMIT 700`,
+  `SELECT row_number() OVER (ORDER BY id) AS id, year, month, day, hour FROM ${table}`,
+  `SELECT * FROM ${table} QUALIFY row_number() OVER (PARTITION BY day ORDER BY id) < 60`,
+  `SELECT sum(id) AS id, year, month, day, hour FROM ${table} GROUP BY ALL`,
+  `SELECT sum(id) AS id, year, month, day, hour FROM ${table} GROUP BY CUBE (year, month, day, hour)`,
+  `SELECT DISTINCT ON (day, hour) * FROM ${table} ORDER BY id DESC`,
+  `SELECT * FROM ${table} s (id, year, day, month, hour)`,
+  `SELECT * FROM ${table} UNION ALL SELECT id, year, day, month, hour FROM ${table}`,
+];
+
 const join = fc.constantFrom("INNER", "LEFT", "RIGHT", "FULL");
 const query = fc
-  .tuple(
-    fc.constantFrom("texts", "numbers", "lake.gold.texts", "lake.gold.numbers"),
-    join,
-    condition,
-    fc.nat(7),
-  )
-  .map(
-    ([table, kind, filter, shape]) =>
-      [
-        `SELECT id FROM ${table} t WHERE ${filter}`,
-        `SELECT id, other FROM others ${kind} JOIN ${table} t ON id = other WHERE ${filter}`,
-        `SELECT id, other FROM others ${kind} JOIN ${table} t ON id = other AND (${filter})`,
-        `SELECT id, other FROM ${table} t ${kind} JOIN others ON id = other AND (${filter})`,
-        `SELECT id, other FROM others ASOF JOIN ${table} t ON other + 1 >= id WHERE ${filter}`,
-        `SELECT other FROM others ANTI JOIN ${table} t ON id = other AND (${filter})`,
-        `SELECT other, other IN (SELECT id FROM ${table} t WHERE ${filter}) AS found FROM others`,
-        `SELECT id, other FROM others POSITIONAL JOIN ${table} t WHERE ${filter}`,
-      ][shape],
-  );
+  .tuple(fc.constantFrom("texts", "lake.gold.texts", "lake.gold.numbers"), join, condition, fc.nat(1000))
+  .map(([table, kind, filter, shape]) => {
+    const shapes = [
+      `SELECT id FROM ${table} t WHERE ${filter}`,
+      `SELECT id, other FROM others ${kind} JOIN ${table} t ON id = other WHERE ${filter}`,
+      `SELECT id, other FROM others ${kind} JOIN ${table} t ON id = other AND (${filter})`,
+      `SELECT id, other FROM ${table} t ${kind} JOIN others ON id = other AND (${filter})`,
+      `SELECT id, other FROM others ASOF JOIN ${table} t ON other + 1 >= id WHERE ${filter}`,
+      `SELECT other FROM others ANTI JOIN ${table} t ON id = other AND (${filter})`,
+      `SELECT other, other IN (SELECT id FROM ${table} t WHERE ${filter}) AS found FROM others`,
+      `SELECT id, other FROM others POSITIONAL JOIN ${table} t WHERE ${filter}`,
+      `SELECT id FROM (${inner(table, kind)[shape % 13]}) t WHERE ${filter}`,
+      `WITH t AS (${inner(table, kind)[shape % 13]}) SELECT id FROM t WHERE ${filter}`,
+      `WITH t AS (FROM ${table}) SELECT id, (SELECT count(*) FROM t) AS total FROM t WHERE ${filter}`,
+      `WITH u AS (FROM ${table}), t AS (FROM u) SELECT id FROM t WHERE ${filter} UNION ALL SELECT id FROM u WHERE day = '02'`,
+    ];
+    return shapes[shape % shapes.length];
+  });
+
+/** The narrowest scan that a filter allows: not one row more than it lets through. */
+function conditionSql({ all, any, ...comparison }) {
+  if (all) return `(${[...all.map(conditionSql), "true"].join(" AND ")})`;
+  return any ? `(${[...any.map(conditionSql), "false"].join(" OR ")})` : comparisonsSql([comparison]);
+}
 
 it("gives the rows of the untouched query, whatever the types, NULLs, spellings and joins", async () => {
-  const seen = { rewritten: 0, split: 0 };
+  const seen = { rewritten: 0, narrowed: 0 };
   const property = fc.asyncProperty(query, async (sql) => {
     const rewritten = await rewritePartitionFilters(sql, db, {
-      snapshotOf: ([catalog]) => (catalog === "lake" ? "1" : undefined),
+      scanOf: async ({ parts, periodFilter }) =>
+        parts[0] === "lake" && periodFilter
+          ? `SELECT * FROM ${parts.join(".")} /* narrowed */ WHERE ${conditionSql(periodFilter)}`
+          : undefined,
     });
     if (rewritten === sql) return;
     seen.rewritten++;
-    if (rewritten.includes("UNION ALL")) seen.split++;
+    if (rewritten.includes("narrowed")) seen.narrowed++;
     expect((await db.rows(rewritten)).map(String).sort()).toEqual((await db.rows(sql)).map(String).sort());
   });
   await fc.assert(property, { seed: 1, numRuns: 400, unbiased: true });
   expect(seen.rewritten).toBeGreaterThan(200);
-  expect(seen.split).toBeGreaterThan(10);
+  expect(seen.narrowed).toBeGreaterThan(50);
 });

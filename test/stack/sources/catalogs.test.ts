@@ -116,20 +116,26 @@ test("keeps one snapshot for a whole run, though Spark commits in the middle of 
   expect(project.report("c")).toBe("3\n");
 });
 
-test("reads a dimension table once a run, and names its snapshot for each report that uses it", async () => {
+test("plans a dimension table once a run, and names its snapshot for each report that uses it", async () => {
   const store = await startProxy(stack.s3.port);
   const project = await lakeProject({ ...catalogEnv("hive"), MINIO_ENDPOINT: store.url });
-  project.write("sql/dim/dim_tables_config.txt", `ice.${ns}.flights|dim_flights\n`);
+  await sparkSql(`CREATE TABLE ice.${ns}.distances USING iceberg AS SELECT km FROM ice.${ns}.flights`);
+  project.write("sql/dim/dim_tables_config.txt", `ice.${ns}.distances|dim_flights\n`);
   await project.addJob("a", "CREATE TABLE t AS FROM dim_flights; SELECT max(km) FROM t");
   await project.addJob("b", "SELECT max(km) FROM dim_flights", { options: { dialect: "spark" } });
   await project.addJob("c", "SELECT 1 AS dim_flights");
-  await project.succeed(["1", "2025-01-15"]);
+  const manifestReads = async (...flags) => {
+    await project.succeed(["1", "2025-01-15", ...flags]);
+    return store.requests.splice(0).filter((request) => /^GET .*\.avro/.test(request)).length;
+  };
+  const ofOne = await manifestReads("--only", "a");
 
+  expect(ofOne).toBeGreaterThan(0);
+  expect(await manifestReads()).toBe(ofOne);
   expect(project.report("b")).toBe(asCsv(await sparkSql(`SELECT max(km) FROM ice.${ns}.flights`)));
   expect(["a", "b", "c"].map((name) => Object.keys(project.marker(name).snapshots).length)).toEqual([
     1, 1, 0,
   ]);
-  expect(store.requests.filter((request) => /^GET .*\/snap-/.test(request))).toHaveLength(1);
 });
 
 test.each(["hive", "hive-db"])("%s refuses a table that is not Iceberg, with the remedy", async (type) => {

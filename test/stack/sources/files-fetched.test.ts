@@ -60,11 +60,12 @@ test("a night's reports stop fetching a period that they share, and give the sam
     await project.addJob(`day${index}`, sql, { options: { dialect } });
   const dataRequests = async (...flags) => {
     await project.succeed(["1", "2001-04-01", ...flags]);
-    return store.requests.splice(0).filter((request) => request.includes("hour=")).length;
+    return store.requests.splice(0).filter((request) => /^GET .*hour=/.test(request)).length;
   };
   const ofOne = await dataRequests("--only", "day0");
   const alone = project.report("day0", "2001-04-01");
 
+  expect(ofOne).toBeGreaterThan(0);
   expect(await dataRequests()).toBeLessThanOrEqual(ofOne);
   expect(jobs.length).toBeGreaterThan(2);
   for (const index of jobs.keys()) expect(project.report(`day${index}`, "2001-04-01")).toBe(alone);

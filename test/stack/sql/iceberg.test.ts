@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 import { afterAll, beforeAll, expect, it } from "vitest";
+import { icebergCatalog } from "../../../jobs/sources/iceberg/iceberg-catalog.ts";
 import { rewritePartitionFilters } from "../../../jobs/sql/partition-filter/rewrite.ts";
 import { dayRanges, idiom } from "../../sql/partition-filter/day-ranges.ts";
 import { openDuckdb } from "../../sql/partition-filter/duckdb.ts";
@@ -15,7 +16,9 @@ const db = await openDuckdb({
   extension_directory: extensionDirectory,
   autoinstall_known_extensions: "false",
 });
-const ICEBERG = { snapshotOf: (name) => (/^ice.gold.trips$/i.test(name.join(".")) ? "v1" : undefined) };
+const reader = { ...db, prepareToOpen: async () => {}, signal: new AbortController().signal };
+let trips;
+const ICEBERG = { scanOf: ({ periodFilter }) => trips.files.scanOf(periodFilter, reader) };
 const folder = mkdtempSync(join(tmpdir(), "daybook-iceberg-"));
 afterAll(() => rmSync(folder, { recursive: true }));
 
@@ -24,21 +27,23 @@ beforeAll(async () => {
   await promisify(execFile)(python, [script, folder, jarDirectory], {
     env: { ...process.env, SPARK_LOCAL_IP: "127.0.0.1" },
   });
+  const metadata = `${folder}/gold/trips/metadata/v1.metadata.json`;
   await db.rows(`LOAD avro; LOAD iceberg; ATTACH ':memory:' AS ice; CREATE SCHEMA ice.gold;
-    CREATE VIEW ice.gold.trips AS SELECT * FROM iceberg_scan('${folder}/gold/trips/metadata/v1.metadata.json')`);
+    CREATE VIEW ice.gold.trips AS SELECT * FROM iceberg_scan('${metadata}')`);
+  trips = await icebergCatalog({ locate: async () => metadata }).find("gold", "trips", reader);
 });
 
-// A day has four files, and the table ends with the first of 31 March. Hours prune where a scan has one range of them.
+// A day has four files, and the table ends with the first of 31 March.
 it.each([
   ["a day", "2025-01-15", 1, 4],
   ["a day across a month end", "2025-02-01", 1, 4],
   ["a day across a year end", "2025-01-01", 1, 4],
-  ["a week within a month", "2025-01-13", 7, 8 * 4],
-  ["a week across a year end", "2024-12-30", 7, 8 * 4],
-  ["a month", "2025-02-01", 28, 1 + 28 * 4],
+  ["a week within a month", "2025-01-13", 7, 7 * 4],
+  ["a week across a year end", "2024-12-30", 7, 7 * 4],
+  ["a month", "2025-02-01", 28, 28 * 4],
   ["a quarter", "2025-01-01", 90, 1 + 89 * 4 + 1],
   ["a year", "2025-01-01", 365, 1 + 89 * 4 + 1],
-])("opens only the days of %s", async (_, first, days, files) => {
+])("opens only the files of %s", async (_, first, days, files) => {
   for (const halved of [false, true]) {
     const query = `SELECT time FROM ICE.Gold.Trips WHERE ${idiom(dayRanges(first, days, halved))}`;
     const rewritten = await rewritePartitionFilters(query, db, ICEBERG);
