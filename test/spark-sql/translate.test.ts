@@ -12,6 +12,14 @@ await duckdb.connection.run(
 const rowsOf = async (sql) => (await duckdb.prepare(sql)).read();
 const run = async (sql) => duckdb.connection.run(await duckdb.translate(sql));
 
+it("compares with a timestamp in UTC, whatever time zone the translation is later read in", async () => {
+  const sql = await duckdb.translate("select day from fact where moment = timestamp '2025-01-15 17:30:00'");
+  await duckdb.connection.run("SET TimeZone = 'Etc/GMT-7'");
+  const found = await duckdb.connection.runAndReadAll(sql);
+  await duckdb.connection.run("SET TimeZone = 'UTC'");
+  expect(found.getRows()).toEqual([["15"]]);
+});
+
 describe("refusals", () => {
   it.each([
     ["select hash(id) from sales", "the function hash"],

@@ -26,10 +26,14 @@ function operandsOf(values: Value[], site: CallSite): string[] {
   const varying = values.filter((value) => !value.isConstant);
   const folded = varying.length > 0 ? values.map(site.fold) : values;
   const isZoned = varying.length > 0 && varying.every((value) => value.zoned);
-  return folded.map((value) =>
-    isZoned ? (value.zoned ?? `CAST(${value.sql} AS TIMESTAMPTZ)`) : sortKey(value),
-  );
+  return folded.map((value) => (isZoned ? (value.zoned ?? asInstant(value)) : sortKey(value)));
 }
+
+/** A cast would depend on the time zone, which a template that reads a stored view may have changed. */
+const asInstant = ({ sql, literal }: Value) =>
+  literal && /^[\d-]+ \d+:\d+:[\d.]+$/.test(literal)
+    ? `TIMESTAMPTZ '${literal}+00'`
+    : `make_timestamptz(epoch_us(${sql}))`;
 
 function coerce(left: Value, right: Value, isEquality: boolean): Value[] {
   const pair = [narrowLiteral(left, right), narrowLiteral(right, left)] as const;
