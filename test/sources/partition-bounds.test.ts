@@ -28,8 +28,8 @@ const time = fc
   )
   .map((parts) => parts.join(" "));
 const timeLiteral = fc
-  .tuple(fc.constantFrom("", "DATE ", "TIMESTAMP ", "TIMESTAMP WITH TIME ZONE "), time, fc.boolean())
-  .map(([cast, text, isDay]) => `${cast}'${isDay ? text.slice(0, 10) : text}'`);
+  .tuple(fc.constantFrom("", "DATE ", "TIMESTAMP ", "TIMESTAMP WITH TIME ZONE "), time, fc.nat(2))
+  .map(([cast, text, form]) => `${cast}'${[text, `${text}+00`, text.slice(0, 10)][form]}'`);
 const timeCase = fc
   .tuple(fc.constantFrom("date", "timestamp", "timestamptz"), fc.constantFrom(...Object.keys(UNITS)), time)
   .filter(([type, transform]) => type !== "date" || transform !== "hour")

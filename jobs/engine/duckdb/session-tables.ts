@@ -116,7 +116,7 @@ export class SessionTables {
       // As a view of its own, it keeps the query short and is safe from the query's WITH names.
       const scan = `daybook_scan_${this.scanCount++}`;
       await this.reader.rows(`CREATE TEMP VIEW ${scan} AS ${sql}`);
-      return `SELECT * FROM temp.${scan}`;
+      return `SELECT * FROM temp.main.${scan}`;
     };
     return { scanOf, wanted };
   }

@@ -74,7 +74,7 @@ async function readMetadata(location: string, name: string, duckdb: CatalogReade
     ? await SnapshotFiles.open(list, columns ?? [], metadata["partition-specs"] ?? [], duckdb)
     : undefined;
   if (await files?.hasEqualityDeletes(duckdb)) {
-    const remedy = `set options.engine = "spark" to run this job on Spark, or have Spark compact the table`;
+    const remedy = `set options.engine = "spark" to run this job on Spark, or call rewrite_data_files there with rewrite-all`;
     const finding = `the Iceberg table ${name} has equality deletes, which DuckDB applies to the wrong rows`;
     throw Object.assign(new Error(`${finding}; ${remedy}`), { code: "EQUALITY_DELETES" });
   }

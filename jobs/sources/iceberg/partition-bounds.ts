@@ -21,7 +21,7 @@ const UNIT_START: Record<string, (count: number) => number> = {
   day: (count) => count * DAY_MS,
   hour: (count) => count * 3_600_000,
 };
-const TIME = /^([A-Z ]*)'(\d{4}-\d\d-\d\d)(?:[ T](\d\d:\d\d(?::\d\d)?)(\.\d+)?)?'$/;
+const TIME = /^([A-Z ]*)'(\d{4}-\d\d-\d\d)(?:[ T](\d\d:\d\d(?::\d\d)?)(\.\d+)?(?:\+00)?)?'$/;
 
 export const isTimeTransform = ({ transform }: SpecField) => Object.hasOwn(UNIT_START, transform);
 
@@ -60,10 +60,10 @@ function comparable(
   if (startOf) {
     const [, cast, day, clock = "00:00", fraction] = TIME.exec(literal) ?? [];
     const [time, isDate] = [Date.parse(`${day}T${clock}Z`), type === "date" || cast === "DATE "];
-    // Early versions of Iceberg put times before 1970 into the next partition.
-    const first = startOf(Number(low) - (Number(low) > 0 ? 0 : 1));
+    // Iceberg's writers put some times before 1970 into a neighbouring partition.
+    const margin = Number(low) > 0 ? 0 : 1;
     const constant: Bounds = [isDate ? Date.parse(`${day}`) : time, fraction ? time + 1000 : time];
-    return [[first, startOf(Number(high) + 1) - 0.5], constant];
+    return [[startOf(Number(low) - margin), startOf(Number(high) + 1 + margin) - 0.5], constant];
   }
   if (transform !== "identity") return undefined;
   if (type === "string" && /^'[ -~]*'$/.test(literal)) return [[low, high], both(unquote(literal))];

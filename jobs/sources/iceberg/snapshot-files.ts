@@ -23,17 +23,21 @@ export interface PartitionSpec {
   fields: { "source-id": string; transform: string }[];
 }
 
-/** A row of a manifest list. Format 1 has no `content`. */
+/** A row of a manifest list. Format 1 has no `content` and no sequence numbers. */
 interface ListedManifest {
   manifest_path: string;
   partition_spec_id: number;
   content?: number;
+  sequence_number?: number;
+  min_sequence_number?: number;
   partitions?: { lower_bound?: string | null; upper_bound?: string | null }[] | null;
 }
 
 interface Manifest {
   path: string;
   holdsDeletes: boolean;
+  /** The sequence number of the files that state none, and the least of all its files. */
+  sequence: { inherited: number; least: number };
   fields: (SpecField & { id?: string })[];
   bounds: Bounds[];
 }
@@ -61,9 +65,9 @@ export class SnapshotFiles {
   ) {
     const rows = await duckdb.rows(`SELECT to_json(m) FROM ${readAvro(manifestList)} m`);
     const manifests = rows.map(([row]): Manifest => {
-      const { manifest_path, partition_spec_id, content, partitions } = JSON.parse(
-        row ?? "",
-      ) as ListedManifest;
+      const listed = JSON.parse(row ?? "") as ListedManifest;
+      const { manifest_path, partition_spec_id, content, partitions } = listed;
+      const sequence = { inherited: listed.sequence_number ?? 0, least: listed.min_sequence_number ?? 0 };
       const spec = specs.find((each) => Number(each["spec-id"]) === partition_spec_id);
       const fields = (spec?.fields ?? []).map(({ transform, "source-id": source }) => {
         const { id, name, type } = columns.find(({ id }) => id === source) ?? {};
@@ -72,16 +76,18 @@ export class SnapshotFiles {
       const bounds = fields.map((field, at) =>
         boundsOfManifest(field, partitions?.[at]?.lower_bound, partitions?.[at]?.upper_bound),
       );
-      return { path: manifest_path, holdsDeletes: content === 1, fields, bounds };
+      return { path: manifest_path, holdsDeletes: content === 1, sequence, fields, bounds };
     });
     return new SnapshotFiles(columns, manifests);
   }
 
-  /** A snapshot's summary need not count them, but its manifests always tell. */
+  /** Such a delete reaches only older data files. After a compaction it may stay listed, and reach none. */
   async hasEqualityDeletes(duckdb: CatalogReader): Promise<boolean> {
-    const queries = this.manifests
-      .filter(({ holdsDeletes }) => holdsDeletes)
-      .map(({ path }) => `SELECT 1 FROM ${readAvro(path)} WHERE ${LIVE} AND data_file.content = 2`);
+    const ofData = this.manifests.filter(({ holdsDeletes }) => !holdsDeletes);
+    const oldest = Math.min(Number.MAX_SAFE_INTEGER, ...ofData.map(({ sequence }) => sequence.least));
+    const queryOf = ({ path, sequence }: Manifest) => `SELECT 1 FROM ${readAvro(path)}
+      WHERE ${LIVE} AND data_file.content = 2 AND coalesce(sequence_number, ${sequence.inherited}) > ${oldest}`;
+    const queries = this.manifests.filter(({ holdsDeletes }) => holdsDeletes).map(queryOf);
     return queries.length > 0 && (await duckdb.rows(`${queries.join(" UNION ALL ")} LIMIT 1`)).length > 0;
   }
 

@@ -85,9 +85,9 @@ test.each(Object.keys(TABLES))(
 
     await sparkSql(
       `CALL hadoop.system.rewrite_data_files(table => '${table}',
-       options => map('rewrite-all', 'true', 'remove-dangling-deletes', 'true'))`,
+       options => map('rewrite-all', 'true'))`,
     );
-    // Without partitions the delete file stays listed, but it reaches only data files that are older than itself.
+    // The delete file stays listed, but it reaches only data files that are older than itself.
     expect(
       await sparkSql(`SELECT count(*) FROM ${table}.entries deletes, ${table}.entries data
     WHERE deletes.status < 2 AND deletes.data_file.content = 2 AND data.status < 2 AND data.data_file.content = 0

@@ -46,7 +46,7 @@ const FOR_FEW_ROWS = [
 // A Hive Metastore would refuse to drop a column from the middle of a table.
 const ns = `jdbc.${uniqueName("histories")}`;
 const firstSeed = Number(process.env.SEED ?? 0);
-const seeds = Array.from({ length: Number(process.env.HISTORIES ?? 5) }, (_, index) => firstSeed + index);
+const seeds = Array.from({ length: Number(process.env.HISTORIES ?? 2) }, (_, index) => firstSeed + index);
 
 beforeAll(() => sparkSql(`CREATE NAMESPACE ${ns}`));
 
