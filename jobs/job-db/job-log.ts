@@ -48,15 +48,15 @@ export class JobLog {
     for (const { entry } of open) {
       const lock = await tryLock(this.database, `attempt ${entry.attempt_id}`);
       if (!lock) continue;
-      // The attempt may have ended normally since the SELECT above.
-      const stillOpen = await this.database.query("SELECT FROM etl_job_attempt WHERE attempt_id = $1", [
-        entry.attempt_id,
-      ]);
-      if (stillOpen.length > 0) {
+      try {
+        // The attempt may have ended normally since the SELECT above.
+        const stillOpen = "SELECT FROM etl_job_attempt WHERE attempt_id = $1";
+        if ((await this.database.query(stillOpen, [entry.attempt_id])).length === 0) continue;
         await this.insert(entry, () => "NOTHING");
         closed.push(entry);
+      } finally {
+        await lock.close();
       }
-      await lock.close();
     }
     return closed;
   }
