@@ -11,7 +11,7 @@ interface CatalogType extends CatalogForm {
   /** Another name for the catalog in the text of its views. */
   sparkName?: string;
   /** Called only by a run that reads such a catalog. */
-  load(): Promise<{ default: (catalog: CatalogSettings, network: Settings["network"]) => Catalog }>;
+  load(): Promise<{ default: (catalog: CatalogSettings, settings: Settings) => Catalog }>;
 }
 
 const POSTGRES = {

@@ -20,7 +20,7 @@ export class Catalogs {
   }
 
   open(catalog: CatalogSettings): Promise<Catalog> {
-    const open = async () => (await typeOf(catalog).load()).default(catalog, this.settings.network);
+    const open = async () => (await typeOf(catalog).load()).default(catalog, this.settings);
     const opening = this.opened.get(catalog.name) ?? open();
     this.opened.set(catalog.name, opening);
     return opening;

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { boundsOfFile, boundsOfManifest, mayMatch } from "../../jobs/sources/iceberg/partition-bounds.ts";
+import { boundsOfFile, boundsOfManifest, mayMatch } from "../../jobs/sources/partition-bounds.ts";
 import { subjectOfColumn } from "../../jobs/sql/conditions.ts";
 import { comparisonsSql } from "../../jobs/sql/partition-filter/idiom.ts";
 import { openDuckdb } from "../sql/partition-filter/duckdb.ts";

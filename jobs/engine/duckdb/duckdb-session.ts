@@ -130,8 +130,8 @@ export class DuckdbSession implements Session {
     if (start === undefined) return use(sql);
     // A view is narrowed where it is read, since a later statement may change what its filter means.
     const readsNow = found.kind !== "create" || found.object === "TABLE";
-    const readsIceberg = Object.keys(this.tables.snapshots).length > 0;
-    const narrowing = this.mayNarrow && readsNow && readsIceberg ? this.tables.narrowing() : undefined;
+    const narrowing =
+      this.mayNarrow && readsNow && this.worker.mounts.hasFiles() ? this.tables.narrowing() : undefined;
     let pruned: string | undefined;
     try {
       pruned =

@@ -63,6 +63,11 @@ export class Mounts {
     return snapshotId ? { [fullName(name)]: snapshotId } : {};
   }
 
+  /** Whether any mounted table can be read from only some of its files. */
+  hasFiles(): boolean {
+    return [...this.mounted.values()].some(({ table }) => table.files);
+  }
+
   /** The table or view that a full name has been mounted as, and its query. */
   mountedAs(name: string[]): { table: Table; sql: string } | undefined {
     return this.mounted.get(name.join(".").toLowerCase());
@@ -114,8 +119,8 @@ export class Mounts {
 }
 
 /**
- * Binding `iceberg_scan` reads every manifest of its table. For work that needs columns but no rows, such as creating
- * a view, the mounted tables are therefore bound as empty ones.
+ * Binding a whole table reads all its manifests or footers. For work that needs columns but no rows, such as creating
+ * a view, the mounted tables are therefore bound as for an empty period.
  */
 export async function withColumnsOnly<T>(duckdb: CatalogReader, work: () => Promise<T>): Promise<T> {
   await duckdb.rows(`SET VARIABLE ${COLUMNS_ONLY} = true`);

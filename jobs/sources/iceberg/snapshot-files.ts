@@ -9,7 +9,7 @@ import {
   isTimeTransform,
   mayMatch,
   type SpecField,
-} from "./partition-bounds.ts";
+} from "../partition-bounds.ts";
 
 /** A column of a table's current schema. */
 export interface SchemaField {

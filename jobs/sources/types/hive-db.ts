@@ -17,7 +17,7 @@ const TABLE = `
   FROM ${TABLES} WHERE d."NAME" = lower($1) AND t."TBL_NAME" = lower($2)`;
 
 /** A Hive Metastore's own PostgreSQL database, for where its Thrift service is out of reach. */
-export default function hiveDbCatalog(catalog: CatalogSettings, network: Settings["network"]): Catalog {
+export default function hiveDbCatalog(catalog: CatalogSettings, { network }: Settings): Catalog {
   const query = catalogDatabase(catalog, network);
   return icebergCatalog({
     async locate(namespace, table, { signal }) {

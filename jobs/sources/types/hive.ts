@@ -11,7 +11,7 @@ const REPLY = { success: 0, metaException: 1 };
 const TABLE = { storage: 7, parameters: 9, viewExpandedText: 11 };
 
 /** A Hive Metastore, 2.3 or later, over Thrift. Of several addresses, each is tried in turn. */
-export default function hiveCatalog(catalog: CatalogSettings, network: Settings["network"]): Catalog {
+export default function hiveCatalog(catalog: CatalogSettings, { network }: Settings): Catalog {
   const addresses = catalog.uri.split(",").map((each) => new URL(each));
   const retrying = { ...network, retries: Math.max(network.retries, addresses.length - 1) };
   let preferred = 0;

@@ -13,7 +13,7 @@ const TABLES = `
 type Row = Record<"catalog" | "name" | "location", string>;
 
 /** Iceberg's JDBC catalog, on PostgreSQL. */
-export default function jdbcCatalog(catalog: CatalogSettings, network: Settings["network"]): Catalog {
+export default function jdbcCatalog(catalog: CatalogSettings, { network }: Settings): Catalog {
   const query = catalogDatabase(catalog, network);
   return icebergCatalog({
     async locate(namespace, table, { signal }) {

@@ -1,27 +1,60 @@
 import type { CatalogSettings } from "../../../config/catalogs.ts";
-import { escapeGlob, quoteText } from "../../sql/quote.ts";
-import type { Catalog } from "../catalog.ts";
+import type { Settings } from "../../../config/settings.ts";
+import { type Condition, TRUE } from "../../sql/conditions.ts";
+import { escapeGlob, foldName, quoteText } from "../../sql/quote.ts";
+import type { Catalog, Table } from "../catalog.ts";
+import { shapesOf } from "../parquet-shapes.ts";
+import { type Bounds, mayMatch, type SpecField } from "../partition-bounds.ts";
 import { filesOfTable, filesUnder, tablesOf } from "../warehouse-files.ts";
 
 const DATA_FILES = "**/*.parquet";
 
 /** Parquet files under `<warehouse>/<namespace>/<table>/`, in Hive-style partition folders. */
-export default function parquetCatalog({ warehouse }: CatalogSettings): Catalog {
+export default function parquetCatalog({ warehouse }: CatalogSettings, { stateDir }: Settings): Catalog {
   return {
     async find(namespace, table, duckdb) {
       const files = (await filesOfTable(warehouse, [namespace, table], DATA_FILES, duckdb)).filter(
         isFinished,
       );
       if (files.length === 0) return undefined;
-      const paths = files.map((segments) => quoteText(escapeGlob([warehouse, ...segments].join("/"))));
-      // Without union_by_name, every file is cast to the first one's types, which can round without a word.
-      const options = "hive_partitioning = true, hive_types_autocast = false, union_by_name = true";
-      return {
-        scan: { sql: `SELECT * FROM read_parquet([${paths.join(", ")}], ${options})`, path: warehouse },
-      };
+      const folder = [warehouse, ...(files[0] ?? []).slice(0, 2)].join("/");
+      const paths = files.map((segments) => [warehouse, ...segments].join("/"));
+      return tableOf(paths, await shapesOf(folder, paths, stateDir, duckdb), warehouse);
     },
     list: async (duckdb) =>
       tablesOf((await filesUnder(warehouse, `*/*/${DATA_FILES}`, duckdb)).filter(isFinished)),
+  };
+}
+
+/** A scan for a period keeps the first file of each shape, and so has the columns and types of the whole table. */
+function tableOf(paths: string[], shapes: string[], warehouse: string): Table {
+  const seen = new Set<string>();
+  const files = paths.map((path, at) => {
+    const partitions = partitionsOf(path);
+    const shape = JSON.stringify([shapes[at], partitions.fields]);
+    return { path, ...partitions, isFirstOfShape: !seen.has(shape) && !!seen.add(shape) };
+  });
+  const scanOf = (filter: Condition = TRUE) => {
+    const needed = files.filter((file) => file.isFirstOfShape || mayMatch(filter, file.fields, file.bounds));
+    const list = needed.map(({ path }) => quoteText(escapeGlob(path)));
+    // Without union_by_name, every file is cast to the first one's types, which can round without a word.
+    const options = "hive_partitioning = true, hive_types_autocast = false, union_by_name = true";
+    return `SELECT * FROM read_parquet([${list.join(", ")}], ${options})`;
+  };
+  return {
+    scan: { sql: scanOf(), path: warehouse },
+    files: { scanOf: (filter) => Promise.resolve(scanOf(filter)) },
+  };
+}
+
+/** The folders such as `month=01` in a path. Only digits and dates are certain to be read as they are written. */
+function partitionsOf(path: string): { fields: SpecField[]; bounds: Bounds[] } {
+  const pairs = [...path.matchAll(/(?<=\/)([^/=]+)=([^/]*)(?=\/)/g)];
+  const columns = pairs.map(([, name = ""]) => foldName(name));
+  const isClear = new Set(columns).size === columns.length;
+  return {
+    fields: columns.map((column) => ({ transform: "identity", type: "string", column })),
+    bounds: pairs.map(([, , value = ""]) => (isClear && /^[\d-]+$/.test(value) ? [value, value] : undefined)),
   };
 }
 

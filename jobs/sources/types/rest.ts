@@ -14,7 +14,7 @@ interface Page {
 }
 
 /** An Iceberg REST catalog. DuckDB could attach it, but would then read a newer snapshot for each statement. */
-export default function restCatalog(catalog: CatalogSettings, network: Settings["network"]): Catalog {
+export default function restCatalog(catalog: CatalogSettings, { network }: Settings): Catalog {
   const get = restClient(catalog, network);
   const pathOf = (...segments: string[]) => ["namespaces", ...segments].map(encodeURIComponent).join("/");
 

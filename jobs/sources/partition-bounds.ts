@@ -1,6 +1,6 @@
 // Whether a manifest or a file can hold rows of a period, judged by its partition values. In doubt, it can.
-import type { Comparison, Condition } from "../../sql/conditions.ts";
-import { unquote } from "../../sql/tokens.ts";
+import type { Comparison, Condition } from "../sql/conditions.ts";
+import { unquote } from "../sql/tokens.ts";
 
 /** A field of a partition spec, with the folded name and the Iceberg type of its source column. */
 export interface SpecField {
