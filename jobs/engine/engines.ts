@@ -12,6 +12,8 @@ export interface EngineContext {
   logger: Logger;
   /** The run's local scratch folder. */
   stagingDir: string;
+  /** How many jobs share the machine's memory. */
+  parallel?: number;
   store: () => Promise<ObjectStore>;
 }
 
@@ -23,7 +25,7 @@ export class Engines {
   constructor(private readonly context: EngineContext) {
     // A mistyped address stops the run before any job, as other settings do.
     if (context.settings.sparkUri) parseSparkUri(context.settings.sparkUri);
-    this.duckdb = new DuckdbEngine(context.settings, context.stagingDir);
+    this.duckdb = new DuckdbEngine(context.settings, context.stagingDir, context.parallel);
   }
 
   get(name: EngineName): Promise<Engine> {

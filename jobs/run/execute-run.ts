@@ -47,7 +47,10 @@ export function executeRun(
   const summary: RunSummary = { period: request.period, entries: [], killed: [] };
 
   const start = async (resources: Resources) => {
-    const opened = await openRun(invocation, resources, (database) => log.useDatabase(database));
+    const opened = await openRun(invocation, resources, {
+      onDatabase: (database) => log.useDatabase(database),
+      parallel: options.parallel,
+    });
     const run = { ...opened, prunes: request.prunes };
     await saveClock(run.database, settings, run.now);
     summary.killed = await log.catchUp();

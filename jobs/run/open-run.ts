@@ -16,7 +16,7 @@ import type { Task } from "./plan.ts";
 export async function openRun(
   invocation: Invocation,
   resources: Resources,
-  onDatabase?: (database: Database) => void,
+  { onDatabase, parallel }: { onDatabase?: (database: Database) => void; parallel?: number } = {},
 ): Promise<RunContext> {
   const { id, settings, logger, signal } = invocation;
   // The engine starts, and the store's client loads, while the database connects.
@@ -26,7 +26,7 @@ export async function openRun(
     resources.defer(async () => (await opening).close());
     return {
       stagingDir,
-      engines: resources.add(new Engines({ settings, logger, stagingDir, store: () => opening })),
+      engines: resources.add(new Engines({ settings, logger, stagingDir, parallel, store: () => opening })),
     };
   };
   const connect = async () => {

@@ -23,9 +23,11 @@ const api: ChildApi = {
     await connected().run("SET errors_as_json = true; SET TimeZone = 'UTC'; SET Calendar = 'gregorian'");
   },
 
-  async rows(statement) {
-    const result = await connected().runAndReadAll(statement);
-    return result.getRows().map((row) => row.map((value) => (value === null ? null : String(value))));
+  rows: (statement) => rowsOn(connected(), statement),
+
+  async rowsAside(statement) {
+    const aside = connected(await instance?.connect());
+    return rowsOn(aside, statement).finally(() => aside.closeSync());
   },
 
   async columns(statement) {
@@ -47,9 +49,14 @@ const api: ChildApi = {
   interrupt: () => Promise.resolve(connection?.interrupt()),
 };
 
-function connected(): Duckdb.DuckDBConnection {
-  if (!connection) throw new Error("DuckDB is not open");
-  return connection;
+function connected(to = connection): Duckdb.DuckDBConnection {
+  if (!to) throw new Error("DuckDB is not open");
+  return to;
+}
+
+async function rowsOn(target: Duckdb.DuckDBConnection, statement: string) {
+  const result = await target.runAndReadAll(statement);
+  return result.getRows().map((row) => row.map((value) => (value === null ? null : String(value))));
 }
 
 async function answer({ id, method, argument }: ChildRequest): Promise<ChildReply> {

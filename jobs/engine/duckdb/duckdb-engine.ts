@@ -6,6 +6,7 @@ import type { Engine } from "../engine.ts";
 import { DuckdbFiles } from "./duckdb-files.ts";
 import { DuckdbProcess } from "./duckdb-process.ts";
 import { DuckdbSession, type Worker } from "./duckdb-session.ts";
+import { defaultMemoryLimit } from "./memory.ts";
 import { Mounts } from "./mounts.ts";
 import { RemoteAccess } from "./remote-access.ts";
 
@@ -20,6 +21,7 @@ export class DuckdbEngine implements Engine {
   constructor(
     private readonly settings: Settings,
     private readonly scratchDir: string,
+    private readonly parallel = 1,
   ) {
     this.catalogs = new Catalogs(settings);
     this.park(this.startWorker());
@@ -68,7 +70,7 @@ export class DuckdbEngine implements Engine {
     await process.call("open", {
       temp_directory: join(this.scratchDir, `spill-${this.processes.indexOf(process)}`),
       ...(extensionDir && { extension_directory: extensionDir, autoinstall_known_extensions: "false" }),
-      ...(memoryLimit && { memory_limit: memoryLimit }),
+      memory_limit: memoryLimit ?? defaultMemoryLimit(this.parallel),
       ...(threads && { threads: String(threads) }),
     });
     const mounts = new Mounts(this.catalogs, new DuckdbFiles(this.settings.lockWaitMs));

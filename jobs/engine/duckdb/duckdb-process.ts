@@ -13,6 +13,8 @@ export interface ChildApi {
   /** Replaces the connection, and with it all temporary objects and session settings. */
   reconnect(): Promise<void>;
   rows(statement: string): Promise<TextRow[]>;
+  /** On a connection of its own, so that it need not wait for the running query. */
+  rowsAside(statement: string): Promise<TextRow[]>;
   /** `null` when the statement is not a query. */
   columns(statement: string): Promise<Column[] | null>;
   interrupt(): Promise<void>;

@@ -12,6 +12,7 @@ import type { BoundQuery, Session } from "../engine.ts";
 import { parseSpark } from "../parse-spark.ts";
 import { duckdbError } from "./duckdb-error.ts";
 import type { DuckdbProcess } from "./duckdb-process.ts";
+import { withLittleMemory } from "./memory.ts";
 import { type Mounts, withColumnsOnly } from "./mounts.ts";
 import type { RemoteAccess } from "./remote-access.ts";
 import { SessionTables } from "./session-tables.ts";
@@ -161,10 +162,9 @@ export class DuckdbSession implements Session {
         const { select, options } = format.copy(source, columns);
         // One COPY writes one file, since per-thread parts lose ORDER BY. With no temporary file, the upload can follow it.
         options.push(`COMPRESSION ${quoteText(format.compression)}`, "USE_TMP_FILE false");
-        const [counts] = await this.run(
-          `COPY (${select}) TO ${quoteText(path)} (${options.join(", ")})`,
-          origin,
-        );
+        const writing = this.run(`COPY (${select}) TO ${quoteText(path)} (${options.join(", ")})`, origin);
+        const aside = (statement: string) => this.worker.process.call("rowsAside", statement);
+        const [counts] = await withLittleMemory(writing, path, aside);
         return { rows: Number(counts?.[0]) };
       },
     };
