@@ -3,10 +3,12 @@ import { todayIn } from "../calendar/dates.ts";
 import { type Lock, waitForLock } from "../job-db/locks.ts";
 import { enforceChecks } from "../job-kind/checks/enforce-checks.ts";
 import { RESULT } from "../job-kind/checks/offending-rows.ts";
-import { atStep, type Attempt, JobError, type Outcome } from "../job-kind/job-kind.ts";
+import { atStep, type Attempt, JobError, type Outcome, type RunContext } from "../job-kind/job-kind.ts";
 import { jobSignal } from "../job-kind/job-signal.ts";
-import type { Prepared } from "../job-kind/prepare-job.ts";
+import { readsOfJob } from "../job-kind/open-session.ts";
+import { mayReachSpark, type Prepared } from "../job-kind/prepare-job.ts";
 import { renderJob } from "../job-kind/render-job.ts";
+import type { Script } from "../sql/script.ts";
 import { type ExportJobOptions, exportOptions } from "./export-options.ts";
 import { markerText } from "./marker.ts";
 import { lockName, type OutputPath, outputPathOf, placesOf } from "./output-path.ts";
@@ -15,10 +17,11 @@ import { Publication } from "./publish.ts";
 import { prepareReport, type Report, writeReport } from "./write-report.ts";
 
 export async function exportReport(attempt: Attempt): Promise<Outcome> {
-  const { job, period, run, resources } = attempt;
+  const { job, period, run, resources, turn } = attempt;
   const options = exportOptions(job.options, run.settings);
   const output = outputPathOf(job.tableName, period.date, options.extension, run.settings);
   const script = await renderJob(attempt, options);
+  if (turn?.earlier && (await mayReadExports(script, options, run))) await turn.earlier;
 
   const lock = resources.add(await lockOutput(output, attempt));
   const publications = placesOf(run).map((place) => resources.add(new Publication(place, output)));
@@ -27,8 +30,16 @@ export async function exportReport(attempt: Attempt): Promise<Outcome> {
   const stop = jobSignal(attempt, options.timeout_seconds);
   const prepared = await prepareReport(attempt, options, script, stop.signal);
   await check(prepared, options, attempt);
-  const report = await writeReport(prepared.query, options, publications, attempt, stop);
+  const writeFile = async (path: string) => {
+    const written = await prepared.query.writeFile(path, options.format).finally(stop.stopClock);
+    await prepared.release();
+    // A `parquet` catalog can have such a file as one of its tables, and the next report may read that.
+    if (options.extension !== "parquet") turn?.pass();
+    return written;
+  };
+  const report = await writeReport(writeFile, options, publications, attempt, stop);
   if (!report) return empty(options);
+  await turn?.earlier;
 
   // The last point to cancel. Once the commits start, both must finish so that store and mirror agree.
   await atStep("EXPORT_CSV", () => run.signal.throwIfAborted());
@@ -40,6 +51,16 @@ export async function exportReport(attempt: Attempt): Promise<Outcome> {
   const location = run.store.locate(run.settings.outputPrefix + output.file);
   const message = `exported ${report.rows} row(s) to ${location}`;
   return { status: "success", operation: run.settings.compat.exportOperation, message, location, ...report };
+}
+
+/** Whether a query could open the file that the export before it is still publishing. Spark's tables can be any files. */
+async function mayReadExports(script: Script, options: ExportJobOptions, run: RunContext): Promise<boolean> {
+  if (mayReachSpark(script, options, run.settings)) return true;
+  // The step that runs the script reports what is wrong with it.
+  const reads = await readsOfJob(script, run).catch(() => undefined);
+  if (!reads || reads.hasUnknown || reads.files.length > 0) return true;
+  // DuckDB takes an unknown name with a dot in it for a file.
+  return reads.shortNames.some(({ parts }) => parts.join(".").includes("."));
 }
 
 function lockOutput({ table, date }: OutputPath, { run }: Attempt): Promise<Lock> {

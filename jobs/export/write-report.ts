@@ -1,6 +1,5 @@
 import { rm } from "node:fs/promises";
 import { join } from "node:path";
-import type { BoundQuery } from "../engine/engine.ts";
 import { atStep, type Attempt } from "../job-kind/job-kind.ts";
 import type { JobSignal } from "../job-kind/job-signal.ts";
 import { prepareJob } from "../job-kind/prepare-job.ts";
@@ -19,7 +18,7 @@ export type Report = Digest & { rows: number };
  * `undefined` when there are no rows and the job does not want an empty file.
  */
 export async function writeReport(
-  query: BoundQuery,
+  writeFile: (path: string) => Promise<{ rows: number }>,
   options: ExportJobOptions,
   publications: Publication[],
   { id, run, resources }: Attempt,
@@ -28,7 +27,7 @@ export async function writeReport(
   const path = join(run.stagingDir, id);
   resources.defer(() => rm(path, { force: true }));
 
-  const written = atStep("EXECUTE_SQL", () => query.writeFile(path, options.format)).finally(job.stopClock);
+  const written = atStep("EXECUTE_SQL", () => writeFile(path));
   const nothingToPublish = new Error("the query gave no rows");
   const publishable = written.then(({ rows }) => {
     if (rows === 0 && options.on_empty !== "header") throw nothingToPublish;

@@ -43,8 +43,18 @@ export interface Attempt {
   run: RunContext;
   /** Released when the attempt ends. */
   resources: Resources;
+  /** Absent outside a run's tasks, where nothing overlaps. */
+  turn?: Turn;
   /** Kept for the log, whether the job goes on to succeed or fail. */
   notes: { renderedSql?: string; warnings: string[]; details: Record<string, unknown> };
+}
+
+/** Lets one export query while the one before it still publishes. */
+export interface Turn {
+  /** Set if that one had not ended when this one began. Resolves once it is logged; rejects if it stopped the run. */
+  earlier?: Promise<void>;
+  /** Lets the next export begin. */
+  pass(): void;
 }
 
 export interface Outcome {

@@ -1,4 +1,5 @@
 import type { Dialect } from "../../config/compat.ts";
+import type { Settings } from "../../config/settings.ts";
 import type { BoundQuery, Session } from "../engine/engine.ts";
 import type { EngineName } from "../engine/engines.ts";
 import { sparkIdiomWarnings } from "../spark-sql/idiom-warnings.ts";
@@ -6,6 +7,7 @@ import { UnsupportedSparkSql } from "../spark-sql/unsupported.ts";
 import type { Script } from "../sql/script.ts";
 import { withoutWrites } from "../sql/statements.ts";
 import { tokenize } from "../sql/tokens.ts";
+import { Resources } from "../support/resources.ts";
 import { atStep, type Attempt } from "./job-kind.ts";
 import { openSession } from "./open-session.ts";
 import type { TemplateOptions } from "./options.ts";
@@ -15,16 +17,19 @@ export interface Prepared {
   /** Of the engine that took the job. */
   dialect: Dialect;
   query: BoundQuery;
+  /** Ends the session before the attempt does, so that the next job can have the engine. */
+  release(): Promise<void>;
 }
 
 /** Opens a session for the rest of the attempt, runs the script's set-up and binds its query. */
 export function prepareJob(attempt: Attempt, options: TemplateOptions, script: Script, signal: AbortSignal) {
-  const { settings, engines } = attempt.run;
+  const { settings, engines, logger } = attempt.run;
+  const sessions = attempt.resources.add(new Resources(logger));
   const prepareOn = async (name: EngineName): Promise<Prepared> => {
     const { dialect } = await engines.get(name);
-    const session = attempt.resources.add(await openSession(attempt.run, name, signal));
+    const session = sessions.add(await openSession(attempt.run, name, signal));
     attempt.notes.details.engine = name;
-    return { session, dialect, query: await session.prepare(script) };
+    return { session, dialect, query: await session.prepare(script), release: () => sessions.close() };
   };
   return atStep("EXECUTE_SQL", () =>
     prepareOn(options.engine ?? settings.engine).catch((error: unknown) => {
@@ -35,12 +40,14 @@ export function prepareJob(attempt: Attempt, options: TemplateOptions, script: S
   );
 }
 
+export function mayReachSpark({ dialect }: Script, options: TemplateOptions, settings: Settings): boolean {
+  return (options.engine ?? settings.engine) === "spark" || (settings.sparkFallback && dialect === "spark");
+}
+
 /** The script as `check` may run it, which is without writing. Notes what is worth a warning. */
 export function readOnlyScript({ sql, dialect }: Script, options: TemplateOptions, { run, notes }: Attempt) {
-  const { engine, sparkFallback } = run.settings;
-  const mayReachSpark = (options.engine ?? engine) === "spark" || (sparkFallback && dialect === "spark");
   return atStep("EXECUTE_SQL", (): Script => {
-    const safe = withoutWrites(sql, dialect, !mayReachSpark);
+    const safe = withoutWrites(sql, dialect, !mayReachSpark({ sql, dialect }, options, run.settings));
     for (const { line } of safe.skipped)
       notes.warnings.push(`the statement at line ${line} writes, so it was not tried`);
     for (const { kind, source } of tokenize(sql, dialect)) {

@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { causesOf, FatalError } from "../../config/errors.ts";
 import { isExport, jobName } from "../job-db/jobs.ts";
 import type { LogEntry } from "../job-db/log-entry.ts";
-import type { Attempt, Outcome, RunContext } from "../job-kind/job-kind.ts";
+import type { Attempt, Outcome, RunContext, Turn } from "../job-kind/job-kind.ts";
 import { withCleanUp } from "../support/resources.ts";
 import { importKind } from "./kinds.ts";
 import { failureColumns, identityColumns, KILLED, outcomeColumns, PARENT_FAILED } from "./log-entries.ts";
@@ -10,7 +10,7 @@ import type { Task } from "./plan.ts";
 import type { RunLog } from "./run-log.ts";
 
 export interface TaskOptions {
-  /** How many exports may run at once. */
+  /** How many exports may query at once. As many again may still be publishing. */
   parallel?: number;
   onProgress?: (done: number, total: number) => void;
 }
@@ -32,24 +32,38 @@ export async function runTasks(
   const { parallel = 1, onProgress } = options;
   const entries = new Map<Task, LogEntry>();
   const running = new Map<Task, Promise<void>>();
+  /** The running tasks that have not passed their turn on. */
+  const querying = new Map<Task, Promise<void>>();
   let stoppedBy: Error | undefined;
 
-  const attempt = async (task: Task) => {
+  const attempt = async (task: Task, turn: Turn) => {
     const failedParent = task.after.find((parent) => blocksChildren(entries.get(parent)));
-    const { entry, fatal } = await attemptTask(task, failedParent, run, log);
+    const { entry, fatal } = await attemptTask(task, { failedParent, turn }, run, log);
     stoppedBy ??= fatal;
     entries.set(task, entry);
     running.delete(task);
+    turn.pass();
     onProgress?.(entries.size, tasks.length);
   };
+  const start = (task: Task) => {
+    // Without --parallel, files appear and rows are logged in the plan's order.
+    const [previous] = parallel === 1 ? running.values() : [];
+    const earlier = previous?.then(() => (stoppedBy ? Promise.reject(stoppedBy) : undefined));
+    earlier?.catch(() => {});
+    let resolve: () => void;
+    querying.set(task, new Promise((done) => (resolve = done)));
+    running.set(task, attempt(task, { earlier, pass: () => querying.delete(task) && resolve() }));
+  };
+  const mustWait = (task: Task) =>
+    querying.size >= parallel ||
+    running.size >= 2 * parallel ||
+    [...running.keys()].some((earlier) => mustFollow(task, earlier));
 
   onProgress?.(0, tasks.length);
   for (const task of tasks) {
-    while (running.size >= parallel || [...running.keys()].some((earlier) => mustFollow(task, earlier))) {
-      await Promise.race(running.values());
-    }
+    while (mustWait(task)) await Promise.race([...running.values(), ...querying.values()]);
     if (stoppedBy || run.signal.aborted) break;
-    running.set(task, attempt(task));
+    start(task);
   }
   await Promise.all(running.values());
 
@@ -58,7 +72,7 @@ export async function runTasks(
   return { entries: ended, stoppedBy: stoppedBy ?? (wasCutShort ? (run.signal.reason as Error) : undefined) };
 }
 
-/** Whether `task` must wait for `earlier`. Only independent exports of different tables run in parallel. */
+/** Whether `task` must wait for `earlier`. Only independent exports of different tables overlap. */
 function mustFollow(task: Task, earlier: Task): boolean {
   const bothExport = isExport(task.job) && isExport(earlier.job);
   return !bothExport || task.job.tableName === earlier.job.tableName || task.after.includes(earlier);
@@ -68,14 +82,19 @@ function blocksChildren(entry: LogEntry | undefined): boolean {
   return entry?.error_level === "ERROR" || entry?.error_code === PARENT_FAILED;
 }
 
-export interface Attempted {
+interface Attempted {
   entry: LogEntry;
   /** Set when the run cannot go on. */
   fatal?: Error;
 }
 
 /** Runs one task and logs exactly one row for it. It never throws. */
-export function attemptTask(task: Task, failedParent: Task | undefined, run: RunContext, log: RunLog) {
+function attemptTask(
+  task: Task,
+  { failedParent, turn }: { failedParent?: Task; turn: Turn },
+  run: RunContext,
+  log: RunLog,
+) {
   const id = randomUUID();
   const started = performance.now();
   const subject = {
@@ -91,7 +110,7 @@ export function attemptTask(task: Task, failedParent: Task | undefined, run: Run
       const attemptLock = await log.begin({ ...subject, ...KILLED });
       if (attemptLock) untilLogged.add(attemptLock);
       const outcome = await withCleanUp(run.logger, (resources) =>
-        perform(task, failedParent, { id, job: task.job, period: task.period, run, resources, notes }),
+        perform(task, failedParent, { id, job: task.job, period: task.period, run, resources, turn, notes }),
       );
       result = outcomeColumns(outcome, notes.warnings);
     } catch (error) {
@@ -101,6 +120,7 @@ export function attemptTask(task: Task, failedParent: Task | undefined, run: Run
 
     const execution_time_ms = Math.round(performance.now() - started);
     const entry: LogEntry = { ...subject, ...result, execution_time_ms, details: notes.details };
+    await turn.earlier?.catch(() => {});
     logToConsole(entry, run);
     return log.record(entry).then(
       (recorded) => ({ entry: recorded, fatal }),

@@ -15,6 +15,8 @@ export interface Reads {
   files: string[];
   /** The SQL of the views that were followed to their tables. */
   views: string[];
+  /** Whether it may also read something that none of these lists has. */
+  hasUnknown: boolean;
   /** True only if the rows certainly depend on nothing but `tables` and `files`: not even on the clock. */
   isComplete: boolean;
   /** The result's columns that only say when, or by which run, it was made. */
@@ -44,7 +46,15 @@ const UNKNOWN: Reference = { kind: "unknown" };
 /** `within` are the views that led to this script. One that is met again counts as a table. */
 export async function readsOf(script: Script, context: ReadContext, within: string[] = []): Promise<Reads> {
   const { isVolatile, stamps } = volatilityOf(script);
-  const reads: Reads = { tables: [], shortNames: [], files: [], views: [], isComplete: !isVolatile, stamps };
+  const reads: Reads = {
+    tables: [],
+    shortNames: [],
+    files: [],
+    views: [],
+    hasUnknown: false,
+    isComplete: !isVolatile,
+    stamps,
+  };
   const created = new Set<string>();
 
   async function addTable({ parts, periodFilter }: TableRead) {
@@ -57,6 +67,7 @@ export async function readsOf(script: Script, context: ReadContext, within: stri
     reads.shortNames.push(...inner.shortNames);
     reads.files.push(...inner.files);
     reads.views.push(view.sql, ...inner.views);
+    reads.hasUnknown ||= inner.hasUnknown;
     // This script may filter by a column that is only a stamp to the view.
     reads.isComplete &&= inner.isComplete && inner.stamps.length === 0;
   }
@@ -67,12 +78,12 @@ export async function readsOf(script: Script, context: ReadContext, within: stri
     for (const reference of await referencesOf(sql, statement, script.dialect, context)) {
       if (reference.kind === "table") await addTable(reference);
       else if (reference.kind === "files") reads.files.push(...reference.paths);
-      else reads.isComplete = false;
+      else reads.hasUnknown = true;
     }
     if (createsTable(statement) && statement.name.length === 1)
       created.add(statement.name.join().toLowerCase());
   }
-  return { ...reads, isComplete: reads.isComplete && reads.shortNames.length === 0 };
+  return { ...reads, isComplete: reads.isComplete && !reads.hasUnknown && reads.shortNames.length === 0 };
 }
 
 async function referencesOf(sql: string, statement: StatementKind, dialect: Dialect, context: ReadContext) {

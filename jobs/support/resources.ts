@@ -7,8 +7,11 @@ type Release = () => unknown;
 export class Resources {
   private readonly releases: Release[] = [];
 
-  /** `onFailure` gets errors from closing. They neither stop other releases nor replace the result. */
-  constructor(private readonly onFailure: (error: unknown) => void) {}
+  /** An error from closing is a warning that begins with `failure`. It neither stops other releases nor replaces the result. */
+  constructor(
+    private readonly logger: Logger,
+    private readonly failure = "could not clean up",
+  ) {}
 
   defer(release: Release): void {
     this.releases.push(release);
@@ -25,19 +28,19 @@ export class Resources {
       try {
         await release();
       } catch (error) {
-        this.onFailure(error);
+        this.logger.warn(`${this.failure}: ${messageOf(error)}`);
       }
     }
   }
 }
 
-/** Does work that opens things, and closes them all after it. `failure` begins the warning if one will not close. */
+/** Does work that opens things, and closes them all after it. */
 export async function withCleanUp<T>(
   logger: Logger,
   work: (resources: Resources) => Promise<T>,
-  failure = "could not clean up",
+  failure?: string,
 ): Promise<T> {
-  const resources = new Resources((error) => logger.warn(`${failure}: ${messageOf(error)}`));
+  const resources = new Resources(logger, failure);
   try {
     return await work(resources);
   } finally {

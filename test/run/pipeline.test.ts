@@ -1,0 +1,94 @@
+import { once } from "node:events";
+import http from "node:http";
+import { setTimeout as sleep } from "node:timers/promises";
+import { expect, inject, it, onTestFinished } from "vitest";
+import { eventually } from "../support/processes.ts";
+import { createProject } from "../support/project.ts";
+
+const DAY = ["1", "2025-01-15"];
+
+/** A project whose store holds back the marker of the job `first` until `release`. */
+async function withSlowFirstJob(options = {}, env = {}) {
+  const requests = [];
+  let release;
+  const released = new Promise((resolve) => (release = resolve));
+  const proxy = http.createServer(async (request, response) => {
+    const { method, url: path, headers } = request;
+    requests.push(`${method} ${path}`);
+    if (method === "PUT" && /first.*_SUCCESS/.test(path) && (await released) === "refuse")
+      return void response.writeHead(403).end();
+    const target = { host: "127.0.0.1", port: inject("s3").port, method, path, headers };
+    request.pipe(
+      http.request(target, (answer) => answer.pipe(response.writeHead(answer.statusCode, answer.headers))),
+    );
+  });
+  await once(proxy.listen(0, "127.0.0.1"), "listening");
+  onTestFinished(() => void proxy.close().closeAllConnections());
+
+  const project = await createProject({ s3: true, env });
+  await project.addJob("first", "SELECT 1 AS n", { options });
+  const saw = (pattern) => requests.some((request) => pattern.test(request));
+  const start = async () => {
+    const run = project.start(DAY, { MINIO_ENDPOINT: `127.0.0.1:${proxy.address().port}` });
+    await eventually(() => saw(/^PUT .*first.*_SUCCESS/));
+    return run;
+  };
+  const statuses = async () =>
+    (await project.log()).map(({ table_name, status }) => `${table_name} ${status}`);
+  return { project, saw, start, release, statuses };
+}
+
+it("queries the next report while one is published, and still publishes and logs in order", async () => {
+  const { project, saw, start, release, statuses } = await withSlowFirstJob();
+  await project.addJob("second", "SELECT 2 AS n");
+  await project.addJob("third", "SELECT 3 AS n");
+  const run = await start();
+  await eventually(() => saw(/^PUT .*second.csv.*partNumber/));
+  await sleep(300);
+  expect([saw(/^POST .*second.csv\?uploadId/), saw(/third/), await statuses()]).toEqual([false, false, []]);
+
+  release();
+  expect((await run.done).code).toBe(0);
+  expect(await statuses()).toEqual(["first success", "second success", "third success"]);
+});
+
+it("goes on after a failure to publish, and skips only what depends on it", async () => {
+  const { project, saw, start, release, statuses } = await withSlowFirstJob();
+  await project.addJob("second", "SELECT 2 AS n");
+  await project.addJob("child", "SELECT 3 AS n", { depends_on: ["first"] });
+  const run = await start();
+  await eventually(() => saw(/^PUT .*second.csv.*partNumber/));
+  release("refuse");
+  expect((await run.done).code).toBe(1);
+  expect(await statuses()).toEqual(["first failed", "second success", "child skipped"]);
+});
+
+it("finishes the report that is being published when told to stop, and publishes no other", async () => {
+  const { project, saw, start, release, statuses } = await withSlowFirstJob();
+  await project.addJob("second", "SELECT 2 AS n");
+  const run = await start();
+  await eventually(() => saw(/^PUT .*second.csv.*partNumber/));
+  run.child.kill("SIGTERM");
+  await sleep(300);
+  release();
+  await run.done;
+  expect(await statuses()).toEqual(["first success", "second interrupted"]);
+  expect(await project.stored()).toEqual(["first/2025-01-15/_SUCCESS", "first/2025-01-15/first.csv"]);
+});
+
+const FILE = "mirror/first/2025-01-15/first.csv";
+
+it.each([
+  ["by its path", `FROM '${FILE}'`],
+  ["by a quoted name", `FROM "${FILE}"`],
+  ["by a path put together in SQL", `FROM read_csv('mirror/' || 'first/*/first.csv')`],
+  ["through a parquet catalog", "FROM files.mirror.first", { format: "parquet" }],
+])("lets a report read the one before it %s, with no depends_on", async (_, sql, options) => {
+  const catalog = { CATALOG_FILES_TYPE: "parquet", CATALOG_FILES_WAREHOUSE: "." };
+  const { project, start, release } = await withSlowFirstJob(options, catalog);
+  await project.addJob("second", sql);
+  const run = await start();
+  await sleep(300);
+  release();
+  expect([(await run.done).code, project.report("second")]).toEqual([0, "n\n1\n"]);
+});
