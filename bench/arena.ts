@@ -8,6 +8,9 @@ import { BUCKETS, s3Client } from "../test/stack/support/seaweed.ts";
 import { type Stack, startStack } from "../test/stack/support/start-stack.ts";
 import { plainDuckdb } from "../test/support/plain-duckdb.ts";
 
+const VALUES = `[coalesce(round(TRY_CAST(field AS DOUBLE), 3)::TEXT, TRY_CAST(field AS TIMESTAMP)::TEXT, field)
+  FOR field IN string_split(line, '|')]`;
+
 /** What all contestants share: the test stack's servers, and a scratch folder. */
 export async function openArena() {
   const running = process.env.DAYBOOK_STACK;
@@ -48,9 +51,11 @@ export async function openArena() {
           writeFileSync(join(home, path), content);
           return join(home, path);
         },
-        async rows() {
+        /** With `byValue`, a number or a time counts the same however it is spelled. */
+        async rows(byValue = false) {
           const files = `${toS3 ? `s3://${BUCKETS.exports}/${prefix}` : `${output}/`}**/*.csv`;
-          const [[count, sum]] = await plainDuckdb(`${duckdbOnS3}; SELECT count(*), sum(hash(line))
+          const [[count, sum]] =
+            await plainDuckdb(`${duckdbOnS3}; SELECT count(*), sum(hash(${byValue ? VALUES : "line"}))
             FROM read_csv('${files}', columns = {line: VARCHAR}, delim = '\t', header = ${hasHeader}, auto_detect = false)`);
           return `${count} ${sum}`;
         },

@@ -4,11 +4,24 @@ import { openArena } from "./arena.ts";
 import { folder, huge, large, spill } from "./workloads/large.ts";
 import { night } from "./workloads/night.ts";
 import { backfill, many, one } from "./workloads/small.ts";
-import { toll } from "./workloads/toll.ts";
+import { toll, tollScale } from "./workloads/toll.ts";
 import { translate } from "./workloads/translate.ts";
 import { year } from "./workloads/year.ts";
 
-const WORKLOADS = { toll, one, folder, night, year, large, many, backfill, translate, spill, huge };
+const WORKLOADS = {
+  toll,
+  scale: tollScale,
+  one,
+  folder,
+  night,
+  year,
+  large,
+  many,
+  backfill,
+  translate,
+  spill,
+  huge,
+};
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(WORKLOADS);
 const unknown = names.find((name) => !(name in WORKLOADS));

@@ -5,6 +5,8 @@ export interface Contestant extends Command {
   name: string;
   /** A checksum of the rows that it published, whatever their order. */
   rows?: () => Promise<string>;
+  /** The same of its lines' exact text, where `rows` is lenient. */
+  lines?: () => Promise<string>;
   /** Removes what it published, so that each round starts alike. */
   clear?: () => unknown;
 }
@@ -15,18 +17,19 @@ export interface Contestant extends Command {
  */
 export async function race(title: string, contestants: Contestant[], rounds: number) {
   const runs = contestants.map(() => []);
-  const checksums = {};
+  const [checksums, exact] = [{}, {}];
   for (let round = 0; round < Number(process.env.ROUNDS ?? rounds); round++) {
     for (const [index, contestant] of contestants.entries()) {
       execFileSync("sync"); // One contestant must not pay for another's unwritten pages.
       runs[index].push(await measure(contestant));
       if (round === 0 && contestant.rows) checksums[contestant.name] = await contestant.rows();
+      if (round === 0 && contestant.lines) exact[contestant.name] = await contestant.lines();
       await contestant.clear?.();
     }
   }
   const isCounted = Object.values(checksums).every((checksum) => /^[1-9]\d* \d+$/.test(String(checksum)));
-  if (!isCounted || new Set(Object.values(checksums)).size > 1)
-    throw new Error(`${title}: the rows differ: ${JSON.stringify(checksums)}`);
+  if (!isCounted || [checksums, exact].some((each) => new Set(Object.values(each)).size > 1))
+    throw new Error(`${title}: the rows differ: ${JSON.stringify([checksums, exact])}`);
 
   const results = runs.map((each) => {
     const times = each.map(({ seconds }) => seconds).sort((a, b) => a - b);

@@ -13,9 +13,9 @@ export const DAY_RANGES = `({% for r in day_ranges %}(f.year = '{{ r.year }}' AN
   AND f.hour BETWEEN '{{ r.hour_start }}' AND '{{ r.hour_end }}'){% if not loop.last %} OR {% endif %}{% endfor %})`;
 
 /** Has Spark write the flights as an Iceberg table, partitioned by the hour, and registered in the metastore. */
-export async function icebergFlights({ stack, duckdbOnS3 }: Arena) {
+export async function icebergFlights(arena: Arena) {
   await runOnSpark(
-    stack.sparkUri,
+    arena.stack.sparkUri,
     "CREATE NAMESPACE IF NOT EXISTS ice.bench",
     `CREATE TEMP VIEW airports USING csv OPTIONS (path 'file://${DATA}/airports.csv', header true, escape '"')`,
     "CREATE TABLE IF NOT EXISTS ice.bench.airports USING iceberg AS SELECT iata, name, city, state FROM airports",
@@ -25,10 +25,15 @@ export async function icebergFlights({ stack, duckdbOnS3 }: Arena) {
             date_format(date, 'dd') day, date_format(date, 'HH') hour
      FROM parquet.\`file://${DATA}/flights-3m.parquet\``,
   );
+  return icebergTables(arena, "bench");
+}
+
+/** How Daybook and the DuckDB peers reach a namespace of the metastore. */
+export async function icebergTables({ stack, duckdbOnS3 }: Arena, namespace: string) {
   const tables = await runSql(
     stack.metastoreDatabaseUri,
     `SELECT "TBL_NAME" AS name, "PARAM_VALUE" AS metadata FROM "TABLE_PARAMS" JOIN "TBLS" USING ("TBL_ID") JOIN "DBS" USING ("DB_ID")
-     WHERE "NAME" = 'bench' AND "PARAM_KEY" = 'metadata_location'`,
+     WHERE "NAME" = '${namespace}' AND "PARAM_KEY" = 'metadata_location'`,
   );
   return {
     env: catalogSettings(stack, "hive"),
@@ -36,7 +41,8 @@ export async function icebergFlights({ stack, duckdbOnS3 }: Arena) {
     /** For DuckDB peers, which are spared the metastore: they are handed each table's metadata file. */
     scanning: (sql: string) =>
       tables.reduce(
-        (text, { name, metadata }) => text.replaceAll(`ice.bench.${name}`, `iceberg_scan('${metadata}')`),
+        (text, { name, metadata }) =>
+          text.replaceAll(new RegExp(`ice.${namespace}.${name}\\b`, "g"), `iceberg_scan('${metadata}')`),
         sql,
       ),
   };
