@@ -3,7 +3,7 @@ import { type FileHandle, open } from "node:fs/promises";
 import { ignoring } from "../../config/errors.ts";
 import type { ByteSource } from "./object-store.ts";
 
-const POLL_MS = 10;
+const POLL_MS = 50;
 
 /** Reads a file while it is being appended to, until `written` settles. If that rejects, readers do too. */
 export function growingFile(path: string, written: Promise<unknown>): ByteSource {
