@@ -1,4 +1,5 @@
 import { javaNumberText } from "../../spark-sql/java-number-text.ts";
+import { viaNarrowDecimal } from "../../spark-sql/wide-decimal.ts";
 import type { Column } from "../../sql/probe.ts";
 import { quoteName, quoteText } from "../../sql/quote.ts";
 import type { CsvStyle } from "./csv-style.ts";
@@ -157,9 +158,10 @@ function withJavaYear(
 /** As Java's BigDecimal: `0.5` where DuckDB has `.5`, and an exponent below a millionth, as in `0E-10`. */
 function decimalText(value: string, precision: number, scale: number): string {
   const cast = `CAST(${value} AS VARCHAR)`;
-  const plain = precision === scale ? `replace(${cast}, '.', '0.')` : cast;
+  const quick = viaNarrowDecimal(value, { precision, scale }, (each) => `CAST(${each} AS VARCHAR)`);
+  const plain = precision === scale ? `replace(${cast}, '.', '0.')` : quick;
   if (scale <= 6) return plain;
   const digits = `coalesce(nullif(ltrim(${cast}, '-0.'), ''), '0')`;
   const mantissa = `if(${value} < 0, '-', '') || regexp_replace(${digits}, '^(.)(.)', '\\1.\\2')`;
-  return `CASE WHEN ${value} > '-0.000001' AND ${value} < '0.000001' THEN ${mantissa} || 'E' || (length(${digits}) - ${scale + 1}) ELSE ${plain} END`;
+  return `CASE WHEN ${value} = '0' THEN '0E-${scale}' WHEN ${value} > '-0.000001' AND ${value} < '0.000001' THEN ${mantissa} || 'E' || (length(${digits}) - ${scale + 1}) ELSE ${plain} END`;
 }

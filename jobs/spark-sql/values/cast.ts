@@ -2,6 +2,7 @@
 
 import { quoteName } from "../../sql/quote.ts";
 import { refuse } from "../unsupported.ts";
+import { viaNarrowDecimal } from "../wide-decimal.ts";
 import { matches, numberTextToDecimal, textToValue } from "./text-to-value.ts";
 import {
   bitsOf,
@@ -73,7 +74,9 @@ function toDecimal(sql: string, from: SparkType, to: DecimalType): string {
   const wholeDigits =
     from.kind === "decimal" ? from.precision - from.scale : String(2n ** BigInt(bitsOf(from) - 1)).length;
   const fits = wholeDigits + Number(isRounded) <= to.precision - to.scale;
-  return (fits ? sqlCast : narrowed)(isRounded ? `round(${sql}, ${to.scale})` : sql, to);
+  const convert = fits ? sqlCast : narrowed;
+  if (!isRounded) return convert(sql, to);
+  return share([sql], (x) => viaNarrowDecimal(x, from, (each) => convert(`round(${each}, ${to.scale})`, to)));
 }
 
 function numberToNumber(sql: string, from: SparkType, to: SparkType): string {
