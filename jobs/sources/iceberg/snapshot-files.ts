@@ -49,7 +49,9 @@ const TYPE_NAMES: Record<string, string> = { long: "bigint", binary: "blob" };
 
 /** One snapshot's data files. Each manifest is read once a run, and only if a report's period can be in it. */
 export class SnapshotFiles {
-  private readonly entries = new SharedCache<{ path: string; isParquet: boolean; bounds: Bounds[] }[]>();
+  private readonly entries = new SharedCache<
+    { path: string; isParquet: boolean; rowCount: number; bounds: Bounds[] }[]
+  >();
   private readonly scans = new SharedCache<{ sql?: string }>();
 
   private constructor(
@@ -115,12 +117,16 @@ export class SnapshotFiles {
     /** The field ids that each file must have. A writer may leave out a column whose value the partition gives. */
     const files = new Map<string, string[]>();
     let isPruned = manifests.length < this.manifests.length;
+    let allRows = 0;
     for (const manifest of manifests) {
       const needed = manifest.fields.flatMap(({ transform, id }) => (transform === "identity" && id) || []);
-      for (const { path, isParquet, bounds } of await this.entriesOf(manifest, duckdb)) {
+      for (const { path, isParquet, rowCount, bounds } of await this.entriesOf(manifest, duckdb)) {
         if (!mayMatch(filter, manifest.fields, bounds)) isPruned = true;
         else if (!isParquet || files.has(path)) return undefined;
-        else files.set(path, needed);
+        else {
+          files.set(path, needed);
+          allRows += rowCount;
+        }
       }
       if (!isPruned && files.size > MOST_UNPRUNED_FILES && "all" in filter && filter.all.length === 0)
         return undefined;
@@ -140,20 +146,27 @@ export class SnapshotFiles {
     const schema = columns.map(
       ({ id, name, type }) => `${id}: {name: ${quoteText(name)}, type: '${type}', default_value: NULL}`,
     );
-    return `SELECT * FROM read_parquet(${paths}, hive_partitioning = false, schema = MAP {${schema.join()}})`;
+    // Given a schema, DuckDB guesses the number of rows, and would build a join's hash table from the larger side.
+    const options = `hive_partitioning = false, explicit_cardinality = ${allRows}`;
+    return `SELECT * FROM read_parquet(${paths}, ${options}, schema = MAP {${schema.join()}})`;
   }
 
   private entriesOf({ path, fields }: Manifest, duckdb: CatalogReader) {
     return this.entries.get(path, duckdb.signal, async () => {
       const partition = fields.length > 0 ? "to_json(data_file.partition)" : "NULL";
       const rows = await duckdb.rows(
-        `SELECT data_file.file_path, data_file.file_format, ${partition} FROM ${readAvro(path)} WHERE ${LIVE}`,
+        `SELECT data_file.file_path, data_file.file_format, data_file.record_count, ${partition} FROM ${readAvro(path)} WHERE ${LIVE}`,
       );
-      return rows.map(([file, format, json]) => {
+      return rows.map(([file, format, rowCount, json]) => {
         const values = Object.values(JSON.parse(json ?? "{}") as object);
         const bounds =
           values.length === fields.length ? fields.map((field, at) => boundsOfFile(field, values[at])) : [];
-        return { path: file ?? "", isParquet: format?.toUpperCase() === "PARQUET", bounds };
+        return {
+          path: file ?? "",
+          isParquet: format?.toUpperCase() === "PARQUET",
+          rowCount: Number(rowCount),
+          bounds,
+        };
       });
     });
   }
