@@ -8,6 +8,7 @@ import { jobSignal } from "../job-kind/job-signal.ts";
 import { readsOfJob } from "../job-kind/open-session.ts";
 import { mayReachSpark, type Prepared } from "../job-kind/prepare-job.ts";
 import { renderJob } from "../job-kind/render-job.ts";
+import { mayOpenFiles } from "../sql/reads.ts";
 import type { Script } from "../sql/script.ts";
 import { type ExportJobOptions, exportOptions } from "./export-options.ts";
 import { markerText } from "./marker.ts";
@@ -57,10 +58,7 @@ export async function exportReport(attempt: Attempt): Promise<Outcome> {
 async function mayReadExports(script: Script, options: ExportJobOptions, run: RunContext): Promise<boolean> {
   if (mayReachSpark(script, options, run.settings)) return true;
   // The step that runs the script reports what is wrong with it.
-  const reads = await readsOfJob(script, run).catch(() => undefined);
-  if (!reads || reads.hasUnknown || reads.files.length > 0) return true;
-  // DuckDB takes an unknown name with a dot in it for a file.
-  return reads.shortNames.some(({ parts }) => parts.join(".").includes("."));
+  return readsOfJob(script, run).then(mayOpenFiles, () => true);
 }
 
 function lockOutput({ table, date }: OutputPath, { run }: Attempt): Promise<Lock> {

@@ -32,7 +32,7 @@ export async function openSession(
 /** What a job's script reads, with the views of `view` jobs followed to their tables. See `readsOf` for `within`. */
 export async function readsOfJob(script: Script, run: RunContext, within?: string[]): Promise<Reads> {
   const views = await storedViews(run.database);
-  const session = await run.engines.duckdb.openSession(run.signal);
+  const session = await run.engines.duckdb.openSession(run.signal, { onlyParses: true });
   return session.reads(script, views, within).finally(() => session.close());
 }
 

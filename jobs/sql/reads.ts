@@ -86,6 +86,11 @@ export async function readsOf(script: Script, context: ReadContext, within: stri
   return { ...reads, isComplete: reads.isComplete && !reads.hasUnknown && reads.shortNames.length === 0 };
 }
 
+/** Whether the script could open a file by its path. DuckDB takes an unknown name with a dot in it for one. */
+export function mayOpenFiles({ hasUnknown, files, shortNames }: Reads): boolean {
+  return hasUnknown || files.length > 0 || shortNames.some(({ parts }) => parts.join(".").includes("."));
+}
+
 async function referencesOf(sql: string, statement: StatementKind, dialect: Dialect, context: ReadContext) {
   const inQuery = (query: string) => readQuery(query, dialect, context);
   if (statement.kind === "query") return inQuery(sql);

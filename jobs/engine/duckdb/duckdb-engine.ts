@@ -27,12 +27,13 @@ export class DuckdbEngine implements Engine {
     this.park(this.startWorker());
   }
 
-  async openSession(signal: AbortSignal): Promise<DuckdbSession> {
+  /** With `onlyParses`, the caller promises to run no statement, which spares the tidying. */
+  async openSession(signal: AbortSignal, { onlyParses = false } = {}): Promise<DuckdbSession> {
     const worker = await (this.idle.pop() ?? this.startWorker());
     return new DuckdbSession(worker, signal, async (leftTraces) => {
       // A cancelled query may have cost the process its life, which is no crash.
       if (signal.aborted) await worker.process.close();
-      else this.park(this.tidied(worker, leftTraces));
+      else this.park(onlyParses && !leftTraces ? Promise.resolve(worker) : this.tidied(worker, leftTraces));
     });
   }
 

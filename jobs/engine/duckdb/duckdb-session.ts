@@ -5,7 +5,7 @@ import { duckdbReferences } from "../../sql/duckdb-references.ts";
 import { rewritePartitionFilters } from "../../sql/partition-filter/rewrite.ts";
 import { type Column, SqlError, type SqlProbe, type TextRow } from "../../sql/probe.ts";
 import { foldName, quoteName, quotePath, quoteText } from "../../sql/quote.ts";
-import { type ReadContext, type Reads, readsOf } from "../../sql/reads.ts";
+import { mayOpenFiles, type ReadContext, type Reads, readsOf } from "../../sql/reads.ts";
 import { type Script, splitScript, type Statement } from "../../sql/script.ts";
 import { classify, type StatementKind } from "../../sql/statements.ts";
 import type { BoundQuery, Session } from "../engine.ts";
@@ -32,6 +32,8 @@ export class DuckdbSession implements Session {
   private leftTraces = false;
   /** False once the job may have changed what a comparison or a catalog's table means. */
   private mayNarrow = true;
+  /** Whether any statement so far may have named a file, which can change between two reads. */
+  private namesFiles = false;
   /** For SQL that Daybook writes itself, on tables that are visible already. */
   readonly reader: CatalogReader;
   private readonly tables: SessionTables;
@@ -101,6 +103,7 @@ export class DuckdbSession implements Session {
   /** Makes the tables that a statement names visible, and hands it on in DuckDB's dialect. */
   private async withTables<T>(statement: Statement, dialect: Dialect, use: (sql: string) => Promise<T>) {
     const reads = await this.reads({ sql: statement.sql, dialect });
+    this.namesFiles ||= mayOpenFiles(reads);
     const diagnose = await this.tables.mountFor(statement, dialect, reads);
     try {
       if (dialect === "spark") return await use(await this.translate(statement.sql));
@@ -152,7 +155,8 @@ export class DuckdbSession implements Session {
       columns,
       explain: async () => (await this.run(`EXPLAIN ${sql}`, origin)).map((row) => row[1]).join("\n"),
       keepAs: async (name) => {
-        await this.define(`CREATE OR REPLACE TEMP TABLE ${quoteName(name)} AS ${sql}`, origin);
+        const keep = `CREATE OR REPLACE TEMP TABLE ${quoteName(name)} AS ${sql}`;
+        await this.trustingCache(() => this.define(keep, origin));
         source = `SELECT * FROM temp.${quoteName(name)}`;
       },
       defineView: async (name) => void (await this.define(`CREATE OR REPLACE TEMP VIEW ${name} AS ${plain}`)),
@@ -162,12 +166,23 @@ export class DuckdbSession implements Session {
         const { select, options } = format.copy(source, columns);
         // One COPY writes one file, since per-thread parts lose ORDER BY. With no temporary file, the upload can follow it.
         options.push(`COMPRESSION ${quoteText(format.compression)}`, "USE_TMP_FILE false");
-        const writing = this.run(`COPY (${select}) TO ${quoteText(path)} (${options.join(", ")})`, origin);
+        const copy = `COPY (${select}) TO ${quoteText(path)} (${options.join(", ")})`;
+        const writing = this.trustingCache(() => this.run(copy, origin));
         const aside = (statement: string) => this.worker.process.call("rowsAside", statement);
         const [counts] = await withLittleMemory(writing, path, aside);
         return { rows: Number(counts?.[0]) };
       },
     };
+  }
+
+  /** Spares a query on Iceberg alone from asking the store, for each cached file, whether it has changed. */
+  private async trustingCache<T>(work: () => Promise<T>): Promise<T> {
+    if (this.namesFiles || !this.worker.mounts.isAllIceberg()) return work();
+    await this.run("SET validate_external_file_cache = 'NO_VALIDATION'");
+    // After a failure the database is replaced.
+    const result = await work();
+    await this.run("RESET validate_external_file_cache");
+    return result;
   }
 
   /** Runs a statement that may create or drop a table or view. `plain` is its text before any rewriting. */

@@ -1,4 +1,5 @@
 import { FatalError, messageOf } from "../../../config/errors.ts";
+import { typeOf } from "../../sources/catalog-types.ts";
 import {
   type CatalogReader,
   fullName,
@@ -18,6 +19,7 @@ const COLUMNS_ONLY = "daybook_columns_only";
 export class Mounts {
   private readonly schemas = new Set<string>();
   private readonly mounted = new Map<string, { table: Table; sql: string }>();
+  private hasOtherTables = false;
 
   constructor(
     readonly catalogs: Catalogs,
@@ -28,6 +30,7 @@ export class Mounts {
   async open(catalog: string, namespace: string | undefined, reader: CatalogReader): Promise<void> {
     const settings = this.catalogs.settingsOf(catalog);
     const attach = settings && (await this.catalogs.open(settings)).attach;
+    this.hasOtherTables ||= !!settings && typeOf(settings).tables !== "iceberg";
     if (attach) return this.files.read(settings, attach, reader);
     const [database, schema] = [quoteName(catalog.toLowerCase()), quotePath([catalog, namespace ?? "main"])];
     if (this.schemas.has(schema)) return;
@@ -66,6 +69,11 @@ export class Mounts {
   /** Whether any mounted table can be read from only some of its files. */
   hasFiles(): boolean {
     return [...this.mounted.values()].some(({ table }) => table.files);
+  }
+
+  /** Whether every table that can be seen is Iceberg's, whose files never change. */
+  isAllIceberg(): boolean {
+    return this.mounted.size > 0 && !this.hasOtherTables;
   }
 
   /** The table or view that a full name has been mounted as, and its query. */
