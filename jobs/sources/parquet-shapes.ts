@@ -5,6 +5,7 @@ import { FolderStore } from "../object-store/folder-store.ts";
 import { escapeGlob, quoteText } from "../sql/quote.ts";
 import { fileStamp } from "../support/files.ts";
 import type { CatalogReader } from "./catalog.ts";
+import { readFooters } from "./footers.ts";
 
 /** For each file under a table's folder, a text that is equal for files with the same columns and types. */
 export async function shapesOf(folder: string, paths: string[], stateDir: string, duckdb: CatalogReader) {
@@ -20,9 +21,8 @@ export async function shapesOf(folder: string, paths: string[], stateDir: string
   const versionOf = (path: string) => `${path.slice(folder.length)} ${stamps.get(path)}`;
   const unknown = paths.filter((path) => !stamps.has(path) || !known.has(versionOf(path)));
   if (unknown.length > 0) {
-    const footers = await duckdb.rows(`
-      SELECT file_name, md5(string_agg(struct_pack(*COLUMNS(* EXCLUDE file_name))::TEXT ORDER BY column_id))
-      FROM parquet_schema([${unknown.map((path) => quoteText(escapeGlob(path))).join()}]) GROUP BY 1`);
+    const digest = "md5(string_agg(struct_pack(*COLUMNS(* EXCLUDE file_name))::TEXT ORDER BY column_id))";
+    const footers = await readFooters(unknown, digest, duckdb);
     for (const [path, shape] of footers) if (path && shape) known.set(versionOf(path), shape);
     const current = paths.map(versionOf).map((version) => [version, known.get(version)]);
     await cache.putText(key, JSON.stringify(current)).catch(() => {});

@@ -79,6 +79,7 @@ function httpSettings({ network, store }: Settings): string {
     http_retries: network.retries,
     http_retry_wait_ms: 200,
     http_retry_backoff: 2,
+    httpfs_connection_caching: true,
     enable_server_cert_verification: true,
     ...(store.type === "s3" && store.caFile && { ca_cert_file: quoteText(store.caFile) }),
   };

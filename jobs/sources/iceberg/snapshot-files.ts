@@ -2,6 +2,7 @@ import type { Condition } from "../../sql/conditions.ts";
 import { escapeGlob, foldName, quoteName, quoteText } from "../../sql/quote.ts";
 import { SharedCache } from "../../support/shared-cache.ts";
 import type { CatalogReader } from "../catalog.ts";
+import { listOfFiles, readFooters } from "../footers.ts";
 import {
   type Bounds,
   boundsOfFile,
@@ -136,19 +137,18 @@ export class SnapshotFiles {
       return `SELECT ${columns.map(({ name, type }) => `NULL::${type} AS ${quoteName(name)}`).join()} WHERE false`;
 
     // DuckDB would read a file without field ids as NULLs.
-    const paths = `[${[...files.keys()].map((path) => quoteText(escapeGlob(path))).join()}]`;
-    const footers = await duckdb.rows(
-      `SELECT file_name, string_agg(field_id) FROM parquet_schema(${paths}) GROUP BY 1`,
-    );
-    const ids = new Map(footers.map(([path, list]) => [path, list?.split(",")]));
-    for (const [path, needed] of files)
-      if (!ids.get(path) || needed.some((id) => !ids.get(path)?.includes(id))) return undefined;
+    const paths = [...files.keys()];
+    const footers = await readFooters(paths, "string_agg(field_id)", duckdb);
+    for (const [path, needed] of files) {
+      const ids = footers.get(path)?.split(",");
+      if (!ids || needed.some((id) => !ids.includes(id))) return undefined;
+    }
     const schema = columns.map(
       ({ id, name, type }) => `${id}: {name: ${quoteText(name)}, type: '${type}', default_value: NULL}`,
     );
     // Given a schema, DuckDB guesses the number of rows, and would build a join's hash table from the larger side.
     const options = `hive_partitioning = false, explicit_cardinality = ${allRows}`;
-    return `SELECT * FROM read_parquet(${paths}, ${options}, schema = MAP {${schema.join()}})`;
+    return `SELECT * FROM read_parquet(${listOfFiles(paths)}, ${options}, schema = MAP {${schema.join()}})`;
   }
 
   private entriesOf({ path, fields }: Manifest, duckdb: CatalogReader) {

@@ -1,8 +1,9 @@
 import type { CatalogSettings } from "../../../config/catalogs.ts";
 import type { Settings } from "../../../config/settings.ts";
 import { type Condition, TRUE } from "../../sql/conditions.ts";
-import { escapeGlob, foldName, quoteText } from "../../sql/quote.ts";
+import { foldName } from "../../sql/quote.ts";
 import type { Catalog, Table } from "../catalog.ts";
+import { listOfFiles } from "../footers.ts";
 import { shapesOf } from "../parquet-shapes.ts";
 import { type Bounds, mayMatch, type SpecField } from "../partition-bounds.ts";
 import { filesOfTable, filesUnder, tablesOf } from "../warehouse-files.ts";
@@ -36,10 +37,9 @@ function tableOf(paths: string[], shapes: string[], warehouse: string): Table {
   });
   const scanOf = (filter: Condition = TRUE) => {
     const needed = files.filter((file) => file.isFirstOfShape || mayMatch(filter, file.fields, file.bounds));
-    const list = needed.map(({ path }) => quoteText(escapeGlob(path)));
     // Without union_by_name, every file is cast to the first one's types, which can round without a word.
     const options = "hive_partitioning = true, hive_types_autocast = false, union_by_name = true";
-    return `SELECT * FROM read_parquet([${list.join(", ")}], ${options})`;
+    return `SELECT * FROM read_parquet(${listOfFiles(needed.map(({ path }) => path))}, ${options})`;
   };
   return {
     scan: { sql: scanOf(), path: warehouse },
