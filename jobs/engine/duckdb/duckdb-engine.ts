@@ -1,11 +1,13 @@
 import { join } from "node:path";
 import type { Settings } from "../../../config/settings.ts";
+import { typeOf } from "../../sources/catalog-types.ts";
 import type { TableName } from "../../sources/catalog.ts";
 import { Catalogs } from "../../sources/catalogs.ts";
 import type { Engine } from "../engine.ts";
 import { DuckdbFiles } from "./duckdb-files.ts";
 import { DuckdbProcess } from "./duckdb-process.ts";
 import { DuckdbSession, type Worker } from "./duckdb-session.ts";
+import { EXTENSIONS } from "./extensions.ts";
 import { defaultMemoryLimit } from "./memory.ts";
 import { Mounts } from "./mounts.ts";
 import { RemoteAccess } from "./remote-access.ts";
@@ -24,7 +26,7 @@ export class DuckdbEngine implements Engine {
     private readonly parallel = 1,
   ) {
     this.catalogs = new Catalogs(settings);
-    this.park(this.startWorker());
+    this.park(this.startWorker().then((worker) => this.warmedUp(worker)));
   }
 
   /** With `onlyParses`, the caller promises to run no statement, which spares the tidying. */
@@ -58,6 +60,13 @@ export class DuckdbEngine implements Engine {
     // An idle process that held a file would keep every writer out.
     const [release] = await Promise.allSettled([mounts.files.release(duckdb)]);
     return leftTraces || release.status === "rejected" ? this.withNewDatabase(process) : worker;
+  }
+
+  /** Loads what Iceberg will need while the run is still connecting. The first job to need it reports a failure. */
+  private async warmedUp(worker: Worker): Promise<Worker> {
+    if (this.settings.catalogs.some((catalog) => typeOf(catalog).tables === "iceberg"))
+      await worker.process.call("rows", EXTENSIONS.map((name) => `LOAD ${name}`).join("; ")).catch(() => {});
+    return worker;
   }
 
   private startWorker(): Promise<Worker> {
