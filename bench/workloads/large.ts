@@ -62,12 +62,10 @@ export async function large(arena) {
 export async function huge(arena) {
   const { duckdb } = await source(arena, ROWS * 10);
   const run = { toS3: false, args: DAY };
-  const limited = { ...run, name: "DUCKDB_MEMORY_LIMIT=1GB", env: { DUCKDB_MEMORY_LIMIT: "1GB" } };
   const contestants = [
     floor(arena, duckdb, { name: "bare COPY", toS3: false }),
     await daybook(arena, duckdb, run),
-    await daybook(arena, duckdb, limited),
-    await daybook(arena, duckdb, { ...limited, name: "the same, to S3", toS3: true }),
+    await daybook(arena, duckdb, { ...run, name: "Daybook, to S3", toS3: true }),
   ];
   await race("huge: 7 GB to the folder store", contestants, 1);
 }
