@@ -1,4 +1,8 @@
+import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
+import { plainDuckdb } from "../../support/plain-duckdb.ts";
+import { temporaryFolder } from "../../support/project.ts";
+import { BUCKETS, s3Client } from "../support/seaweed.ts";
 import { catalogEnv, sparkSql, stack, uniqueName } from "../support/stack.ts";
 import { asCsv, lakeProject, query, startProxy, withFlights } from "./lakehouse.ts";
 
@@ -69,6 +73,34 @@ test("a night's reports stop fetching a period that they share, and give the sam
   expect(await dataRequests()).toBeLessThanOrEqual(ofOne);
   expect(jobs.length).toBeGreaterThan(2);
   for (const index of jobs.keys()) expect(project.report(`day${index}`, "2001-04-01")).toBe(alone);
+});
+
+test("a file that is rewritten during a run is read anew, also after a report on Iceberg", async () => {
+  const setRate = async (n) => {
+    const file = join(temporaryFolder(), "rate.parquet");
+    await plainDuckdb(`COPY (SELECT ${n} AS n) TO '${file}'`);
+    await s3Client(stack.s3).fPutObject(BUCKETS.lake, `${ns}/rate.parquet`, file);
+  };
+  const intercept = async ({ method, url }) => {
+    if (method === "PUT" && /between.*_SUCCESS/.test(url)) await setRate(2);
+  };
+  const store = await startProxy(stack.s3.port, { intercept });
+  const project = await lakeProject({ ...catalogEnv("hive"), MINIO_ENDPOINT: store.url });
+  const rate = `SELECT DISTINCT n FROM 's3://${BUCKETS.lake}/${ns}/rate.parquet', ${table} WHERE ${IDIOM}`;
+  await project.addJob("before", rate);
+  await project.addJob("between", TEMPLATES["the OR idiom"][0]);
+  await project.addJob("after", rate);
+  await setRate(1);
+  await project.succeed(["1", "2001-04-01"]);
+  expect(["before", "after"].map((name) => project.report(name, "2001-04-01"))).toEqual(["1\n", "2\n"]);
+});
+
+test("DuckDB plans with the true number of rows", async () => {
+  const [[count]] = await sparkSql(`SELECT count(*) FROM ${table}`);
+  const project = await lakeProject(catalogEnv("hive"));
+  await project.addJob("all", `SELECT id FROM ${table}`);
+  const { stdout } = await project.succeed(["render", "all", "2001-04-01", "--explain"]);
+  expect(stdout.replaceAll(",", "")).toContain(`~${count} rows`);
 });
 
 test("an error beside a rewritten filter quotes the user's own line", async () => {
