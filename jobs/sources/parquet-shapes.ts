@@ -34,7 +34,7 @@ export async function shapesOf(folder: string, paths: string[], stateDir: string
 async function stampsOf(folder: string, paths: string[], duckdb: CatalogReader) {
   if (!folder.includes("://"))
     return new Map(await Promise.all(paths.map(async (path) => [path, await fileStamp(path)] as const)));
-  const listing = `read_blob(${quoteText(`${escapeGlob(folder)}/**/*.parquet`)}, hive_partitioning = false)`;
+  const listing = `read_blob(${quoteText(`${escapeGlob(folder)}/**/*.parquet`)})`;
   const rows = await duckdb.rows(`SELECT filename, size || ':' || epoch_us(last_modified) FROM ${listing}`);
   return new Map(rows.map(([path, stamp]) => [path, stamp]));
 }

@@ -95,6 +95,30 @@ test("a file that is rewritten during a run is read anew, also after a report on
   expect(["before", "after"].map((name) => project.report(name, "2001-04-01"))).toEqual(["1\n", "2\n"]);
 });
 
+test("a parquet catalog on S3 has each footer read once, and after that only the period's files", async () => {
+  const file = join(temporaryFolder(), "a.parquet");
+  const put = async (day, select) => {
+    await plainDuckdb(`COPY (${select}) TO '${file}'`);
+    await s3Client(stack.s3).fPutObject(BUCKETS.lake, `${ns}/gold/t/day=${day}/a.parquet`, file);
+  };
+  for (let day = 10; day < 30; day++) await put(day, `SELECT ${day} AS n`);
+  const store = await startProxy(stack.s3.port);
+  const warehouse = { CATALOG_FILES_TYPE: "parquet", CATALOG_FILES_WAREHOUSE: `s3://${BUCKETS.lake}/${ns}` };
+  const project = await lakeProject({ ...catalogEnv("hive"), ...warehouse, MINIO_ENDPOINT: store.url });
+  await project.addJob("day", "FROM files.gold.t WHERE day = '15'");
+  const night = async () => {
+    await project.succeed(["1", "2025-01-15"]);
+    const days = store.requests
+      .splice(0)
+      .flatMap((request) => /day=(\d+)\/a.parquet$/.exec(request)?.[1] ?? []);
+    return [project.report("day"), [...new Set(days)].sort()];
+  };
+  expect((await night())[1]).toHaveLength(20);
+  expect(await night()).toEqual(["15|15\n", ["10", "15"]]);
+  await put(20, "SELECT 20.5::DOUBLE AS n");
+  expect(await night()).toEqual(["15.0|15\n", ["10", "15", "20"]]);
+});
+
 test("DuckDB plans with the true number of rows", async () => {
   const [[count]] = await sparkSql(`SELECT count(*) FROM ${table}`);
   const project = await lakeProject(catalogEnv("hive"));
