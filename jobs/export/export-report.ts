@@ -3,15 +3,13 @@ import { todayIn } from "../calendar/dates.ts";
 import { type Lock, waitForLock } from "../job-db/locks.ts";
 import { enforceChecks } from "../job-kind/checks/enforce-checks.ts";
 import { RESULT } from "../job-kind/checks/offending-rows.ts";
-import { atStep, type Attempt, JobError, type Outcome, type RunContext } from "../job-kind/job-kind.ts";
+import { atStep, type Attempt, JobError, type Outcome } from "../job-kind/job-kind.ts";
 import { jobSignal } from "../job-kind/job-signal.ts";
-import { readsOfJob } from "../job-kind/open-session.ts";
-import { mayReachSpark, type Prepared } from "../job-kind/prepare-job.ts";
+import type { Prepared } from "../job-kind/prepare-job.ts";
 import { renderJob } from "../job-kind/render-job.ts";
-import { mayOpenFiles } from "../sql/reads.ts";
-import type { Script } from "../sql/script.ts";
 import { type ExportJobOptions, exportOptions } from "./export-options.ts";
 import { markerText } from "./marker.ts";
+import { mayReadExports } from "./may-read-exports.ts";
 import { lockName, type OutputPath, outputPathOf, placesOf } from "./output-path.ts";
 import { cutoffOf, daysKept, prune } from "./prune.ts";
 import { Publication } from "./publish.ts";
@@ -52,13 +50,6 @@ export async function exportReport(attempt: Attempt): Promise<Outcome> {
   const location = run.store.locate(run.settings.outputPrefix + output.file);
   const message = `exported ${report.rows} row(s) to ${location}`;
   return { status: "success", operation: run.settings.compat.exportOperation, message, location, ...report };
-}
-
-/** Whether a query could open the file that the export before it is still publishing. Spark's tables can be any files. */
-async function mayReadExports(script: Script, options: ExportJobOptions, run: RunContext): Promise<boolean> {
-  if (mayReachSpark(script, options, run.settings)) return true;
-  // The step that runs the script reports what is wrong with it.
-  return readsOfJob(script, run).then(mayOpenFiles, () => true);
 }
 
 function lockOutput({ table, date }: OutputPath, { run }: Attempt): Promise<Lock> {

@@ -2,6 +2,7 @@ import { once } from "node:events";
 import http from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, inject, it, onTestFinished } from "vitest";
+import { plainDuckdb } from "../support/plain-duckdb.ts";
 import { eventually } from "../support/processes.ts";
 import { createProject } from "../support/project.ts";
 
@@ -78,17 +79,32 @@ it("finishes the report that is being published when told to stop, and publishes
 
 const FILE = "mirror/first/2025-01-15/first.csv";
 
+const SAME_ROWS = [{ type: "sql", sql: `FROM result EXCEPT FROM '${FILE}'` }];
+
 it.each([
   ["by its path", `FROM '${FILE}'`],
   ["by a quoted name", `FROM "${FILE}"`],
   ["by a path put together in SQL", `FROM read_csv('mirror/' || 'first/*/first.csv')`],
-  ["through a parquet catalog", "FROM files.mirror.first", { format: "parquet" }],
-])("lets a report read the one before it %s, with no depends_on", async (_, sql, options) => {
-  const catalog = { CATALOG_FILES_TYPE: "parquet", CATALOG_FILES_WAREHOUSE: "." };
-  const { project, start, release } = await withSlowFirstJob(options, catalog);
-  await project.addJob("second", sql);
-  const run = await start();
-  await sleep(300);
-  release();
-  expect([(await run.done).code, project.report("second")]).toEqual([0, "n\n1\n"]);
-});
+  ["through a parquet catalog", "FROM files.mirror.first", { first: { format: "parquet" } }],
+  ["through a view in a DuckDB file", "FROM old.main.first"],
+  ["through a dimension table that is such a view", "FROM firsts"],
+  ["in a check", "SELECT 1 AS n", { second: { checks: SAME_ROWS } }],
+])(
+  "lets a report read the one before it %s, with no depends_on",
+  async (_, sql, { first, second = {} } = {}) => {
+    const { project, start, release } = await withSlowFirstJob(first, {
+      CATALOG_FILES_TYPE: "parquet",
+      CATALOG_FILES_WAREHOUSE: ".",
+      CATALOG_OLD_TYPE: "duckdb",
+      CATALOG_OLD_URI: "old.duckdb",
+    });
+    project.write(FILE, "n\n0\n");
+    project.write("sql/dim/dim_tables_config.txt", "old.main.first|firsts");
+    await plainDuckdb(`CREATE VIEW first AS FROM '${project.home}/${FILE}'`, `${project.home}/old.duckdb`);
+    await project.addJob("second", sql, { options: second });
+    const run = await start();
+    await sleep(300);
+    release();
+    expect([(await run.done).code, project.report("second")]).toEqual([0, "n\n1\n"]);
+  },
+);
