@@ -1,6 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { existsSync } from "node:fs";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { PACKAGE_ROOT } from "../config/package-root.ts";
 import { cache, extensionDirectory, sparkHome } from "../test/stack/support/cache.ts";
 import { python } from "../test/stack/support/python.ts";
@@ -44,7 +44,17 @@ export async function daybook(
   );
   const store = toS3 ? { ...storeSettings(arena.stack), OUTPUT_PATH: lane.prefix } : {};
   const settings = { ...database, ...store, ETL_DATA_EXPORT_PATH: lane.output, ...env };
-  return { ...lane, name, program: process.execPath, args: [MAIN, ...args], cwd: lane.home, env: settings };
+  const { PROFILE } = process.env;
+  const profiling = PROFILE ? ["--import", join(import.meta.dirname, "profile.js")] : [];
+  if (PROFILE) settings.PROFILE = resolve(PROFILE);
+  return {
+    ...lane,
+    name,
+    program: process.execPath,
+    args: [...profiling, MAIN, ...args],
+    cwd: lane.home,
+    env: settings,
+  };
 }
 
 export function floor(arena: Arena, reports: Reports, { name = "floor", toS3, setUp = "" }): Contestant {
