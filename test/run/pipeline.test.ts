@@ -1,36 +1,28 @@
-import { once } from "node:events";
-import http from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
-import { expect, inject, it, onTestFinished } from "vitest";
+import { expect, inject, it } from "vitest";
 import { plainDuckdb } from "../support/plain-duckdb.ts";
 import { eventually } from "../support/processes.ts";
 import { createProject } from "../support/project.ts";
+import { startProxy } from "../support/proxy.ts";
 
 const DAY = ["1", "2025-01-15"];
 
 /** A project whose store holds back the marker of the job `first` until `release`. */
 async function withSlowFirstJob(options = {}, env = {}) {
-  const requests = [];
   let release;
   const released = new Promise((resolve) => (release = resolve));
-  const proxy = http.createServer(async (request, response) => {
-    const { method, url: path, headers } = request;
-    requests.push(`${method} ${path}`);
-    if (method === "PUT" && /first.*_SUCCESS/.test(path) && (await released) === "refuse")
-      return void response.writeHead(403).end();
-    const target = { host: "127.0.0.1", port: inject("s3").port, method, path, headers };
-    request.pipe(
-      http.request(target, (answer) => answer.pipe(response.writeHead(answer.statusCode, answer.headers))),
-    );
-  });
-  await once(proxy.listen(0, "127.0.0.1"), "listening");
-  onTestFinished(() => void proxy.close().closeAllConnections());
+  const intercept = async ({ method, url }, response) =>
+    method === "PUT" &&
+    /first.*_SUCCESS/.test(url) &&
+    (await released) === "refuse" &&
+    !!response.writeHead(403).end();
+  const { url, requests } = await startProxy(inject("s3").port, { intercept });
 
   const project = await createProject({ s3: true, env });
   await project.addJob("first", "SELECT 1 AS n", { options });
   const saw = (pattern) => requests.some((request) => pattern.test(request));
   const start = async () => {
-    const run = project.start(DAY, { MINIO_ENDPOINT: `127.0.0.1:${proxy.address().port}` });
+    const run = project.start(DAY, { MINIO_ENDPOINT: url });
     await eventually(() => saw(/^PUT .*first.*_SUCCESS/));
     return run;
   };

@@ -1,8 +1,9 @@
 import { beforeAll, describe, expect, test } from "vitest";
 import { freePort } from "../../support/free-port.ts";
+import { startProxy } from "../../support/proxy.ts";
 import { BUCKETS, s3Client } from "../support/seaweed.ts";
 import { catalogEnv, SPARK_CATALOGS, sparkSql, stack, uniqueName } from "../support/stack.ts";
-import { asCsv, lakeProject, query, startProxy, withFlights } from "./lakehouse.ts";
+import { asCsv, lakeProject, query, withFlights } from "./lakehouse.ts";
 
 const ns = uniqueName("gold");
 

@@ -2,9 +2,10 @@ import { connect, createServer } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import { beforeAll, expect, onTestFinished, test } from "vitest";
 import { freePort } from "../../support/free-port.ts";
+import { startProxy } from "../../support/proxy.ts";
 import { BUCKETS, s3Client } from "../support/seaweed.ts";
 import { catalogEnv, sparkSql, stack, uniqueName } from "../support/stack.ts";
-import { lakeProject, query, startProxy } from "./lakehouse.ts";
+import { lakeProject, query } from "./lakehouse.ts";
 
 const ns = uniqueName("faults");
 const createTable = (name) =>

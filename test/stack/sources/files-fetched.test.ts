@@ -2,9 +2,10 @@ import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
 import { plainDuckdb } from "../../support/plain-duckdb.ts";
 import { temporaryFolder } from "../../support/project.ts";
+import { startProxy } from "../../support/proxy.ts";
 import { BUCKETS, s3Client } from "../support/seaweed.ts";
 import { catalogEnv, sparkSql, stack, uniqueName } from "../support/stack.ts";
-import { asCsv, lakeProject, query, startProxy, withFlights } from "./lakehouse.ts";
+import { asCsv, lakeProject, query, withFlights } from "./lakehouse.ts";
 
 const ns = uniqueName("period");
 const table = `ice.${ns}.flights`;

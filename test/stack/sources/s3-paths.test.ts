@@ -8,10 +8,11 @@ import { beforeAll, expect, onTestFinished, test } from "vitest";
 import { loadExtension } from "../../../jobs/engine/duckdb/extensions.ts";
 import { SqlError } from "../../../jobs/sql/probe.ts";
 import { createProject, emptyHome, filesUnder, temporaryFolder } from "../../support/project.ts";
+import { startProxy } from "../../support/proxy.ts";
 import { extensionDirectory } from "../support/cache.ts";
 import { BUCKETS, s3Client } from "../support/seaweed.ts";
 import { catalogEnv, sparkSql, stack, uniqueName } from "../support/stack.ts";
-import { query, startProxy } from "./lakehouse.ts";
+import { query } from "./lakehouse.ts";
 
 const name = uniqueName("paths");
 const root = `${BUCKETS.lake}/${name}`;

@@ -1,7 +1,8 @@
 import { beforeAll, describe, expect, test } from "vitest";
+import { startProxy } from "../../support/proxy.ts";
 import { BUCKETS, s3Client } from "../support/seaweed.ts";
 import { catalogEnv, sparkSql, stack, uniqueName } from "../support/stack.ts";
-import { asCsv, lakeProject, query, startProxy } from "./lakehouse.ts";
+import { asCsv, lakeProject, query } from "./lakehouse.ts";
 
 const ns = uniqueName("views");
 
