@@ -83,6 +83,7 @@ function readSettings(read: SettingReader, catalogForms: CatalogForms) {
     partSizeBytes: (read.integer("UPLOAD_PART_MB", 5, 1024) ?? 16) * 2 ** 20,
     lockWaitMs: (read.integer("LOCK_WAIT_SECONDS", 0, 86_400) ?? 1800) * 1000,
     catchUpLimit: read.integer("CATCH_UP_LIMIT", 1, 3660) ?? 31,
+    restateDays: read.integer("RESTATE_DAYS", 0, 3660) ?? 7,
     overdueAfterHours: read.integer("OVERDUE_AFTER_HOURS", 0, 8760) ?? 8,
     logFormat: read.choice("LOG_FORMAT", ["text", "json"]) ?? "text",
     logLevel: read.parsed("LOG_LEVEL", "debug, info, warn or error", parseLogLevel) ?? "info",
