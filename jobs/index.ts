@@ -28,6 +28,7 @@ export interface Options {
 export interface ExportOptions extends Options {
   only?: string[];
   parallel?: number;
+  restate?: boolean;
 }
 
 export interface LoadOptions extends Options {

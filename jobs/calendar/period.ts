@@ -57,6 +57,11 @@ export function periodsBetween(jobType: JobType, from: IsoDate, to: IsoDate, zon
   return periods;
 }
 
+export function progressOf({ startUtc, endUtc }: Period, now: Date): "future" | "running" | "ended" {
+  const time = sqlTimestamp(instantAt(now.getTime()));
+  return time < startUtc ? "future" : time < endUtc ? "running" : "ended";
+}
+
 export function utcInstant(timestamp: string): DateTime {
   return calendarDay(timestamp.replace(" ", "T"));
 }

@@ -41,5 +41,9 @@ export function planOptions<Args>(parser: Argv<Args>) {
   return parser
     .option("only", ONLY)
     .option("dry-run", { type: "boolean", describe: "Print the plan, and run nothing" })
+    .option("restate", {
+      type: "boolean",
+      describe: "Publish again the past periods whose rows have changed",
+    })
     .option("parallel", countOption("parallel", "How many exports may run at once", 1, 64));
 }

@@ -1,4 +1,6 @@
 import type { Dialect } from "../../config/compat.ts";
+import type { CatalogReader, Table, TableName } from "../sources/catalog.ts";
+import type { Condition } from "../sql/conditions.ts";
 import type { Column, SqlProbe } from "../sql/probe.ts";
 import { quoteName } from "../sql/quote.ts";
 import type { Script } from "../sql/script.ts";
@@ -31,28 +33,53 @@ export interface BoundQuery {
   readonly sql: string;
   readonly columns: Column[];
   explain(): Promise<string>;
+  /** What it and its set-up statements read. Absent on Spark, which does not say. */
+  sources?(): Promise<QuerySources>;
   /** Runs the query once and keeps its rows, in order, as the temporary table `name`. `writeFile` then reads those. */
   keepAs(name: string): Promise<void>;
   /** Lets later statements read the query as the temporary view `name`. */
   defineView(name: string): Promise<void>;
   /** Writes all rows to one local file, in the query's order. The file only ever grows, so it can be read meanwhile. */
-  writeFile(path: string, format: FileFormat): Promise<{ rows: number }>;
+  writeFile(path: string, format: FileFormat): Promise<WrittenFile>;
+}
+
+export interface WrittenFile {
+  rows: number;
+  /** Those of the format's alarms that went off. */
+  warnings: string[];
+}
+
+/** The catalog tables behind a query, with every view followed, each as the query will see it. */
+export interface QuerySources {
+  tables: { name: TableName; table: Table; filter?: Condition }[];
+  /** Set if there may be more, or if the filters may be misread. It completes "the job …". */
+  blindSpot?: string;
+  reader: CatalogReader;
 }
 
 /** How a result is written. Both engines have DuckDB write the file, so a format is the parts of a COPY. */
 export interface FileFormat {
   compression: "none" | "gzip" | "snappy";
   copy(query: string, columns: Column[]): { select: string; options: string[] };
+  /** Values that can be written, but that a reader of the file is likely to get wrong. */
+  alarms?(columns: Column[]): Alarm[];
+}
+
+export interface Alarm {
+  column: Column;
+  /** A condition on one of the column's values. */
+  when: (value: string) => string;
+  warning: string;
 }
 
 /** A query with each column converted, under its own name. */
 export function convertColumns(
   query: string,
   columns: Column[],
-  convert: (column: string, type: string) => string,
+  convert: (value: string, type: string, column: Column) => string,
 ): string {
   const list = columns.map(
-    ({ name, type }, index) => `${convert(`#${index + 1}`, type)} AS ${quoteName(name)}`,
+    (column, index) => `${convert(`#${index + 1}`, column.type, column)} AS ${quoteName(column.name)}`,
   );
-  return `SELECT ${list.join(", ")} FROM (${query})`;
+  return `SELECT ${list.join(", ")} FROM (${query}\n)`;
 }

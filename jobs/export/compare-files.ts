@@ -1,7 +1,9 @@
 import { createReadStream, createWriteStream } from "node:fs";
 import { pipeline } from "node:stream/promises";
+import { isDeepStrictEqual } from "node:util";
 import { digestOf } from "../object-store/growing-file.ts";
-import type { SqlProbe } from "../sql/probe.ts";
+import { listOfFiles } from "../sources/footers.ts";
+import { SqlError, type SqlProbe } from "../sql/probe.ts";
 import { quoteText } from "../sql/quote.ts";
 import type { CsvStyle } from "./formats/csv-style.ts";
 
@@ -20,7 +22,7 @@ export type FileComparison =
 export async function compareFiles(
   ours: string,
   theirs: string[],
-  style: CsvStyle,
+  style: Pick<CsvStyle, "preset">,
   duckdb: SqlProbe,
 ): Promise<FileComparison> {
   const [our, their] = await Promise.all([[ours], theirs].map((paths) => digestOf(concatenated(paths))));
@@ -53,6 +55,29 @@ export async function compareFiles(
     : { verdict: "different", ...sides };
 }
 
+export async function haveSameRecords(
+  a: string,
+  b: string,
+  style: Pick<CsvStyle, "preset">,
+  duckdb: SqlProbe,
+) {
+  return (await compareFiles(a, [b], style, duckdb)).verdict !== "different";
+}
+
+/** For two files with equally many rows. One that cannot be read has other rows. */
+export async function haveSameParquetRows(a: string, b: string, duckdb: SqlProbe): Promise<boolean> {
+  const [first, second] = [a, b].map(
+    (path) => `FROM read_parquet(${listOfFiles([path])}, hive_partitioning = false)`,
+  );
+  try {
+    if (!isDeepStrictEqual(await duckdb.columns(`${first}`), await duckdb.columns(`${second}`))) return false;
+    return (await duckdb.rows(`SELECT 1 FROM (${first} EXCEPT ALL ${second}) LIMIT 1`)).length === 0;
+  } catch (error) {
+    if (error instanceof SqlError) return false;
+    throw error;
+  }
+}
+
 async function* concatenated(paths: string[]): AsyncGenerator<Buffer> {
   for (const path of paths) yield* createReadStream(path);
 }
@@ -63,7 +88,10 @@ const [QUOTE, BACKSLASH, LINE_FEED] = [0x22, 0x5c, 0x0a];
  * The records of CSV files, byte for byte, each as one line of base64.
  * A record can span lines, and a CSV parser would hide differences in quoting.
  */
-export async function* recordsAsLines(paths: string[], { preset }: CsvStyle): AsyncGenerator<string> {
+export async function* recordsAsLines(
+  paths: string[],
+  { preset }: Pick<CsvStyle, "preset">,
+): AsyncGenerator<string> {
   let unfinished: Buffer = Buffer.alloc(0);
   let inQuotes = false;
   let escaped = false;

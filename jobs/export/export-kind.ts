@@ -3,11 +3,13 @@ import { tryLock } from "../job-db/locks.ts";
 import { bindChecks } from "../job-kind/checks/enforce-checks.ts";
 import type { JobKind } from "../job-kind/job-kind.ts";
 import { jobSignal } from "../job-kind/job-signal.ts";
-import { readOnlyScript } from "../job-kind/prepare-job.ts";
+import { prepareJob, readOnlyScript } from "../job-kind/prepare-job.ts";
 import { renderJob } from "../job-kind/render-job.ts";
 import { exportOptions } from "./export-options.ts";
 import { exportReport } from "./export-report.ts";
 import { lockName, outputPathOf, placesOf } from "./output-path.ts";
+import { describeForeign, foreignExpired, retentionOf } from "./prune.ts";
+import { gateOf } from "./wait-for.ts";
 import { prepareReport } from "./write-report.ts";
 
 export default {
@@ -27,9 +29,30 @@ export default {
     const options = exportOptions(attempt.job.options, attempt.run.settings);
     const script = await readOnlyScript(await renderJob(attempt, options), options, attempt);
     const { signal } = jobSignal(attempt, options.timeout_seconds);
+    if (options.wait_for) {
+      const gate = await gateOf(options.wait_for, options).script(attempt);
+      await (
+        await prepareJob(attempt, options, await readOnlyScript(gate, options, attempt), signal)
+      ).release();
+    }
     const { session, dialect, query } = await prepareReport(attempt, options, script, signal);
     await bindChecks(options.checks, query.sql, { session, dialect, columns: query.columns });
     return query;
+  },
+
+  gate(job, settings) {
+    const options = exportOptions(job.options, settings);
+    return options.wait_for && gateOf(options.wait_for, options);
+  },
+
+  async foresee(attempt) {
+    const options = exportOptions(attempt.job.options, attempt.run.settings);
+    const warnings: string[] = [];
+    for (const place of placesOf(attempt.run)) {
+      const foreign = await foreignExpired(place, retentionOf(place, options, attempt));
+      if (foreign.length > 0) warnings.push(`a run will delete ${describeForeign(foreign, place)}`);
+    }
+    return warnings;
   },
 
   async clearLeftovers(job, period, run) {

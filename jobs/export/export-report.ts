@@ -1,17 +1,27 @@
 import { basename } from "node:path";
-import { todayIn } from "../calendar/dates.ts";
+import { progressOf, UNITS } from "../calendar/period.ts";
 import { type Lock, waitForLock } from "../job-db/locks.ts";
+import {
+  blankPublication,
+  markPending,
+  type Published,
+  readPublication,
+  savePublication,
+} from "../job-db/publications.ts";
 import { enforceChecks } from "../job-kind/checks/enforce-checks.ts";
 import { RESULT } from "../job-kind/checks/offending-rows.ts";
-import { atStep, type Attempt, JobError, type Outcome } from "../job-kind/job-kind.ts";
+import { atStep, type Attempt, type Outcome } from "../job-kind/job-kind.ts";
 import { jobSignal } from "../job-kind/job-signal.ts";
 import type { Prepared } from "../job-kind/prepare-job.ts";
 import { renderJob } from "../job-kind/render-job.ts";
+import { type Edition, earlierEdition, hasSameRows } from "./edition.ts";
+import { endEmpty } from "./empty-result.ts";
 import { type ExportJobOptions, exportOptions } from "./export-options.ts";
+import { watchSources } from "./freshness/watch.ts";
 import { markerText } from "./marker.ts";
 import { mayReadExports } from "./may-read-exports.ts";
 import { lockName, type OutputPath, outputPathOf, placesOf } from "./output-path.ts";
-import { cutoffOf, daysKept, prune } from "./prune.ts";
+import { describeForeign, prune, retentionOf } from "./prune.ts";
 import { Publication } from "./publish.ts";
 import { prepareReport, type Report, writeReport } from "./write-report.ts";
 
@@ -20,14 +30,19 @@ export async function exportReport(attempt: Attempt): Promise<Outcome> {
   const options = exportOptions(job.options, run.settings);
   const output = outputPathOf(job.tableName, period.date, options.extension, run.settings);
   const script = await renderJob(attempt, options);
+  const is_complete = noteProgress(attempt);
   if (turn?.earlier && (await mayReadExports(script, options, run))) await turn.earlier;
 
   const lock = resources.add(await lockOutput(output, attempt));
   const publications = placesOf(run).map((place) => resources.add(new Publication(place, output)));
   for (const publication of publications) await publication.claim(period.jobType);
+  const before = await readPublication(run.database, job, period);
+  const earlier = earlierEdition(publications, before);
 
   const stop = jobSignal(attempt, options.timeout_seconds);
   const prepared = await prepareReport(attempt, options, script, stop.signal);
+  const watched = await atStep("EXECUTE_SQL", () => watchSources(prepared.query, attempt));
+  const record = { ...blankPublication(attempt), ...watched, is_complete, edition: earlier.edition };
   await check(prepared, options, attempt);
   const writeFile = async (path: string) => {
     const written = await prepared.query.writeFile(path, options.format).finally(stop.stopClock);
@@ -37,19 +52,41 @@ export async function exportReport(attempt: Attempt): Promise<Outcome> {
     return written;
   };
   const report = await writeReport(writeFile, options, publications, attempt, stop);
-  if (!report) return empty(options);
+  if (!report) return endEmpty({ publications, before, record }, options, attempt);
+  const isSame = await atStep("EXPORT_CSV", () => hasSameRows(report, earlier, options, attempt));
   await turn?.earlier;
 
   // The last point to cancel. Once the commits start, both must finish so that store and mirror agree.
   await atStep("EXPORT_CSV", () => run.signal.throwIfAborted());
-  const marker = markerOf(report, prepared, output, attempt);
-  for (const publication of publications) await publication.commit(marker, lock);
+  const stays =
+    isSame && run.restates && !before?.is_pending && (await isIntact(earlier, publications, record, attempt));
+  const published = stays
+    ? { ...record, report: earlier.report ?? report }
+    : { ...record, report, edition: earlier.edition + (isSame ? 0 : 1) };
+  if (!stays) {
+    const marker = markerOf(published, prepared, output, attempt);
+    await atStep("MERGE_FILES", () => markPending(run.database, blankPublication(attempt)));
+    for (const publication of publications) await publication.commit(marker, lock);
+  }
+  await atStep("SYNC_LOCAL", () => savePublication(run.database, published));
   run.published.add(output.folder);
-  if (run.prunes) await atStep("DELETE_OLD", () => pruneOldDates(options, attempt));
+  if (run.prunes && !attempt.isRestatement) await atStep("DELETE_OLD", () => pruneOldDates(options, attempt));
+  return outcomeOf(published, earlier, stays, output, attempt);
+}
 
-  const location = run.store.locate(run.settings.outputPrefix + output.file);
-  const message = `exported ${report.rows} row(s) to ${location}`;
-  return { status: "success", operation: run.settings.compat.exportOperation, message, location, ...report };
+type WithFile = Published & { report: Report };
+
+/** Whether the period had ended when the run began. Warns if not. */
+function noteProgress({ period, run, notes }: Attempt): boolean {
+  const progress = progressOf(period, run.now);
+  const name = `the ${UNITS[period.jobType]} of ${period.date}`;
+  if (progress === "future")
+    notes.warnings.push(`${name} has not begun, so nothing is pruned; check the date`);
+  if (progress === "running")
+    notes.warnings.push(
+      `${name} has not ended, so its file is marked incomplete and the last finished ${UNITS[period.jobType]} is kept; run it again after ${period.endDate}`,
+    );
+  return progress === "ended";
 }
 
 function lockOutput({ table, date }: OutputPath, { run }: Attempt): Promise<Lock> {
@@ -65,18 +102,23 @@ async function check({ session, dialect, query }: Prepared, { checks }: ExportJo
   await enforceChecks(checks, { session, dialect, columns: query.columns }, attempt);
 }
 
-function empty({ on_empty }: ExportJobOptions): Outcome {
-  if (on_empty === "fail") {
-    const finding =
-      'the query gave no rows and options.on_empty is "fail"; check that the period\'s data has arrived';
-    throw new JobError("CHECK_DATA", Object.assign(new Error(finding), { code: "EMPTY_RESULT" }));
+/** Whether each place has the edition, rightly marked. For a past period, it may also have been pruned. */
+async function isIntact(
+  { copies }: Edition,
+  places: Publication[],
+  { is_complete }: Published,
+  attempt: Attempt,
+) {
+  for (const place of places) {
+    const hasFile = (await place.findFile()) !== undefined;
+    const isRight = hasFile && copies.includes(place) && (place.standing?.complete ?? true) === is_complete;
+    if (!isRight && !(attempt.isRestatement && !hasFile && !place.standing)) return false;
   }
-  const message = "the query gave no rows; nothing was published";
-  return { status: "empty", operation: "EXECUTE_SQL", message, rows: 0 };
+  return true;
 }
 
 function markerOf(
-  report: Report,
+  { report, edition, is_complete }: WithFile,
   { session, query }: Prepared,
   { file }: OutputPath,
   { run, period }: Attempt,
@@ -90,17 +132,36 @@ function markerOf(
     columns: query.columns.map(({ name }) => name),
     file: basename(file),
     snapshots: session.snapshots(),
+    complete: is_complete,
+    edition,
   });
 }
 
-async function pruneOldDates(options: ExportJobOptions, { job, period, run, notes }: Attempt): Promise<void> {
-  const { settings } = run;
+async function pruneOldDates(options: ExportJobOptions, attempt: Attempt): Promise<void> {
+  const { job, run, notes } = attempt;
   for (const place of placesOf(run)) {
-    const cutoff = cutoffOf(period.date, todayIn(settings.zone, run.now), daysKept(place, options, settings));
-    const retention = { table: job.tableName, jobType: period.jobType, cutoff, spared: run.published };
-    const pruned = await prune(place, retention, run.database);
+    const { pruned, foreign } = await prune(place, retentionOf(place, options, attempt), run.database);
     if (pruned.length === 0) continue;
     notes.details[`pruned_from_${place.name}`] = pruned;
     run.logger.info(`${job.tableName}: pruned ${pruned.join(", ")} from the ${place.name}`);
+    if (foreign.length > 0) notes.warnings.push(`pruned ${describeForeign(foreign, place)}`);
   }
+}
+
+function outcomeOf(
+  { report, edition }: WithFile,
+  earlier: Edition,
+  stays: boolean,
+  { file }: OutputPath,
+  { run, notes }: Attempt,
+): Outcome {
+  const location = run.store.locate(run.settings.outputPrefix + file);
+  const rows_before = earlier.report?.rows ?? 0;
+  const isNewEdition = edition > Math.max(earlier.edition, 1);
+  Object.assign(notes.details, { edition }, isNewEdition && { rows_before }, stays && { is_untouched: true });
+  const restated = `edition ${edition}: ${rows_before} row(s) before, ${report.rows} after`;
+  const message = stays
+    ? `the ${report.rows} row(s) are the same as in edition ${edition}; no file was touched`
+    : `exported ${report.rows} row(s) to ${location}${isNewEdition ? ` as ${restated}` : ""}`;
+  return { status: "success", operation: run.settings.compat.exportOperation, message, location, ...report };
 }

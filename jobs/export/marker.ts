@@ -15,6 +15,9 @@ export interface Marker {
   file: string;
   /** Snapshot id by Iceberg table. */
   snapshots: Record<string, string>;
+  /** False if the period had not ended when the run began. Like `edition`, absent from the first release's markers. */
+  complete?: boolean;
+  edition?: number;
 }
 
 export function markerText(marker: Marker): string {
@@ -29,6 +32,12 @@ export function parseMarker(text: string | undefined): Partial<Marker> {
   } catch {
     return {};
   }
+}
+
+/** `undefined` unless Daybook wrote it. */
+export function ownMarker(text: string | undefined): Marker | undefined {
+  const marker = parseMarker(text);
+  return typeof marker.sha256 === "string" ? (marker as Marker) : undefined;
 }
 
 export function readMarkerText({ store, prefix }: Place, folder: string): Promise<string | undefined> {

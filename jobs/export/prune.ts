@@ -1,11 +1,13 @@
 import type { Settings } from "../../config/settings.ts";
-import { addDays, dateOfFolder, type IsoDate } from "../calendar/dates.ts";
-import type { JobType } from "../calendar/period.ts";
+import { addDays, dateOfFolder, type IsoDate, todayIn } from "../calendar/dates.ts";
+import { type JobType, periodOf, progressOf } from "../calendar/period.ts";
 import type { Database } from "../job-db/database.ts";
 import { tryLock } from "../job-db/locks.ts";
+import type { Attempt } from "../job-kind/job-kind.ts";
 import type { ExportJobOptions } from "./export-options.ts";
-import { otherOwner, readMarkerText } from "./marker.ts";
+import { otherOwner, ownMarker, parseMarker, readMarkerText } from "./marker.ts";
 import { lockName, MARKER, type Place } from "./output-path.ts";
+import { ownFiles } from "./own-files.ts";
 
 export interface Retention {
   table: string;
@@ -14,6 +16,9 @@ export interface Retention {
   cutoff: IsoDate | undefined;
   /** Folders to keep whatever their date, as `{table}/{date}/`. */
   spared: ReadonlySet<string>;
+  /** So many of the periods that ended before `today` are kept too. */
+  keepLast: number;
+  today: IsoDate;
 }
 
 export function daysKept({ name }: Place, options: ExportJobOptions, settings: Settings): number {
@@ -25,34 +30,110 @@ export function cutoffOf(inputDate: IsoDate, today: IsoDate, retentionDays: numb
   return retentionDays === 0 ? undefined : addDays(inputDate < today ? inputDate : today, -retentionDays);
 }
 
-/** Deletes a table's date folders up to the cutoff, and returns their names. */
-export async function prune(place: Place, retention: Retention, database: Database): Promise<string[]> {
-  const { table, jobType, cutoff, spared } = retention;
-  if (!cutoff) return [];
-  const pruned: string[] = [];
-  for (const name of await place.store.listFolders(`${place.prefix}${table}/`)) {
-    const date = dateOfFolder(name);
-    const folder = `${table}/${name}/`;
-    if (!date || date > cutoff || spared.has(folder)) continue;
+/** How a scheduled run for a period prunes one place. */
+export function retentionOf(
+  place: Place,
+  options: ExportJobOptions,
+  { job, period, run }: Attempt,
+): Retention {
+  const { settings, now, published } = run;
+  const today = todayIn(settings.zone, now);
+  const progress = progressOf(period, now);
+  return {
+    table: job.tableName,
+    jobType: period.jobType,
+    cutoff:
+      progress === "future" ? undefined : cutoffOf(period.date, today, daysKept(place, options, settings)),
+    spared: published,
+    // A period that is under way is no replacement for a finished one.
+    keepLast: Math.max(options.keep_last, progress === "ended" ? 0 : 1),
+    today,
+  };
+}
 
+/** The names of the date folders that are due to go, oldest first. */
+async function expiredFolders(place: Place, retention: Retention): Promise<string[]> {
+  const { table, cutoff, spared } = retention;
+  if (!cutoff) return [];
+  const dated = (await place.store.listFolders(`${place.prefix}${table}/`))
+    .map((name) => ({ name, date: dateOfFolder(name) ?? "" }))
+    .filter(({ date }) => date)
+    .sort((a, b) => a.date.localeCompare(b.date));
+  const old = dated.filter(({ name, date }) => date <= cutoff && !spared.has(`${table}/${name}/`));
+  const kept = old.length > 0 ? await lastFinished(dated, place, retention) : [];
+  return old.map(({ name }) => name).filter((name) => !kept.includes(name));
+}
+
+/** The latest folder of each of the last `keepLast` finished periods. */
+async function lastFinished(dated: { name: string; date: IsoDate }[], place: Place, retention: Retention) {
+  const { table, jobType, keepLast, today } = retention;
+  const periods = new Set<IsoDate>();
+  const kept: string[] = [];
+  for (const { name, date } of dated.toReversed()) {
+    if (periods.size === keepLast) break;
+    const { endDate } = periodOf(jobType, date, "UTC");
+    if (endDate >= today || periods.has(endDate)) continue;
+    const text = await readMarkerText(place, `${table}/${name}/`);
+    if (parseMarker(text).complete === false || otherOwner(text, jobType)) continue;
+    // Without a marker it may be whole or not, so it is kept but does not count.
+    if (text !== undefined) periods.add(endDate);
+    kept.push(name);
+  }
+  return kept;
+}
+
+/** Deletes the folders that are due. `foreign` are those of them that Daybook had not written. */
+export async function prune(place: Place, retention: Retention, database: Database) {
+  const { table, jobType } = retention;
+  const [pruned, foreign]: [string[], string[]] = [[], []];
+  for (const name of await expiredFolders(place, retention)) {
     // A folder that another run is publishing is left for the next prune.
-    const lock = await tryLock(database, lockName(table, date));
+    const lock = await tryLock(database, lockName(table, dateOfFolder(name) ?? ""));
     if (!lock) continue;
     try {
-      if (otherOwner(await readMarkerText(place, folder), jobType)) continue;
-      if (await removeFolder(place, folder)) pruned.push(name);
+      const marker = await readMarkerText(place, `${table}/${name}/`);
+      if (otherOwner(marker, jobType) || !(await removeFolder(place, table, name, marker))) continue;
+      pruned.push(name);
+      if (!ownMarker(marker)) foreign.push(name);
     } finally {
       await lock.close();
     }
   }
-  return pruned;
+  return { pruned, foreign };
 }
 
-async function removeFolder({ store, prefix }: Place, folder: string): Promise<boolean> {
-  const keys = await store.listKeys(prefix + folder);
-  const marker = prefix + folder + MARKER;
+/** The folders that a prune would delete, and that Daybook did not write. */
+export async function foreignExpired(place: Place, retention: Retention): Promise<string[]> {
+  const foreign: string[] = [];
+  for (const name of await expiredFolders(place, retention)) {
+    const marker = await readMarkerText(place, `${retention.table}/${name}/`);
+    if (!ownMarker(marker) && (await keysToPrune(place, retention.table, name, marker)).length > 0)
+      foreign.push(name);
+  }
+  return foreign;
+}
+
+/** `27 date folder(s) that Daybook did not write (20241201 to 20241227) from the store; …` */
+export function describeForeign(names: string[], { name }: Place): string {
+  const span = names.length === 1 ? names.join() : `${names[0]} to ${names.at(-1)}`;
+  const setting = name === "store" ? "RETENTION_DAYS or options.retention_days" : "LOCAL_RETENTION_DAYS";
+  return `${names.length} date folder(s) that Daybook did not write (${span}) from the ${name}; to keep more, raise ${setting}`;
+}
+
+async function removeFolder(place: Place, table: string, name: string, markerText: string | undefined) {
+  const keys = await keysToPrune(place, table, name, markerText);
+  const marker = `${place.prefix}${table}/${name}/${MARKER}`;
   // Delete the marker first, so that a crash cannot leave `_SUCCESS` without its file.
-  await store.remove(keys.filter((key) => key === marker));
-  await store.remove(keys.filter((key) => key !== marker));
+  await place.store.remove(keys.filter((key) => key === marker));
+  await place.store.remove(keys.filter((key) => key !== marker));
   return keys.length > 0;
+}
+
+/** People work in the mirror, so what they have saved there stays. */
+async function keysToPrune(place: Place, table: string, name: string, markerText: string | undefined) {
+  const folder = `${place.prefix}${table}/${name}/`;
+  const isOwn = ownFiles(table, markerText);
+  return (await place.store.listKeys(folder)).filter(
+    (key) => place.name !== "mirror" || isOwn(key.slice(folder.length)),
+  );
 }

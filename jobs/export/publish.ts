@@ -2,8 +2,9 @@ import type { JobType } from "../calendar/period.ts";
 import type { Lock } from "../job-db/locks.ts";
 import { atStep } from "../job-kind/job-kind.ts";
 import type { ByteSource, StagedObject } from "../object-store/object-store.ts";
-import { otherOwner, readMarkerText } from "./marker.ts";
+import { type Marker, otherOwner, ownMarker, readMarkerText } from "./marker.ts";
 import { MARKER, type OutputPath, type Place } from "./output-path.ts";
+import { ownFiles } from "./own-files.ts";
 
 /**
  * Replaces one date folder in the store or the mirror. Two invariants hold even under `kill -9`: the file is
@@ -38,6 +39,29 @@ export class Publication {
     });
   }
 
+  /** Daybook's marker, as `claim` found it. */
+  get standing(): Marker | undefined {
+    return ownMarker(this.earlierMarker);
+  }
+
+  /** The bytes of the file that stands, if it has this format. */
+  read(): AsyncIterable<Buffer> {
+    return this.place.store.read(this.fileKey);
+  }
+
+  /** The location of a report that stands in the folder, with or without a marker. */
+  async findFile(): Promise<string | undefined> {
+    const { store, prefix } = this.place;
+    const [key] = this.reportsAmong(await store.listKeys(prefix + this.output.folder)).filter(
+      (each) => !each.endsWith(".crc"),
+    );
+    return key && store.locate(key);
+  }
+
+  async hasBareFile(): Promise<boolean> {
+    return !this.standing && (await this.findFile()) !== undefined;
+  }
+
   /** Uploads the file without making it visible to readers. */
   async stage(source: ByteSource, signal: AbortSignal): Promise<void> {
     this.staged = await atStep(this.place.steps.stage, () =>
@@ -50,7 +74,7 @@ export class Publication {
     return atStep(steps.commit, async () => {
       const present = await store.listKeys(prefix + this.output.folder);
       const version = await this.swapFile(present.includes(this.markerKey), lock);
-      await store.remove(present.filter((key) => key !== this.fileKey && key !== this.markerKey));
+      await store.remove(this.reportsAmong(present).filter((key) => key !== this.fileKey));
       await store.putText(this.markerKey, marker);
 
       // Detect a concurrent writer: one that ignores the lock, or took it just after this run lost it.
@@ -64,6 +88,12 @@ export class Publication {
 
   async close(): Promise<void> {
     await this.staged?.discard();
+  }
+
+  private reportsAmong(keys: string[]): string[] {
+    const isOwn = ownFiles(this.output.table, this.earlierMarker);
+    const { length } = this.place.prefix + this.output.folder;
+    return keys.filter((key) => key !== this.markerKey && isOwn(key.slice(length)));
   }
 
   private async swapFile(hasMarker: boolean, lock: Lock): Promise<string> {

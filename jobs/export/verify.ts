@@ -7,6 +7,7 @@ import { digestOf } from "../object-store/growing-file.ts";
 import { exportOptions } from "./export-options.ts";
 import { parseMarker, readMarkerText } from "./marker.ts";
 import { lockName, MARKER, type Place, placesOf } from "./output-path.ts";
+import { ownFiles } from "./own-files.ts";
 import { cutoffOf, daysKept } from "./prune.ts";
 
 export interface VerifiedDate {
@@ -57,14 +58,16 @@ export async function verifyTable(
     try {
       for (const place of places) {
         const names = place.folders.filter((name) => dateOfFolder(name) === date);
-        if (names.length === 0 && logged.has(date) && date > place.prunedUpTo)
-          problems.push(`${place.name}: missing`);
+        let isThere = false;
         for (const name of names) {
-          const contents = await inspect(place, `${table}/${name}/`);
+          const contents = await inspect(place, table, name);
+          if (!contents) continue;
+          isThere = true;
           const found = [...contents.problems, ...disagreementWithLog(contents, logged.get(date))];
           problems.push(...found.map((problem) => `${place.name}: ${problem}`));
           if (contents.sha256) checksums.add(contents.sha256);
         }
+        if (!isThere && logged.has(date) && date > place.prunedUpTo) problems.push(`${place.name}: missing`);
       }
     } finally {
       await lock.close();
@@ -76,12 +79,16 @@ export async function verifyTable(
   return verdicts;
 }
 
-async function inspect(place: Place, folder: string): Promise<FolderContents> {
+/** `undefined` for a folder that holds only people's own files. */
+async function inspect(place: Place, table: string, name: string): Promise<FolderContents | undefined> {
+  const folder = `${table}/${name}/`;
   const text = await readMarkerText(place, folder);
   const marker = parseMarker(text);
+  const isOwn = ownFiles(table, text);
   const files = (await place.store.listKeys(place.prefix + folder)).filter(
-    (key) => !key.endsWith(`/${MARKER}`),
+    (key) => !key.endsWith(`/${MARKER}`) && isOwn(key.slice((place.prefix + folder).length)),
   );
+  if (text === undefined && files.length === 0) return undefined;
   const file = files.find((key) => key === `${place.prefix}${folder}${marker.file}`) ?? files[0];
   const sha256 = file && (await digestOf(place.store.read(file))).sha256;
   const problems = [

@@ -1,5 +1,6 @@
 import { rm } from "node:fs/promises";
 import { join } from "node:path";
+import type { WrittenFile } from "../engine/engine.ts";
 import { atStep, type Attempt } from "../job-kind/job-kind.ts";
 import type { JobSignal } from "../job-kind/job-signal.ts";
 import { prepareJob } from "../job-kind/prepare-job.ts";
@@ -13,23 +14,27 @@ const HASH_CHUNK_BYTES = 2 ** 20;
 
 export type Report = Digest & { rows: number };
 
+/** Where the engine writes an attempt's file. It is there until the attempt ends. */
+export const stagingPathOf = ({ id, run }: Attempt) => join(run.stagingDir, id);
+
 /**
  * Has the engine write the file while it is hashed and staged in each place.
  * `undefined` when there are no rows and the job does not want an empty file.
  */
 export async function writeReport(
-  writeFile: (path: string) => Promise<{ rows: number }>,
+  writeFile: (path: string) => Promise<WrittenFile>,
   options: ExportJobOptions,
   publications: Publication[],
-  { id, run, resources }: Attempt,
+  attempt: Attempt,
   job: JobSignal,
 ): Promise<Report | undefined> {
-  const path = join(run.stagingDir, id);
-  resources.defer(() => rm(path, { force: true }));
+  const path = stagingPathOf(attempt);
+  attempt.resources.defer(() => rm(path, { force: true }));
 
   const written = atStep("EXECUTE_SQL", () => writeFile(path));
   const nothingToPublish = new Error("the query gave no rows");
-  const publishable = written.then(({ rows }) => {
+  const publishable = written.then(({ rows, warnings }) => {
+    attempt.notes.warnings.push(...warnings);
     if (rows === 0 && options.on_empty !== "header") throw nothingToPublish;
     return rows;
   });

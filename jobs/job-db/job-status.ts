@@ -5,7 +5,7 @@ import type { Database } from "./database.ts";
 import type { Status } from "./log-entry.ts";
 
 /** Worst first. */
-export const STATES = ["failed", "invalid", "blocked", "overdue", "running", "new", "ok"] as const;
+export const STATES = ["failed", "invalid", "blocked", "stale", "overdue", "running", "new", "ok"] as const;
 export type State = (typeof STATES)[number];
 
 /** `blocked` means skipped because a parent failed. `skipped` is any other skip, such as no new data. */
@@ -33,6 +33,23 @@ export interface JobStatus {
   bytes: number | null;
   message: string | null;
   attempt_id: string | null;
+  stale_periods: number;
+  watched_tables: string[];
+  unwatched: string | null;
+}
+
+/** A row of `view_etl_job_stale`. */
+export interface StalePeriod {
+  job_id: string;
+  job_name: string;
+  job_type: JobType;
+  input_date: IsoDate;
+  period_start: IsoDate;
+  period_end: IsoDate;
+  edition: number;
+  changed_tables: string[];
+  stale_since: string;
+  command: string;
 }
 
 /** A row of `view_etl_job_failure`. `kind` is null for a failure of the run itself. */
@@ -78,7 +95,7 @@ export async function selectAsJson<Row>(database: Database, select: string, valu
 export async function readStatuses(database: Database, clock: Clock): Promise<JobStatus[]> {
   return selectAsJson(
     database,
-    `SELECT * FROM daybook_status($1::text::jsonb)
+    `SELECT * FROM daybook_job_status($1::text::jsonb)
      ORDER BY array_position($2::text[], state), job_type, job_name, job_id`,
     [JSON.stringify(clock), STATES],
   );
@@ -101,6 +118,22 @@ export async function readFailures(database: Database, clock: Clock, limit: numb
 export function readMissed(database: Database, clock: Clock): Promise<MissedPeriod[]> {
   const missed = "SELECT job_id, period_start, period_end FROM daybook_missed($1::text::jsonb)";
   return selectAsJson(database, `${missed} ORDER BY job_id, period_start`, [JSON.stringify(clock)]);
+}
+
+export function readStale(database: Database, clock: Clock): Promise<StalePeriod[]> {
+  const stale = "SELECT * FROM daybook_stale($1::text::jsonb) ORDER BY job_name, job_type, input_date";
+  return selectAsJson(database, stale, [JSON.stringify(clock)]);
+}
+
+/** Why a period is stale, in a few words. */
+export function causeOf({ changed_tables }: StalePeriod): string {
+  return changed_tables.length > 0
+    ? `${changed_tables.join(", ")} changed`
+    : "its file is not what the query now gives";
+}
+
+export function describeStale(period: StalePeriod): string {
+  return `${period.job_name} ${period.input_date} is stale: ${causeOf(period)}; to mend it, run: ${period.command}`;
 }
 
 /** The latest attempt at one period of one job. */

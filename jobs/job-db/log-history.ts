@@ -7,32 +7,36 @@ import type { LogEntry } from "./log-entry.ts";
 const OF_JOB = "table_name = $1 AND job_type::text = $2 AND kind = $3";
 const keyOf = (job: Job) => [job.tableName, String(job.jobType), job.kind];
 
-/** A period counts as finished only if its run started after the period ended, and so saw all of it. */
-const FINISHED = "status IN ('success', 'empty') AND started_at >= end_utc";
+/** How a period stands: `done` if a run that began after its end, and so saw all of it, published it. */
+export type Standing = "done" | "empty" | "failed" | "early";
 
-/** The first days of the job's finished periods that start within a range. */
-export async function finishedPeriods(database: Database, job: Job, from: IsoDate, to: IsoDate) {
-  const rows = await database.query<{ start: IsoDate }>(
-    `SELECT DISTINCT period_start::text AS start FROM etl_job_log
-     WHERE ${OF_JOB} AND ${FINISHED} AND period_start BETWEEN $4::text::date AND $5::text::date`,
+/** How each period that an export has tried stands, by its first day. A failure after a success counts. */
+export async function periodStandings(database: Database, job: Job, from: IsoDate, to: IsoDate) {
+  const rows = await database.query<{ start: IsoDate; standing: Standing }>(
+    `SELECT period_start::text AS start, CASE
+       WHEN (array_agg(status ORDER BY started_at DESC))[1] IN ('failed', 'interrupted') THEN 'failed'
+       WHEN bool_or(status = 'success' AND started_at >= end_utc) THEN 'done'
+       WHEN bool_or(status = 'success') THEN 'early'
+       WHEN bool_or(status = 'empty') THEN 'empty' ELSE 'failed' END AS standing
+     FROM etl_job_log WHERE ${OF_JOB} AND period_start BETWEEN $4::text::date AND $5::text::date GROUP BY period_start`,
     [...keyOf(job), from, to],
   );
-  return new Set(rows.map(({ start }) => start));
+  return new Map(rows.map(({ start, standing }) => [start, standing]));
 }
 
-/** Where catch-up starts: after the last successful period before `before`, or at it if it ran early. */
-export async function catchUpStart(
+/** The first day of the latest period before a date that ran well, with or without rows. */
+export async function lastGoodPeriod(
   database: Database,
   job: Job,
   before: IsoDate,
 ): Promise<IsoDate | undefined> {
-  const [row] = await database.query<{ day: IsoDate }>(
-    `SELECT (CASE WHEN ${FINISHED} THEN period_end + 1 ELSE period_start END)::text AS day FROM etl_job_log
+  const [row] = await database.query<{ start: IsoDate }>(
+    `SELECT period_start::text AS start FROM etl_job_log
      WHERE ${OF_JOB} AND status IN ('success', 'empty') AND period_start < $4::text::date
-     ORDER BY period_start DESC, started_at DESC LIMIT 1`,
+     ORDER BY period_start DESC LIMIT 1`,
     [...keyOf(job), before],
   );
-  return row?.day;
+  return row?.start;
 }
 
 /** The row counts of the job's latest successful periods before a date, newest first. */

@@ -1,7 +1,14 @@
 import type { Settings } from "../../config/settings.ts";
 import { clockOf } from "./clock.ts";
 import type { Database } from "./database.ts";
-import { type Failure, needsAttention, readFailures, readMissed, readStatuses } from "./job-status.ts";
+import {
+  type Failure,
+  needsAttention,
+  readFailures,
+  readMissed,
+  readStale,
+  readStatuses,
+} from "./job-status.ts";
 import type { LogEntry } from "./log-entry.ts";
 import { PendingLog } from "./pending-log.ts";
 
@@ -13,6 +20,7 @@ export async function readStatusReport(database: Database, settings: Settings, n
   const jobs = await readStatuses(database, clock);
   const logged = await readFailures(database, clock, FAILURES_SHOWN);
   const missed = jobs.some((job) => job.missed_periods > 0) ? await readMissed(database, clock) : [];
+  const stale = jobs.some((job) => job.stale_periods > 0) ? await readStale(database, clock) : [];
   const waiting = await new PendingLog(settings.stateDir).peek();
   const onDisk = waiting.filter(({ error_level }) => error_level === "ERROR").map(asFailure);
   const failures = [
@@ -25,6 +33,7 @@ export async function readStatusReport(database: Database, settings: Settings, n
     failures,
     more_failures: logged.total - logged.failures.length,
     missed,
+    stale,
     rows_on_disk: waiting.length,
   };
 }

@@ -7,6 +7,10 @@ export interface Change {
   ranges: { start: string; end: string }[];
   /** The changed values of each key column. A column with too many values is left out. */
   keys: Record<string, (string | null)[]>;
+  /** The column that the ranges are of. Absent if the table has none, and in rows of earlier releases. */
+  time?: { column: string; kind: "timestamp" | "date" | "number" | "text"; zone: string };
+  /** Whether each hour or day of the ranges has a changed row. */
+  isExact?: boolean;
 }
 
 export interface RecordedChange {
@@ -45,8 +49,8 @@ export function changesAfter(database: Database, ids: Record<string, number>): P
 }
 
 export async function lastChange(database: Database, table: string) {
-  const [last] = await database.query<Pick<RecordedChange, "id" | "isSettled">>(
-    `SELECT id, is_settled AS "isSettled" FROM etl_table_change WHERE lake_table = $1 ORDER BY id DESC LIMIT 1`,
+  const [last] = await database.query<Omit<RecordedChange, "table">>(
+    `SELECT id, change, is_settled AS "isSettled" FROM etl_table_change WHERE lake_table = $1 ORDER BY id DESC LIMIT 1`,
     [table],
   );
   return last;

@@ -29,6 +29,8 @@ export interface RunContext {
   stagingDir: string;
   /** False in a backfill. */
   prunes: boolean;
+  /** `--restate`: a file is replaced only if its rows differ. */
+  restates: boolean;
   /** The folders that this run has published, which it never prunes. */
   published: Set<string>;
   /** Set by `daybook load`. Read it with `loadFlagsOf`. */
@@ -45,6 +47,8 @@ export interface Attempt {
   resources: Resources;
   /** Absent outside a run's tasks, where nothing overlaps. */
   turn?: Turn;
+  /** The period was published before, and is run again because its data may have changed. */
+  isRestatement?: boolean;
   /** Kept for the log, whether the job goes on to succeed or fail. */
   notes: { renderedSql?: string; warnings: string[]; details: Record<string, unknown> };
 }
@@ -79,8 +83,23 @@ export interface JobKind {
   render?(attempt: Attempt): Promise<Script>;
   /** Renders and binds without writing, and throws what `run` would. Returns the bound query, if there is one. */
   validate(attempt: Attempt): Promise<BoundQuery | undefined>;
+  /** What must hold before the job runs, if anything. */
+  gate?(job: Job, settings: Settings): Gate | undefined;
+  /** Warnings of what a scheduled run would delete. */
+  foresee?(attempt: Attempt): Promise<string[]>;
   /** Removes what a killed attempt left half done. */
   clearLeftovers?(job: Job, period: Period, run: RunContext): Promise<void>;
+}
+
+export interface Gate {
+  timeoutMs: number;
+  /** Completes "waiting for …". */
+  describe(period: Period): string;
+  /** SQL that reads what it looks at, without asking any table. */
+  source(attempt: Attempt): Promise<Script>;
+  /** SQL that gives a row once it is open. */
+  script(attempt: Attempt): Promise<Script>;
+  isOpen(attempt: Attempt): Promise<boolean>;
 }
 
 export type Step =

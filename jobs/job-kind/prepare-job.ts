@@ -45,9 +45,10 @@ export function mayReachSpark({ dialect }: Script, options: TemplateOptions, set
 }
 
 /** The script as `check` may run it, which is without writing. Notes what is worth a warning. */
-export function readOnlyScript({ sql, dialect }: Script, options: TemplateOptions, { run, notes }: Attempt) {
+export function readOnlyScript(script: Script, options: TemplateOptions, { run, notes }: Attempt) {
+  const { sql, dialect } = script;
   return atStep("EXECUTE_SQL", (): Script => {
-    const safe = withoutWrites(sql, dialect, !mayReachSpark({ sql, dialect }, options, run.settings));
+    const safe = withoutWrites(sql, dialect, !mayReachSpark(script, options, run.settings));
     for (const { line } of safe.skipped)
       notes.warnings.push(`the statement at line ${line} writes, so it was not tried`);
     for (const { kind, source } of tokenize(sql, dialect)) {
@@ -57,6 +58,6 @@ export function readOnlyScript({ sql, dialect }: Script, options: TemplateOption
       );
     }
     if (dialect === "duckdb") notes.warnings.push(...sparkIdiomWarnings(sql));
-    return { sql: safe.sql, dialect };
+    return { ...script, sql: safe.sql };
   });
 }

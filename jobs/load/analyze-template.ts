@@ -4,7 +4,7 @@ import { readsOfJob } from "../job-kind/open-session.ts";
 import { foldName } from "../sql/quote.ts";
 import type { Reads } from "../sql/reads.ts";
 import { type Script, splitScript } from "../sql/script.ts";
-import { ANY_RUN_ID } from "../sql/volatility.ts";
+import { ANY_NOW, ANY_RUN_ID } from "../sql/volatility.ts";
 import type { LoadJobOptions } from "./load-options.ts";
 import { renderSlice } from "./render-load.ts";
 
@@ -29,6 +29,7 @@ export async function analyzeTemplate(options: LoadJobOptions, attempt: Attempt)
   const narrowsBy = new Set<string>();
   const fixed = {
     run_id: ANY_RUN_ID,
+    now_utc: ANY_NOW,
     changed_keys(column: string, expression = column) {
       narrowsBy.add(foldName(column));
       return `(${expression} = ${expression})`;

@@ -1,8 +1,9 @@
 import { endpointUrl } from "../../config/connections.ts";
-import { messageOf } from "../../config/errors.ts";
+import { codeOf, messageOf } from "../../config/errors.ts";
 import type { Settings } from "../../config/settings.ts";
 import { type Period, periodOf } from "../calendar/period.ts";
 import { saveClock } from "../job-db/clock.ts";
+import type { StalePeriod } from "../job-db/job-status.ts";
 import { isExport } from "../job-db/jobs.ts";
 import type { LogEntry } from "../job-db/log-entry.ts";
 import type { RunContext } from "../job-kind/job-kind.ts";
@@ -13,8 +14,10 @@ import { importKind } from "./kinds.ts";
 import { callWebhook, type RunSummary, updateMetrics } from "./notify/notify.ts";
 import { openRun } from "./open-run.ts";
 import type { Task } from "./plan.ts";
+import { review, type Review, stalePeriods } from "./review.ts";
 import { RunLog } from "./run-log.ts";
-import { runTasks, type TaskOptions, type TaskResults } from "./run-tasks.ts";
+import { type TaskOptions, type TaskResults, TaskRunner } from "./run-tasks.ts";
+import { NO_SUCH_JOB } from "./select-jobs.ts";
 
 /** What to run: a nightly run, a backfill or a load. */
 export interface RunRequest {
@@ -22,6 +25,7 @@ export interface RunRequest {
   period: Period;
   plan(run: RunContext): Promise<RunPlan>;
   prunes: boolean;
+  restates: boolean;
 }
 
 export interface RunPlan {
@@ -30,11 +34,13 @@ export interface RunPlan {
   remarks: string[];
   /** The message when no job was selected. Unset when there are jobs but nothing is left to do. */
   noJobs?: string;
+  /** The published periods to check for late data once the tasks are done. */
+  review?: Review;
 }
 
-export type RunResult = TaskResults & { runId: string; plan: RunPlan };
+export type RunResult = TaskResults & { runId: string; plan: RunPlan; stale: StalePeriod[] };
 
-/** Plans and runs a request. Throws only if the run cannot start, and logs that failure first. */
+/** Plans and runs a request. Throws only if the run cannot start or look back, and logs that failure first. */
 export function executeRun(
   request: RunRequest,
   invocation: Invocation,
@@ -44,14 +50,14 @@ export function executeRun(
   logger.info(`run ${id}: ${describeSetUp(settings)}`, { run_id: id });
   for (const warning of settings.warnings) logger.warn(warning);
   const log = new RunLog(invocation, request.period);
-  const summary: RunSummary = { period: request.period, entries: [], killed: [] };
+  const summary: RunSummary = { period: request.period, entries: [], killed: [], stale: [] };
 
   const start = async (resources: Resources) => {
     const opened = await openRun(invocation, resources, {
       onDatabase: (database) => log.useDatabase(database),
       parallel: options.parallel,
     });
-    const run = { ...opened, prunes: request.prunes };
+    const run = { ...opened, prunes: request.prunes, restates: request.restates };
     await saveClock(run.database, settings, run.now);
     summary.killed = await log.catchUp();
     const plan = await request.plan(run);
@@ -64,19 +70,28 @@ export function executeRun(
     try {
       const { run, plan } = await start(resources);
       if (plan.noJobs) await log.recordNoJobs(plan.noJobs);
-      const { entries, stoppedBy } = await runTasks(plan.tasks, run, log, options);
-      Object.assign(summary, { entries, stoppedBy });
+      const runner = new TaskRunner(run, log, options);
+      const carryOut = async (tasks: Task[]) => Object.assign(summary, await runner.carryOut(tasks));
+      let { entries, stoppedBy } = await carryOut(plan.tasks);
+      let stale: StalePeriod[] = [];
+      if (plan.review && !stoppedBy) {
+        const { found, tasks } = await review(plan.review, plan.tasks, run);
+        plan.tasks.push(...tasks);
+        if (tasks.length > 0) ({ entries, stoppedBy } = await carryOut(tasks));
+        if (!stoppedBy) ({ all: stale, found: summary.stale } = await stalePeriods(plan.review, found, run));
+      }
       // A signal that arrives between two jobs interrupts neither, so log it in the run's own row.
       const isLogged =
         stoppedBy !== run.signal.reason || entries.some(({ status }) => status === "interrupted");
       if (stoppedBy && !isLogged) await log.recordStop(stoppedBy);
-      return { runId: id, plan, entries, stoppedBy };
+      return { runId: id, plan, entries, stoppedBy, stale };
     } catch (error) {
       summary.stoppedBy = error;
       await log.recordStop(error);
       throw error;
     } finally {
-      await updateMetrics(summary, invocation, log.database);
+      // A mistyped name says nothing of how the jobs stand.
+      if (codeOf(summary.stoppedBy) !== NO_SUCH_JOB) await updateMetrics(summary, invocation, log.database);
     }
   }).finally(() => callWebhook(summary, invocation));
 }

@@ -1,16 +1,14 @@
-import { randomUUID } from "node:crypto";
 import { periodOf } from "../calendar/period.ts";
 import { Engines } from "../engine/engines.ts";
 import type { Database } from "../job-db/database.ts";
 import { type Job, readJobs } from "../job-db/jobs.ts";
 import { openDatabase } from "../job-db/open-database.ts";
-import type { Attempt, JobKind, RunContext } from "../job-kind/job-kind.ts";
+import type { Attempt, RunContext } from "../job-kind/job-kind.ts";
+import { withUnloggedAttempt } from "../job-kind/unlogged-attempt.ts";
 import { openMirror, openStore } from "../object-store/open-store.ts";
 import { type Resources, withCleanUp } from "../support/resources.ts";
 import { openStagingFolder } from "../support/staging-folder.ts";
 import { inputDate, type Invocation } from "./invocation.ts";
-import { importKind } from "./kinds.ts";
-import type { Task } from "./plan.ts";
 
 /** Opens the database, store and engines. `onDatabase` fires early, so a later failure can be logged. */
 export async function openRun(
@@ -46,6 +44,7 @@ export async function openRun(
     store: await opening,
     mirror: openMirror(settings),
     prunes: true,
+    restates: false,
     published: new Set(),
   };
   const hasNewJobs = run.jobs.length === 0 && (await invocation.onNoJobs?.(run));
@@ -70,17 +69,5 @@ export function withDatabase<T>(
 /** Runs `work` on a job's table without logging an attempt, for commands such as `reset` and `maintain`. */
 export function withTable<T>(job: Job, run: RunContext, work: (attempt: Attempt) => Promise<T>): Promise<T> {
   const period = periodOf(job.jobType ?? 1, inputDate(undefined, run), run.settings.zone);
-  return withUnloggedAttempt({ job, period }, run, (_, attempt) => work(attempt));
-}
-
-/** Runs `work` with an attempt that is not written to `etl_job_log`, for commands such as `check`. */
-export function withUnloggedAttempt<T>(
-  { job, period }: Pick<Task, "job" | "period">,
-  run: RunContext,
-  work: (kind: JobKind, attempt: Attempt) => Promise<T>,
-): Promise<T> {
-  return withCleanUp(run.logger, async (resources) => {
-    const notes = { warnings: [], details: {} };
-    return work(await importKind(job.kind), { id: randomUUID(), job, period, run, resources, notes });
-  });
+  return withUnloggedAttempt({ job, period }, run, work);
 }

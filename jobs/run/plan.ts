@@ -3,6 +3,7 @@ import { didYouMean } from "../../config/suggest.ts";
 import type { Period } from "../calendar/period.ts";
 import { fillsLake, hasName, isExport, type Job, jobName } from "../job-db/jobs.ts";
 import type { RunContext } from "../job-kind/job-kind.ts";
+import { withInferredParents } from "./infer-parents.ts";
 import { importKind } from "./kinds.ts";
 
 /** One job for one period. A plan is a list of tasks in running order, which `--dry-run` prints. */
@@ -11,6 +12,10 @@ export interface Task {
   period: Period;
   /** The parent tasks. If one fails, this task is skipped. */
   after: Task[];
+  /** Those of them that are not in its `depends_on`, but fill a table that it reads. */
+  inferred?: Task[];
+  /** See `Attempt`. */
+  isRestatement?: boolean;
   /** Where the result will go. */
   output?: string;
   /** What is wrong with the job's row. Such a task fails without running. */
@@ -22,13 +27,21 @@ export interface PeriodJobs {
   jobs: Job[];
 }
 
-/** Plans an export once per period, and a load, view or ingest job only once, before its dependants. */
-export async function planTasks(
-  batches: PeriodJobs[],
-  run: Pick<RunContext, "jobs" | "settings">,
-): Promise<Task[]> {
+/** Oldest first, and each period's jobs in the order of `all`. */
+export function byPeriod(wanted: Pick<Task, "job" | "period">[], all: Job[]): PeriodJobs[] {
+  const batches = new Map<string, PeriodJobs>();
+  for (const { job, period } of wanted.toSorted((a, b) => all.indexOf(a.job) - all.indexOf(b.job)))
+    batches.set(period.date, { period, jobs: [...(batches.get(period.date)?.jobs ?? []), job] });
+  return [...batches.values()].sort((a, b) => a.period.date.localeCompare(b.period.date));
+}
+
+/**
+ * Plans an export once per period, and a load, view or ingest job only once, before its dependants.
+ * `done` are the tasks of this run that have been carried out already.
+ */
+export async function planTasks(batches: PeriodJobs[], run: RunContext, done: Task[] = []): Promise<Task[]> {
   const tasks: Task[] = [];
-  const lakeTasks = new Map<Job, Task>();
+  const lakeTasks = new Map(done.filter(({ job }) => fillsLake(job)).map((task) => [task.job, task]));
   const clashes = folderClashes(run.jobs);
 
   for (const { period, jobs } of batches) {
@@ -47,7 +60,7 @@ export async function planTasks(
       tasks.push(task);
     }
   }
-  return tasks;
+  return withInferredParents(tasks, [...lakeTasks.values()], run);
 }
 
 /** Finds active exports with the same name and job type, which would overwrite each other's file. */

@@ -1,34 +1,47 @@
 import { UsageError } from "../../config/errors.ts";
-import { addDays, type IsoDate, todayIn } from "../calendar/dates.ts";
+import { addDays, calendarDay, type IsoDate, isoDate, todayIn } from "../calendar/dates.ts";
 import { type JobType, type Period, periodOf, periodsBetween, UNITS } from "../calendar/period.ts";
 import { exportOptions } from "../export/export-options.ts";
 import { cutoffOf } from "../export/prune.ts";
 import { fillsLake, isExport, type Job } from "../job-db/jobs.ts";
-import { catchUpStart, finishedPeriods } from "../job-db/log-history.ts";
+import { periodStandings, type Standing } from "../job-db/log-history.ts";
 import type { RunContext } from "../job-kind/job-kind.ts";
+import { gapsBefore, retryRemarks } from "./catch-up.ts";
 import type { RunRequest } from "./execute-run.ts";
 import { inputDate, type Invocation } from "./invocation.ts";
-import { type PeriodJobs, planTasks, type Task } from "./plan.ts";
+import { orderJobs, planTasks, type Task } from "./plan.ts";
+import { scheduledReview } from "./review.ts";
 import { lakeJobs, selectJobs } from "./select-jobs.ts";
 
 export interface RunOptions {
   only?: readonly string[];
-  /** First run the periods that each export has missed since its last success. */
+  /** First run the recent periods that each export has missed, or that were empty or failed. */
   catchUp?: boolean;
+  /** Then publish again the recent periods whose rows have changed. */
+  restate?: boolean;
 }
 
 /** The run that cron starts: all jobs of one type, for one period. */
-export function scheduledRun(period: Period, { only, catchUp }: RunOptions): RunRequest {
+export function scheduledRun(period: Period, { only, catchUp, restate = false }: RunOptions): RunRequest {
   return {
     period,
     prunes: true,
+    restates: restate,
     async plan(run) {
       const jobs = selectJobs(run.jobs, period.jobType, only);
       const exports = jobs.filter(isExport);
       const lake = { period, jobs: jobs.filter(fillsLake) };
-      const { batches, remarks } = await missedBatches(catchUp ? exports : [], period, run);
+      const { batches, remarks } = await gapsBefore(period, catchUp ? exports : [], run);
       const tasks = await planTasks([lake, ...batches, { period, jobs: exports }], run);
-      return { tasks, remarks, noJobs: noJobsMessage(jobs, period) };
+      const others = only?.length
+        ? []
+        : run.jobs.filter((job) => job.isActive && job.jobType && job.jobType !== period.jobType);
+      return {
+        tasks,
+        remarks,
+        noJobs: noJobsMessage(jobs, period),
+        review: scheduledReview(exports, others, period, run),
+      };
     },
   };
 }
@@ -39,43 +52,20 @@ export function noJobsMessage(jobs: Job[], { jobType }: Period): string | undefi
     : `there is no active ${UNITS[jobType]} job; add one with "daybook jobs add"`;
 }
 
-async function missedBatches(jobs: Job[], current: Period, { database, settings }: RunContext) {
-  const byDate = new Map<string, PeriodJobs>();
-  const remarks: string[] = [];
-  for (const job of jobs) {
-    const from = await catchUpStart(database, job, current.startDate);
-    const missed = from
-      ? periodsBetween(current.jobType, from, addDays(current.startDate, -1), current.zone)
-      : [];
-    const tooOld = missed.splice(0, Math.max(0, missed.length - settings.catchUpLimit));
-    if (tooOld.length > 0) {
-      remarks.push(
-        `${job.tableName} missed ${tooOld.length} more period(s) than CATCH_UP_LIMIT allows; to fill them, run: ` +
-          `daybook backfill ${current.jobType} --from ${from} --to ${tooOld.at(-1)?.endDate}`,
-      );
-    }
-    for (const period of missed) {
-      byDate.set(period.date, { period, jobs: [...(byDate.get(period.date)?.jobs ?? []), job] });
-    }
-  }
-  return {
-    batches: [...byDate.values()].sort((a, b) => a.period.date.localeCompare(b.period.date)),
-    remarks,
-  };
-}
-
 export interface BackfillOptions {
   from: IsoDate;
   to: IsoDate;
   only?: readonly string[];
   /** Also run the periods that have succeeded. */
   force?: boolean;
+  /** Publish again those of them whose rows have changed. */
+  restate?: boolean;
 }
 
 /** Exports each period in a date range. The log says which are done, since files may have been pruned. */
 export function backfillRun(
   jobType: JobType,
-  { from, to, only, force }: BackfillOptions,
+  { from, to, only, force, restate = false }: BackfillOptions,
   zone: string,
 ): RunRequest {
   if (from > to) throw new UsageError(`--from ${from} is after --to ${to}; swap them`);
@@ -83,24 +73,38 @@ export function backfillRun(
   return {
     period: first,
     prunes: false,
+    restates: restate,
     async plan(run) {
       const jobs = selectJobs(run.jobs, jobType, only).filter(isExport);
-      const finished = new Map<Job, Set<IsoDate>>();
+      const standings = new Map<Job, Map<IsoDate, Standing>>();
       for (const job of force ? [] : jobs)
-        finished.set(job, await finishedPeriods(run.database, job, first.startDate, to));
+        standings.set(job, await periodStandings(run.database, job, first.startDate, to));
 
       const batches = periodsBetween(jobType, from, to, zone).map((period) => ({
         period,
-        jobs: jobs.filter((job) => !finished.get(job)?.has(period.startDate)),
+        jobs: jobs.filter((job) => standings.get(job)?.get(period.startDate) !== "done"),
       }));
-      const tasks = await planTasks(batches, run);
-      const done = [...finished.values()].reduce((sum, periods) => sum + periods.size, 0);
-      const remarks = jobs.flatMap((job) => pruneWarning(job, tasks, run) ?? []);
-      if (done > 0)
-        remarks.unshift(
-          `${done} job period(s) had succeeded before and were skipped; --force runs them again`,
-        );
-      return { tasks, remarks, noJobs: noJobsMessage(jobs, first) };
+      // What has changed shows only once the tables are up to date.
+      const parents = restate
+        ? orderJobs(jobs, run.jobs)
+            .map(({ job }) => job)
+            .filter(fillsLake)
+        : [];
+      const tasks = await planTasks(
+        [{ period: batches[0]?.period ?? first, jobs: parents }, ...batches],
+        run,
+      );
+
+      const tried = [...standings.values()].flatMap((ofJob) => [...ofJob.values()]);
+      const done = tried.filter((standing) => standing === "done").length;
+      const skipped = `${done} job period(s) had succeeded before and were ${restate ? "checked for late data" : "skipped"}; --force runs them again`;
+      const remarks = [
+        ...(done > 0 ? [skipped] : []),
+        ...retryRemarks(tried),
+        ...jobs.flatMap((job) => pruneWarning(job, tasks, run) ?? []),
+      ];
+      const review = restate ? { scopes: jobs.map((job) => ({ job, from, to })), restated: jobs } : undefined;
+      return { tasks, remarks, noJobs: noJobsMessage(jobs, first), review };
     },
   };
 }
@@ -109,12 +113,18 @@ export function backfillRun(
 function pruneWarning(job: Job, tasks: Task[], { settings, now }: RunContext): string | undefined {
   const dates = tasks.filter((task) => task.job === job && !task.problem).map(({ period }) => period);
   if (!dates[0]) return undefined;
-  const days = exportOptions(job.options, settings).retention_days;
+  const { retention_days: days, keep_last } = exportOptions(job.options, settings);
   const today = todayIn(settings.zone, now);
   // The next scheduled run's input date is the last day of the current period: today, for a daily job.
   const nextInput = periodOf(dates[0].jobType, today, settings.zone).endDate;
+  const unit = UNITS[dates[0].jobType];
   const cutoff = cutoffOf(nextInput, addDays(nextInput, 1), days);
-  const expiring = dates.map(({ date }) => date).filter((date) => cutoff && date <= cutoff);
+  const kept = isoDate(
+    calendarDay(nextInput)
+      .startOf(unit)
+      .minus({ [unit]: keep_last - 1 }),
+  );
+  const expiring = dates.map(({ date }) => date).filter((date) => cutoff && date <= cutoff && date < kept);
   if (expiring.length === 0) return undefined;
   const span = expiring.length === 1 ? expiring[0] : `${expiring[0]} to ${expiring.at(-1)}`;
   return `${job.tableName}: the next scheduled run will prune ${span} from the store, which keeps ${days} day(s); to keep more, raise RETENTION_DAYS or options.retention_days`;
@@ -127,6 +137,7 @@ export function loadRun(tables: readonly string[], invocation: Invocation): RunR
   return {
     period: periodFor(),
     prunes: false,
+    restates: false,
     async plan(run) {
       const jobs = lakeJobs(tables, run.jobs);
       const tasks = await planTasks([{ period: periodFor(), jobs }], run);

@@ -1,11 +1,9 @@
-import { randomUUID } from "node:crypto";
-import { causesOf, FatalError } from "../../config/errors.ts";
-import { isExport, jobName } from "../job-db/jobs.ts";
+import { isExport } from "../job-db/jobs.ts";
 import type { LogEntry } from "../job-db/log-entry.ts";
-import type { Attempt, Outcome, RunContext, Turn } from "../job-kind/job-kind.ts";
-import { withCleanUp } from "../support/resources.ts";
-import { importKind } from "./kinds.ts";
-import { failureColumns, identityColumns, KILLED, outcomeColumns, PARENT_FAILED } from "./log-entries.ts";
+import type { RunContext, Turn } from "../job-kind/job-kind.ts";
+import { attemptTask, type Obstacle } from "./attempt-task.ts";
+import { Gates } from "./gates.ts";
+import { PARENT_FAILED } from "./log-entries.ts";
 import type { Task } from "./plan.ts";
 import type { RunLog } from "./run-log.ts";
 
@@ -22,54 +20,91 @@ export interface TaskResults {
   stoppedBy?: Error;
 }
 
-/** Starts the tasks in order. A failed job does not stop the run; a fatal error or the run's signal does. */
-export async function runTasks(
-  tasks: Task[],
-  run: RunContext,
-  log: RunLog,
-  options: TaskOptions,
-): Promise<TaskResults> {
-  const { parallel = 1, onProgress } = options;
-  const entries = new Map<Task, LogEntry>();
-  const running = new Map<Task, Promise<void>>();
+/** Carries out a run's tasks. A failed job does not stop the run; a fatal error or the run's signal does. */
+export class TaskRunner {
+  private readonly planned: Task[] = [];
+  private readonly entries = new Map<Task, LogEntry>();
+  private readonly running = new Map<Task, Promise<void>>();
   /** The running tasks that have not passed their turn on. */
-  const querying = new Map<Task, Promise<void>>();
-  let stoppedBy: Error | undefined;
+  private readonly querying = new Map<Task, Promise<void>>();
+  private readonly parallel: number;
+  private stoppedBy: Error | undefined;
 
-  const attempt = async (task: Task, turn: Turn) => {
-    const failedParent = task.after.find((parent) => blocksChildren(entries.get(parent)));
-    const { entry, fatal } = await attemptTask(task, { failedParent, turn }, run, log);
-    stoppedBy ??= fatal;
-    entries.set(task, entry);
-    running.delete(task);
-    turn.pass();
-    onProgress?.(entries.size, tasks.length);
-  };
-  const start = (task: Task) => {
+  constructor(
+    private readonly run: RunContext,
+    private readonly log: RunLog,
+    private readonly options: TaskOptions,
+  ) {
+    this.parallel = options.parallel ?? 1;
+  }
+
+  /** Starts the tasks in order, and returns the results of all so far. Those that wait for data come last. */
+  async carryOut(tasks: Task[]): Promise<TaskResults> {
+    const { run, planned, entries } = this;
+    planned.push(...tasks);
+    this.options.onProgress?.(entries.size, planned.length);
+    const gates = new Gates(run);
+    for (let left = await this.round(tasks, gates); left.length > 0; left = await this.round(left, gates))
+      await gates.pause();
+
+    const ended = planned.flatMap((task) => entries.get(task) ?? []);
+    const wasCutShort = ended.length < planned.length || ended.some(({ status }) => status === "interrupted");
+    return {
+      entries: ended,
+      stoppedBy: this.stoppedBy ?? (wasCutShort ? (run.signal.reason as Error) : undefined),
+    };
+  }
+
+  /** Runs the tasks that are ready, and returns the others. */
+  private async round(tasks: Task[], gates: Gates): Promise<Task[]> {
+    const { running, querying } = this;
+    const isStopped = () => this.stoppedBy !== undefined || this.run.signal.aborted;
+    const waiting = new Set<Task>();
+    for (const task of tasks) {
+      while (this.mustWait(task)) await Promise.race([...running.values(), ...querying.values()]);
+      if (isStopped()) break;
+      const failedParent = task.after.find((parent) => blocksChildren(this.entries.get(parent)));
+      const isHeld = !failedParent && task.after.some((parent) => waiting.has(parent));
+      const { waits, error } =
+        failedParent || isHeld ? { waits: isHeld, error: undefined } : await gates.try(task);
+      if (waits) waiting.add(task);
+      else this.start(task, { failedParent, error });
+    }
+    await Promise.all(running.values());
+    return isStopped() ? [] : [...waiting];
+  }
+
+  private mustWait(task: Task): boolean {
+    const { running, querying, parallel } = this;
+    return (
+      querying.size >= parallel ||
+      running.size >= 2 * parallel ||
+      [...running.keys()].some((earlier) => mustFollow(task, earlier))
+    );
+  }
+
+  private start(task: Task, obstacle: Obstacle): void {
+    const { running, querying } = this;
     // Without --parallel, files appear and rows are logged in the plan's order.
-    const [previous] = parallel === 1 ? running.values() : [];
-    const earlier = previous?.then(() => (stoppedBy ? Promise.reject(stoppedBy) : undefined));
+    const [previous] = this.parallel === 1 ? running.values() : [];
+    const earlier = previous?.then(() => (this.stoppedBy ? Promise.reject(this.stoppedBy) : undefined));
     earlier?.catch(() => {});
     let resolve: () => void;
     querying.set(task, new Promise((done) => (resolve = done)));
-    running.set(task, attempt(task, { earlier, pass: () => querying.delete(task) && resolve() }));
-  };
-  const mustWait = (task: Task) =>
-    querying.size >= parallel ||
-    running.size >= 2 * parallel ||
-    [...running.keys()].some((earlier) => mustFollow(task, earlier));
-
-  onProgress?.(0, tasks.length);
-  for (const task of tasks) {
-    while (mustWait(task)) await Promise.race([...running.values(), ...querying.values()]);
-    if (stoppedBy || run.signal.aborted) break;
-    start(task);
+    running.set(
+      task,
+      this.attempt(task, obstacle, { earlier, pass: () => querying.delete(task) && resolve() }),
+    );
   }
-  await Promise.all(running.values());
 
-  const ended = tasks.flatMap((task) => entries.get(task) ?? []);
-  const wasCutShort = ended.length < tasks.length || ended.some(({ status }) => status === "interrupted");
-  return { entries: ended, stoppedBy: stoppedBy ?? (wasCutShort ? (run.signal.reason as Error) : undefined) };
+  private async attempt(task: Task, obstacle: Obstacle, turn: Turn): Promise<void> {
+    const { entry, fatal } = await attemptTask(task, { obstacle, turn }, this.run, this.log);
+    this.stoppedBy ??= fatal;
+    this.entries.set(task, entry);
+    this.running.delete(task);
+    turn.pass();
+    this.options.onProgress?.(this.entries.size, this.planned.length);
+  }
 }
 
 /** Whether `task` must wait for `earlier`. Only independent exports of different tables overlap. */
@@ -80,67 +115,4 @@ function mustFollow(task: Task, earlier: Task): boolean {
 
 function blocksChildren(entry: LogEntry | undefined): boolean {
   return entry?.error_level === "ERROR" || entry?.error_code === PARENT_FAILED;
-}
-
-interface Attempted {
-  entry: LogEntry;
-  /** Set when the run cannot go on. */
-  fatal?: Error;
-}
-
-/** Runs one task and logs exactly one row for it. It never throws. */
-function attemptTask(
-  task: Task,
-  { failedParent, turn }: { failedParent?: Task; turn: Turn },
-  run: RunContext,
-  log: RunLog,
-) {
-  const id = randomUUID();
-  const started = performance.now();
-  const subject = {
-    ...identityColumns(id, task.job, task.period, run),
-    started_at: new Date().toISOString(),
-  };
-  const notes: Attempt["notes"] = { warnings: [], details: {} };
-
-  return withCleanUp(run.logger, async (untilLogged): Promise<Attempted> => {
-    let result;
-    let fatal: Error | undefined;
-    try {
-      const attemptLock = await log.begin({ ...subject, ...KILLED });
-      if (attemptLock) untilLogged.add(attemptLock);
-      const outcome = await withCleanUp(run.logger, (resources) =>
-        perform(task, failedParent, { id, job: task.job, period: task.period, run, resources, turn, notes }),
-      );
-      result = outcomeColumns(outcome, notes.warnings);
-    } catch (error) {
-      result = { ...failureColumns(error, run), rendered_sql: notes.renderedSql };
-      fatal = causesOf(error).find((cause) => cause instanceof FatalError);
-    }
-
-    const execution_time_ms = Math.round(performance.now() - started);
-    const entry: LogEntry = { ...subject, ...result, execution_time_ms, details: notes.details };
-    await turn.earlier?.catch(() => {});
-    logToConsole(entry, run);
-    return log.record(entry).then(
-      (recorded) => ({ entry: recorded, fatal }),
-      (error: Error) => ({ entry, fatal: fatal ?? error }),
-    );
-  });
-}
-
-async function perform(task: Task, failedParent: Task | undefined, attempt: Attempt): Promise<Outcome> {
-  if (task.problem) throw Object.assign(new Error(task.problem), { code: "INVALID_JOB" });
-  if (!failedParent) return (await importKind(task.job.kind)).run(attempt);
-  const message = `skipped, because ${jobName(failedParent.job)}, which it depends on, did not succeed`;
-  return { status: "skipped", operation: "JOB_INITIALIZATION", code: PARENT_FAILED, message };
-}
-
-function logToConsole(entry: LogEntry, { logger }: RunContext): void {
-  const { run_id, job_name, input_date, status, operation_type, error_level, message } = entry;
-  const level = ({ INFO: "info", WARNING: "warn", ERROR: "error" } as const)[error_level];
-  const step = level === "error" ? ` ${status} at ${operation_type}` : "";
-  const fields = { run_id, job: job_name, date: input_date, status };
-  logger[level](`${job_name} ${input_date}${step}: ${message}`, fields);
-  if (entry.error_traceback) logger.debug(entry.error_traceback);
 }

@@ -3,6 +3,9 @@ import { didYouMean } from "../../config/suggest.ts";
 import { type JobType, UNITS } from "../calendar/period.ts";
 import { fillsLake, hasName, type Job, jobName } from "../job-db/jobs.ts";
 
+/** The code of a mistyped name, which the status views do not count as a failure. */
+export const NO_SUCH_JOB = "NO_SUCH_JOB";
+
 /** The active jobs of a type; with `only`, just those named. */
 export function selectJobs(all: Job[], jobType: JobType, only: readonly string[] = []): Job[] {
   const active = all.filter((job) => job.isActive && job.jobType === jobType);
@@ -14,7 +17,7 @@ export function jobsNamed(names: readonly string[], jobs: Job[], what: string): 
   const unknown = names.find((name) => !jobs.some((job) => hasName(job, name)));
   if (unknown === undefined) return jobs.filter((job) => names.some((name) => hasName(job, name)));
   const hint = didYouMean(unknown, new Set(jobs.map(jobName))) || '; "daybook jobs list" shows them all';
-  throw new UsageError(`there is no ${what} named "${unknown}"${hint}`);
+  throw Object.assign(new UsageError(`there is no ${what} named "${unknown}"${hint}`), { code: NO_SUCH_JOB });
 }
 
 /** The job with this id, or else all with this name. */

@@ -2,10 +2,14 @@ import { messageOf } from "../../config/errors.ts";
 import type { IsoDate } from "../calendar/dates.ts";
 import { JOB_TYPES, type JobType, periodOf, UNITS } from "../calendar/period.ts";
 import { fillsLake, isExport, type Job } from "../job-db/jobs.ts";
-import { JobError, type RunContext } from "../job-kind/job-kind.ts";
-import { withUnloggedAttempt } from "./open-run.ts";
+import { type Attempt, JobError, type RunContext } from "../job-kind/job-kind.ts";
+import { withUnloggedAttempt } from "../job-kind/unlogged-attempt.ts";
+import { withDeadline } from "../support/retry.ts";
+import { importKind } from "./kinds.ts";
 import { planTasks, type Task } from "./plan.ts";
 import { selectJobs } from "./select-jobs.ts";
+
+const FORESIGHT_MS = 5000;
 
 export interface Findings {
   job: Job;
@@ -46,14 +50,25 @@ export async function validateJobs(
 }
 
 function validate(task: Task, run: RunContext, { errors, warnings }: Findings): Promise<void> {
-  return withUnloggedAttempt(task, run, async (kind, attempt) => {
+  return withUnloggedAttempt(task, run, async (attempt) => {
     try {
-      await kind.validate(attempt);
+      await (await importKind(task.job.kind)).validate(attempt);
     } catch (error) {
       errors.push(`${error instanceof JobError ? `${error.step}: ` : ""}${messageOf(error)}`);
     }
-    warnings.push(...attempt.notes.warnings);
+    warnings.push(...attempt.notes.warnings, ...(await foresee(task, run)));
   });
+}
+
+/** Warnings of what a scheduled run of the task would delete. */
+export async function foresee(task: Task, run: RunContext): Promise<string[]> {
+  // Someone is waiting for the answer, and the store may be out of reach from here.
+  const look = async (attempt: Attempt) => (await importKind(task.job.kind)).foresee?.(attempt);
+  const looking = withDeadline(FORESIGHT_MS, () => withUnloggedAttempt(task, run, look));
+  return (
+    (await looking.catch((error: unknown) => [`cannot tell what a run would prune: ${messageOf(error)}`])) ??
+    []
+  );
 }
 
 /** Exports with one name and different job types collide when both run for a date, as at a month's end. */

@@ -1,5 +1,6 @@
 import type { Condition } from "../sql/conditions.ts";
 import type { SqlProbe } from "../sql/probe.ts";
+import type { TableHistory } from "./history.ts";
 
 export interface TableName {
   catalog: string;
@@ -34,6 +35,8 @@ export interface Table {
   files?: { scanOf(filter: Condition | undefined, reader: CatalogReader): Promise<string | undefined> };
   view?: StoredView;
   snapshotId?: string;
+  /** Absent for a view, and for a table of a DuckDB file, which keeps no history. */
+  history?: (reader: CatalogReader) => Promise<TableHistory>;
 }
 
 /** A view as Spark stores it. */

@@ -1,5 +1,5 @@
-// Whether a manifest or a file can hold rows of a period, judged by its partition values. In doubt, it can.
-import type { Comparison, Condition } from "../sql/conditions.ts";
+// Whether a manifest or a file can hold rows of a period, judged by its partition values or statistics. In doubt, it can.
+import { type Comparison, type Condition, OPAQUE } from "../sql/conditions.ts";
 import { unquote } from "../sql/tokens.ts";
 
 /** A field of a partition spec, with the folded name and the Iceberg type of its source column. */
@@ -20,6 +20,8 @@ const UNIT_START: Record<string, (count: number) => number> = {
   month: (count) => Date.UTC(1970, count),
   day: (count) => count * DAY_MS,
   hour: (count) => count * 3_600_000,
+  // Not Iceberg's: for the bounds of a timestamp column.
+  millisecond: (count) => count,
 };
 const TIME = /^([A-Z ]*)'(\d{4}-\d\d-\d\d)(?:[ T](\d\d:\d\d(?::\d\d)?)(\.\d+)?(?:\+00)?)?'$/;
 
@@ -42,6 +44,7 @@ function mayMeet({ operator, literals }: Comparison, field: SpecField, bounds: B
     const mayBeAbove = sign === ">" ? values[1] > constant[0] : values[1] >= constant[0];
     return (sign.startsWith(">") || mayBeBelow) && (sign.startsWith("<") || mayBeAbove);
   };
+  if (operator === OPAQUE) return true;
   // In `IN (10, '01')`, one literal decides the type that the other is read as.
   if (new Set(literals.map((literal) => /^[A-Z ]*'/.exec(literal)?.[0])).size > 1) return true;
   if (operator === "BETWEEN") return holds(">=", literals[0]) && holds("<=", literals[1]);
@@ -67,6 +70,8 @@ function comparable(
   }
   if (transform !== "identity") return undefined;
   if (type === "string" && /^'[ -~]*'$/.test(literal)) return [[low, high], both(unquote(literal))];
+  if (low === high && /^\d{4}-\d\d-\d\d$/.test(String(low)) && literal.startsWith("DATE "))
+    return comparable({ transform, type: "date" }, [daysOf(low), daysOf(low)], literal);
   // Text is cast when it meets a number. Its bounds are in the order of text, so only a single value tells.
   const isDigits = type === "string" && low === high && /^\d{1,9}$/.test(String(low));
   const isNumeric = type === "int" || type === "long" || isDigits;
@@ -86,8 +91,10 @@ export function boundsOfManifest(field: SpecField, ...printed: (string | null | 
   return low === undefined || high === undefined ? undefined : [low, high];
 }
 
+const daysOf = (date: Value) => Date.parse(String(date)) / DAY_MS;
+
 /** A file's partition value, in which a day is either a count or a date. */
 export function boundsOfFile({ type }: SpecField, value: unknown): Bounds {
-  const known = typeof value === "string" && type !== "string" ? Date.parse(value) / DAY_MS : value;
+  const known = typeof value === "string" && type !== "string" ? daysOf(value) : value;
   return typeof known === "string" || typeof known === "number" ? [known, known] : undefined;
 }

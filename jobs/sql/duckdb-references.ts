@@ -2,7 +2,10 @@ import { abridge, type Abridged, holdsMarker, type TermRun } from "./abridge.ts"
 import {
   type Comparison,
   type Condition,
+  isDateLiteral,
   mapComparisons,
+  OPAQUE,
+  PARTITION_COLUMNS,
   periodFilterOf,
   subjectOfColumn,
   TRUE,
@@ -28,11 +31,11 @@ const READS_FILES = /^(read_(csv|parquet|json|ndjson|text|blob|xlsx)\w*|parquet_
 const PLAIN_STAR = /^(class|type|query_location|relation_name)$/;
 const READS_NOTHING = /^(range|generate_series|unnest|json_each)$/;
 
-/** What a query in DuckDB's dialect reads, from DuckDB's own syntax tree. */
-export async function duckdbReferences(sql: string, probe: SqlProbe): Promise<Reference[] | undefined> {
+/** What a query in DuckDB's dialect reads, from DuckDB's own syntax tree. `wanted` is a filter on its result. */
+export async function duckdbReferences(sql: string, probe: SqlProbe, wanted?: Condition) {
   const { query, runs } = abridge(withPivotValues(sql));
   const tree = await parseDuckdbQuery(query, probe);
-  return tree && [...referencesIn(tree, { query, runs }).values()];
+  return tree && [...referencesIn(tree, { query, runs }, wanted).values()];
 }
 
 /** By their nodes, in the order of the text. `wanted` is a filter on the query's own result. */
@@ -122,7 +125,7 @@ function belowSelect(select: Node, filter: Condition): Condition {
         ? undefined
         : [name];
     const path = star ? !item && viaStar : item?.column_names;
-    return path ? { ...comparison, subject: subjectOfColumn(path) } : TRUE;
+    return path ? { ...comparison, subject: subjectOfColumn(path, comparison.subject.cast) } : TRUE;
   });
 }
 
@@ -145,7 +148,22 @@ function conditionOf(node: Node, runs: TermRun[]): Condition {
   if (node.type === "CONJUNCTION_OR") return { any: parts() };
   if (truthOf(node) === false) return { any: [] };
   const comparison = comparisonOf(node, timeOrLiteralOf);
-  return comparison && !holdsMarker(comparison, runs) ? comparison : TRUE;
+  if (comparison && holdsMarker(comparison, runs)) return TRUE;
+  return comparison ?? opaqueTests(node);
+}
+
+/** Narrows nothing, but shows which columns a test of time that is not understood has in it. */
+function opaqueTests(test: Node): Condition {
+  const [paths, literals]: [string[][], string[]] = [[], []];
+  walk(test, (node) => {
+    if (node.column_names) paths.push(node.column_names);
+    literals.push(literalOf(node) ?? "");
+    return node !== test.subquery;
+  });
+  const dates = literals.filter(isDateLiteral);
+  const subjects = paths.map((path) => subjectOfColumn(path));
+  const ofTime = subjects.filter(({ name }) => dates.length > 0 || PARTITION_COLUMNS.includes(name));
+  return { all: ofTime.map((subject) => ({ subject, operator: OPAQUE, literals: dates })) };
 }
 
 /** Also takes `DATE '2025-01-15'` and `TIMESTAMP '2025-01-14 17:00:00'`. */

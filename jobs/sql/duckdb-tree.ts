@@ -49,17 +49,19 @@ export interface Node {
   at_clause?: unknown;
 }
 
-/** A report's query is parsed to find its tables, and straight afterwards to rewrite its filters. */
-let last: { query: string; tree: Node | undefined } | undefined;
+/** A report's query is parsed to find its tables, to rewrite its filters, and to watch its period. */
+const recent = new Map<string, Node | undefined>();
+const TREES_KEPT = 4;
 
 /** The tree of a query, or nothing for one that DuckDB cannot parse or serialize, such as a PIVOT without IN. */
 export async function parseDuckdbQuery(query: string, probe: SqlProbe): Promise<Node | undefined> {
-  if (last?.query === query) return last.tree;
+  if (recent.has(query)) return recent.get(query);
   const options = "skip_null := true, skip_empty := true, skip_default := true";
   const [row] = await probe.rows(`SELECT json_serialize_sql(${quoteText(query)}, ${options})::VARCHAR`);
   try {
-    last = { query, tree: (JSON.parse(row?.[0] ?? "") as { statements?: Node[] }).statements?.[0] };
-    return last.tree;
+    recent.set(query, (JSON.parse(row?.[0] ?? "") as { statements?: Node[] }).statements?.[0]);
+    for (const old of [...recent.keys()].slice(0, -TREES_KEPT)) recent.delete(old);
+    return recent.get(query);
   } catch {
     // A constant such as 1e999 comes out as Infinity, which is not JSON.
     return undefined;
@@ -123,12 +125,8 @@ export function comparisonOf(node: Node, readLiteral = literalOf): Comparison | 
 function subjectOf({ child, cast_type, try_cast, column_names }: Node): Subject | undefined {
   if (column_names) return subjectOfColumn(column_names);
   const inner = child && INTEGER_TYPES.includes(cast_type?.id ?? "") && subjectOf(child);
-  if (!inner) return undefined;
-  return {
-    sql: `${try_cast ? "TRY_CAST" : "CAST"}(${inner.sql} AS ${cast_type?.id})`,
-    path: [],
-    name: inner.name,
-  };
+  if (!inner || inner.cast) return undefined;
+  return subjectOfColumn(inner.path, { call: try_cast ? "TRY_CAST" : "CAST", type: cast_type?.id ?? "" });
 }
 
 export function literalOf(node?: Node): string | undefined {

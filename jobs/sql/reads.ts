@@ -15,6 +15,8 @@ export interface Reads {
   files: string[];
   /** The SQL of the views that were followed to their tables. */
   views: string[];
+  /** Their names, in lower case. */
+  viewNames: string[];
   /** Whether it may also read something that none of these lists has. */
   hasUnknown: boolean;
   /** True only if the rows certainly depend on nothing but `tables` and `files`: not even on the clock. */
@@ -34,23 +36,29 @@ export type Reference =
   ({ kind: "table" } & TableRead) | { kind: "files"; paths: string[] } | { kind: "unknown" };
 
 export interface ReadContext {
-  /** A query's references, from its syntax tree. `undefined` if the parser gives no tree for it. */
-  parse(query: string, dialect: Dialect): Promise<Reference[] | undefined>;
+  /** A query's references, from its syntax tree; `undefined` without one. `wanted` is a filter on its result. */
+  parse(query: string, dialect: Dialect, wanted?: Condition): Promise<Reference[] | undefined>;
   isCatalog(name: string): boolean;
   /** The views to follow, by their full name in lower case. */
-  views?: ReadonlyMap<string, Script>;
+  views?: { get(name: string): Script | undefined };
 }
 
 const UNKNOWN: Reference = { kind: "unknown" };
 
-/** `within` are the views that led to this script. One that is met again counts as a table. */
-export async function readsOf(script: Script, context: ReadContext, within: string[] = []): Promise<Reads> {
+/** `within` are the views that led to this script, and `wanted` their filter. A view that is met again counts as a table. */
+export async function readsOf(
+  script: Script,
+  context: ReadContext,
+  within: string[] = [],
+  wanted?: Condition,
+): Promise<Reads> {
   const { isVolatile, stamps } = volatilityOf(script);
   const reads: Reads = {
     tables: [],
     shortNames: [],
     files: [],
     views: [],
+    viewNames: [],
     hasUnknown: false,
     isComplete: !isVolatile,
     stamps,
@@ -62,11 +70,12 @@ export async function readsOf(script: Script, context: ReadContext, within: stri
     if (created.has(id)) return;
     const view = within.includes(id) ? undefined : context.views?.get(id);
     if (!view) return void reads[parts.length < 3 ? "shortNames" : "tables"].push({ parts, periodFilter });
-    const inner = await readsOf(view, context, [...within, id]);
+    const inner = await readsOf(view, context, [...within, id], periodFilter);
     reads.tables.push(...inner.tables);
     reads.shortNames.push(...inner.shortNames);
     reads.files.push(...inner.files);
     reads.views.push(view.sql, ...inner.views);
+    reads.viewNames.push(id, ...inner.viewNames);
     reads.hasUnknown ||= inner.hasUnknown;
     // This script may filter by a column that is only a stamp to the view.
     reads.isComplete &&= inner.isComplete && inner.stamps.length === 0;
@@ -75,7 +84,10 @@ export async function readsOf(script: Script, context: ReadContext, within: stri
   const { setUp, query } = splitScript(script.sql, script.dialect);
   for (const { sql } of [...setUp, query]) {
     const statement = classify(sql, script.dialect);
-    for (const reference of await referencesOf(sql, statement, script.dialect, context)) {
+    const references = await (statement.kind === "query"
+      ? readQuery(sql, script.dialect, context, wanted)
+      : setUpReferences(sql, statement, script.dialect, context));
+    for (const reference of references) {
       if (reference.kind === "table") await addTable(reference);
       else if (reference.kind === "files") reads.files.push(...reference.paths);
       else reads.hasUnknown = true;
@@ -91,9 +103,13 @@ export function mayOpenFiles({ hasUnknown, files, shortNames }: Reads): boolean 
   return hasUnknown || files.length > 0 || shortNames.some(({ parts }) => parts.join(".").includes("."));
 }
 
-async function referencesOf(sql: string, statement: StatementKind, dialect: Dialect, context: ReadContext) {
+async function setUpReferences(
+  sql: string,
+  statement: StatementKind,
+  dialect: Dialect,
+  context: ReadContext,
+) {
   const inQuery = (query: string) => readQuery(query, dialect, context);
-  if (statement.kind === "query") return inQuery(sql);
   if (statement.kind === "set") {
     if (statement.isVariable) return inQuery(`SELECT ${sql.slice(statement.body)}`);
     return /^(schema|(file_)?search_path)$/.test(statement.setting) ? [UNKNOWN] : [];
@@ -112,8 +128,13 @@ async function referencesOf(sql: string, statement: StatementKind, dialect: Dial
   return body ? [...(await inQuery(sql.slice(body))), ...others] : others;
 }
 
-async function readQuery(query: string, dialect: Dialect, context: ReadContext): Promise<Reference[]> {
-  const references = await context.parse(query, dialect);
+async function readQuery(
+  query: string,
+  dialect: Dialect,
+  context: ReadContext,
+  wanted?: Condition,
+): Promise<Reference[]> {
+  const references = await context.parse(query, dialect, wanted);
   if (!references) return guessReferences(query, dialect, context);
   // A catalog's macro or type can change unseen, and a table function can read anything: `query_table(a.b.c)`.
   const tokens = codeTokens(query, dialect);

@@ -41,6 +41,8 @@ function plainSource({ kind, source }: Token): string {
 export interface Script {
   sql: string;
   dialect: Dialect;
+  /** The values of `start_utc` and `end_utc`, if a template made it. */
+  utcTimes?: string[];
 }
 
 const WIDTH = 160;

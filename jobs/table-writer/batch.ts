@@ -122,7 +122,14 @@ export async function countByTime(
   };
 }
 
-export const EVERYTHING: Change = { ranges: [ALL_TIME], keys: {} };
+/** A change that may have reached any row. */
+export function everythingIn({ time }: Pick<Shape, "time">): Change {
+  return {
+    ranges: [ALL_TIME],
+    keys: {},
+    time: time && { column: foldName(time.name), kind: time.kind, zone: time.zone },
+  };
+}
 
 const MOST_RANGES = 64;
 export const MOST_KEY_VALUES = 200;
@@ -138,10 +145,11 @@ export async function findChange(rows: string, batch: Batch): Promise<Change> {
   const sql = `SELECT ${kept.join(", ") || "1 AS one"} FROM ${rows} s`;
   await (await session.prepare({ sql, dialect })).keepAs(DIFFERENCES);
   const found = await countByTime(DIFFERENCES, batch, session);
-  if (found.rows === 0) return { ranges: [], keys: {} };
+  if (found.rows === 0) return { ...everythingIn(batch), ranges: [] };
 
   const ranges = found.withoutTime > 0 ? [ALL_TIME] : joinRanges(found.ranges, MOST_RANGES);
-  const change: Change = { ranges, keys: {} };
+  const isExact = !!time && found.withoutTime === 0 && found.ranges.length <= MOST_RANGES;
+  const change: Change = { ...everythingIn(batch), ranges, isExact };
   for (const { name } of keys) {
     const values = await session.rows(
       `SELECT DISTINCT ${quoteName(name, dialect)} FROM ${DIFFERENCES} LIMIT ${MOST_KEY_VALUES + 1}`,

@@ -12,7 +12,7 @@ import { quoteName } from "../sql/quote.ts";
 import type { Script } from "../sql/script.ts";
 import { withCleanUp } from "../support/resources.ts";
 import { withRetries } from "../support/retry.ts";
-import { type Batch, EVERYTHING, findChange, readBatch, shapeOf } from "./batch.ts";
+import { type Batch, everythingIn, findChange, readBatch, shapeOf } from "./batch.ts";
 import { addedColumns } from "./columns.ts";
 import { type LakeName, writableNameOf } from "./lake-name.ts";
 import { columnsOf, pathOf } from "./read-table.ts";
@@ -79,7 +79,7 @@ export class LakeTable {
   clear(type: "empty" | "drop"): Promise<boolean> {
     return this.read(async (session) => {
       if (!(await columnsOf(this.name, session))) return false;
-      await this.retried(() => this.commit({ type }, EVERYTHING, session));
+      await this.retried(() => this.commit({ type }, everythingIn({}), session));
       return true;
     });
   }
@@ -90,7 +90,7 @@ export class LakeTable {
     if (!before || strategy === "rebuild") {
       const whole = { rows: rowsOf(RESULT, batch), partitionBy };
       const commit: Commit = before ? { type: "rebuild", ...whole, before } : { type: "create", ...whole };
-      await this.commit(commit, EVERYTHING, session);
+      await this.commit(commit, everythingIn(batch), session);
       return true;
     }
     const added = addedColumns(before, columns, this.name.id);

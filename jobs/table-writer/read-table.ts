@@ -4,7 +4,7 @@ import { ALL_TIME, instantOf } from "../calendar/time-range.ts";
 import type { Session } from "../engine/engine.ts";
 import type { Database } from "../job-db/database.ts";
 import { type KeyValues, lastChange } from "../job-db/table-changes.ts";
-import { type Column, SqlError } from "../sql/probe.ts";
+import { type Column, SqlError, type SqlProbe } from "../sql/probe.ts";
 import { quotePath, quoteText } from "../sql/quote.ts";
 import type { LakeName } from "./lake-name.ts";
 import { inSlices } from "./slices.ts";
@@ -19,7 +19,7 @@ export function pathOf({ catalog, namespace, table, engine }: LakeName): string 
 }
 
 /** `undefined` when there is no such table. */
-export function columnsOf(name: LakeName, session: Session): Promise<Column[] | undefined> {
+export function columnsOf(name: LakeName, session: SqlProbe): Promise<Column[] | undefined> {
   return session.columns(`SELECT * FROM ${pathOf(name)}`).catch((error: unknown) => {
     if (error instanceof SqlError && NO_SUCH_TABLE.includes(error.code)) return undefined;
     throw error;
@@ -48,7 +48,7 @@ export async function versionOf(name: LakeName, session: Session, database: Data
   return `${await lastForeignWrite(name.file, database)} ${last?.id}`;
 }
 
-async function isTableInFile(name: LakeName, session: Session): Promise<boolean> {
+export async function isTableInFile(name: LakeName, session: SqlProbe): Promise<boolean> {
   if (!(await columnsOf(name, session))) return false;
   const tables = await session.rows(
     `SELECT 1 FROM duckdb_tables() WHERE lower(concat_ws('.', database_name, schema_name, table_name)) = ${quoteText(name.id)}`,

@@ -16,7 +16,7 @@ const KINDS = [
 /** The column that places a row in time: a timestamp, a date, or `yyyymmdd` as a number or text. */
 export class TimeColumn {
   readonly name: string;
-  private readonly kind: (typeof KINDS)[number][0];
+  readonly kind: (typeof KINDS)[number][0];
 
   /** `zone` is the time zone of a date or `yyyymmdd` column's days. */
   constructor(

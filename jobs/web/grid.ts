@@ -8,6 +8,7 @@ import {
   type PeriodResult,
   readPeriodResults,
   readTrends,
+  type StalePeriod,
   type TrendPoint,
 } from "../job-db/job-status.ts";
 import { fillsLake } from "../job-db/jobs.ts";
@@ -25,6 +26,8 @@ const LAYOUTS: Record<JobType, { title: string; columns: number; heading: string
 };
 
 export const DAYS_SHOWN = LAYOUTS[1].columns;
+
+type Flag = "missed" | "stale";
 
 interface Grid {
   type: JobType;
@@ -60,10 +63,15 @@ export async function readGrids(database: Database, clock: Clock, all: JobStatus
   return grids;
 }
 
-export function gridTable(grid: Grid, missed: MissedPeriod[]): Html {
+export function gridTable(
+  grid: Grid,
+  { missed, stale }: { missed: MissedPeriod[]; stale: StalePeriod[] },
+): Html {
   const { type, starts, jobs } = grid;
   const { title, heading } = LAYOUTS[type];
-  const gaps = new Set(missed.map(({ job_id, period_start }) => `${period_start} ${job_id}`));
+  const flagged = (flag: Flag) => (period: MissedPeriod) =>
+    [`${period.period_start} ${period.job_id}`, flag] as const;
+  const flags = new Map([...missed.map(flagged("missed")), ...stale.map(flagged("stale"))]);
   const headings = starts.map((start) => {
     const day = calendarDay(start);
     const style = type === 1 && day.weekday > 5 ? "period weekend" : "period";
@@ -86,18 +94,18 @@ export function gridTable(grid: Grid, missed: MissedPeriod[]): Html {
           </tr>
         </thead>
         <tbody>
-          ${jobs.map((job) => gridRow(job, grid, gaps))}
+          ${jobs.map((job) => gridRow(job, grid, flags))}
         </tbody>
       </table>
     </div>
   </section>`;
 }
 
-function gridRow(job: JobStatus, { starts, results, trends }: Grid, gaps: Set<string>): Html {
+function gridRow(job: JobStatus, { starts, results, trends }: Grid, flags: Map<string, Flag>): Html {
   const points = trends.filter(({ job_id }) => job_id === job.job_id);
   const latest = points.at(-1);
   const cells = starts.map((start) =>
-    cell(start, results.get(`${start} ${job.job_key}`), gaps.has(`${start} ${job.job_id}`)),
+    cell(start, results.get(`${start} ${job.job_key}`), flags.get(`${start} ${job.job_id}`)),
   );
   return html`<tr>
     <th scope="row" class="job">
@@ -111,9 +119,9 @@ function gridRow(job: JobStatus, { starts, results, trends }: Grid, gaps: Set<st
   </tr>`;
 }
 
-function cell(start: IsoDate, result: PeriodResult | undefined, isMissed: boolean): Html {
-  if (!result && !isMissed) return html`<td><span class="mark" title="${start}: no run"></span></td>`;
-  const mark = result ? markOf(result) : "missed";
+function cell(start: IsoDate, result: PeriodResult | undefined, flag: Flag | undefined): Html {
+  if (!result && !flag) return html`<td><span class="mark" title="${start}: no run"></span></td>`;
+  const mark = result ? markOf(result, flag) : "missed";
   const { sign, meaning } = MARKS[mark];
   const label = `${start}: ${meaning}${result?.rows_inserted ? `, ${formatCount(result.rows_inserted)} rows` : ""}`;
   if (!result) return html`<td><span class="mark missed" role="img" title="${label}">${sign}</span></td>`;
@@ -123,7 +131,8 @@ function cell(start: IsoDate, result: PeriodResult | undefined, isMissed: boolea
   </td>`;
 }
 
-function markOf({ outcome, is_early, error_level }: PeriodResult): Mark {
+function markOf({ outcome, is_early, error_level }: PeriodResult, flag: Flag | undefined): Mark {
+  if (flag === "stale" && (outcome === "success" || outcome === "empty")) return flag;
   if (is_early && (outcome === "success" || outcome === "empty")) return "early";
   return outcome === "success" && error_level === "WARNING" ? "warned" : outcome;
 }

@@ -1,6 +1,6 @@
 import { todayIn } from "../calendar/dates.ts";
 import { clockOf } from "../job-db/clock.ts";
-import { readFailures, readMissed, readStatuses } from "../job-db/job-status.ts";
+import { readFailures, readMissed, readStale, readStatuses } from "../job-db/job-status.ts";
 import { formatTime } from "../support/format.ts";
 import { barChart, ROWS, TIME } from "./charts.ts";
 import { failureList } from "./failure-list.ts";
@@ -8,6 +8,7 @@ import { gridTable, legend, readGrids } from "./grid.ts";
 import { html } from "./html.ts";
 import { badge } from "./marks.ts";
 import { notice, type Page, type PageRequest } from "./page.ts";
+import { staleList } from "./stale-list.ts";
 
 const FAILURES_SHOWN = 400;
 
@@ -19,6 +20,7 @@ export async function jobPage({ database, settings, now, query }: PageRequest): 
   const [grid] = await readGrids(database, clock, [job], todayIn(zone, now));
   const { failures } = await readFailures(database, clock, FAILURES_SHOWN, [job.job_id]);
   const missed = job.missed_periods > 0 ? await readMissed(database, clock) : [];
+  const stale = (await readStale(database, clock)).filter(({ job_id }) => job_id === job.job_id);
   const points = grid?.trends ?? [];
   return {
     title: job.job_name,
@@ -28,7 +30,8 @@ export async function jobPage({ database, settings, now, query }: PageRequest): 
         ${job.started_at ? `Latest attempt: ${formatTime(job.started_at, zone)}.` : "It has never run."}
         ${job.next_due_at && `The next period is due by ${formatTime(job.next_due_at, zone)}.`}
       </p>
-      ${grid && gridTable(grid, missed)} ${legend()}
+      ${job.unwatched && html`<p>Late data may go unseen: the job ${job.unwatched}.</p>`}
+      ${staleList(stale, zone)} ${grid && gridTable(grid, { missed, stale })} ${legend()}
       ${
         points.length > 0 &&
         html`<section>

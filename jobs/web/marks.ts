@@ -1,7 +1,7 @@
 import type { AttemptOutcome, State } from "../job-db/job-status.ts";
 import { html, type Html } from "./html.ts";
 
-export type Mark = AttemptOutcome | "early" | "warned" | "missed";
+export type Mark = AttemptOutcome | "early" | "warned" | "missed" | "stale";
 
 /** Each mark has its own symbol, so that colour is never the only signal. */
 export const MARKS: Record<Mark, { sign: string; meaning: string }> = {
@@ -14,6 +14,7 @@ export const MARKS: Record<Mark, { sign: string; meaning: string }> = {
   failed: { sign: "✕", meaning: "failed" },
   interrupted: { sign: "!", meaning: "interrupted" },
   blocked: { sign: "↳", meaning: "parent failed" },
+  stale: { sign: "↻", meaning: "its data has changed since" },
   missed: { sign: "?", meaning: "missed" },
 };
 

@@ -6,6 +6,7 @@ import { failureList } from "./failure-list.ts";
 import { DAYS_SHOWN, gridTable, legend, readGrids } from "./grid.ts";
 import { html, type Html, link } from "./html.ts";
 import type { Page, PageRequest } from "./page.ts";
+import { staleList } from "./stale-list.ts";
 
 const JOBS_PER_PAGE = 100;
 
@@ -41,10 +42,10 @@ export async function overviewPage({ database, settings, now, query }: PageReque
       </h1>
       ${warnings.map((text) => text && html`<p class="warning">${text}</p>`)}
       ${failureList("Open failures", open, settings.zone, closed.length === 0 ? more : 0)}
-      ${toolbar(report.jobs, choice, today)}
+      ${staleList(report.stale, settings.zone)} ${toolbar(report.jobs, choice, today)}
       ${shown.length === 0 && html`<p>No job to show. <code>daybook jobs add</code> adds one.</p>`}
-      ${grids.map((grid) => gridTable(grid, report.missed))} ${pages > 1 && pager(choice, page, pages)}
-      ${legend()} ${failureList("Earlier failures", closed, settings.zone, more)}`,
+      ${grids.map((grid) => gridTable(grid, report))} ${pages > 1 && pager(choice, page, pages)} ${legend()}
+      ${failureList("Earlier failures", closed, settings.zone, more)}`,
   };
 }
 

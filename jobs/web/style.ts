@@ -59,7 +59,7 @@ a.mark:hover { outline: 2px solid var(--ink); text-decoration: none }
   font-weight: 600; text-align: center; white-space: nowrap }
 .success, .ok, .mended, .skipped { background: var(--green-wash); color: var(--green) }
 .running, .early, .empty { background: var(--blue-wash); color: var(--blue) }
-.warned, .blocked, .overdue, .missed { background: var(--amber-wash); color: var(--amber) }
+.warned, .blocked, .overdue, .missed, .stale { background: var(--amber-wash); color: var(--amber) }
 .missed { box-shadow: inset 0 0 0 1px var(--amber) }
 .failed, .interrupted, .invalid { background: var(--red); color: #fff }
 .legend { display: flex; flex-wrap: wrap; gap: 6px 16px; margin: 16px 0; padding: 0; color: var(--dim); font-size: 12px }

@@ -61,4 +61,5 @@ test("the documented GRANT lets another role read every view, whatever its searc
     expect(await database.query(`SELECT DISTINCT job_name FROM public.view_etl_job_${view}`)).toEqual([
       { job_name: "sales" },
     ]);
+  expect(await database.query("SELECT FROM public.view_etl_job_stale")).toEqual([]);
 });

@@ -7,7 +7,13 @@ import { createProject } from "../support/project.ts";
 import { bucketStore, storeWith } from "../support/stores.ts";
 
 const CUTOFF = "2025-01-12";
-const RETENTION = { table: "sales", jobType: 1, cutoff: CUTOFF, spared: new Set(["sales/2025-01-03/"]) };
+const RETENTION = {
+  table: "sales",
+  jobType: 1,
+  cutoff: CUTOFF,
+  keepLast: 0,
+  spared: new Set(["sales/2025-01-03/"]),
+};
 
 const folder = fc.record({
   table: fc.constantFrom("sales", "sales", "sales", "sales_v2", "sale", "sales/archive"),
@@ -43,7 +49,7 @@ it.each([
     await Promise.all(objects.slice(at, at + 20).map(({ key, text }) => store.putText(key, text)));
   }
 
-  const pruned = await prune({ store, prefix: "p/" }, RETENTION, (await createProject()).connect());
+  const { pruned } = await prune({ store, prefix: "p/" }, RETENTION, (await createProject()).connect());
   expect(pruned.length).toBeGreaterThan(10);
   expect(await store.listKeys("p/")).toEqual(objects.flatMap(({ key, stays }) => (stays ? key : [])).sort());
 });
@@ -52,7 +58,7 @@ it("leaves a folder that another run is publishing", async () => {
   const [store, project] = [await storeWith(), await createProject()];
   await store.putText("sales/20250101/sales.csv", "x");
   await tryLock(project.connect(), "sales for 2025-01-01");
-  expect(await prune({ store, prefix: "" }, RETENTION, project.connect())).toEqual([]);
+  expect((await prune({ store, prefix: "" }, RETENTION, project.connect())).pruned).toEqual([]);
 });
 
 it("counts back from the input date or today, whichever is earlier, and keeps all at zero", () => {

@@ -1,24 +1,9 @@
-import { once } from "node:events";
-import { createServer } from "node:http";
-import { json } from "node:stream/consumers";
-import { expect, onTestFinished, test, vi } from "vitest";
+import { expect, test, vi } from "vitest";
 import { JobLog } from "../../jobs/job-db/job-log.ts";
 import { freePort } from "../support/free-port.ts";
 import { daysAgo, FAILED, logEntry } from "../support/history.ts";
 import { createProject } from "../support/project.ts";
-
-/** Answers with each of `statuses` in turn, then with 200. A `null` never answers. */
-async function receiver(...statuses) {
-  const calls = [];
-  const server = createServer(async (request, response) => {
-    calls.push({ login: request.headers.authorization, body: await json(request) });
-    const [status = 200] = statuses.splice(0, 1);
-    if (status) response.writeHead(status).end();
-  });
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  onTestFinished(() => server.close().closeAllConnections());
-  return { calls, WEBHOOK_URL: `http://bot:p%40ss@127.0.0.1:${server.address().port}/hooks/t0ken` };
-}
+import { receiver } from "../support/webhook.ts";
 
 test("a failure is posted again after a 503, without secrets", async () => {
   const { calls, WEBHOOK_URL } = await receiver(503);

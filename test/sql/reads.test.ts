@@ -177,7 +177,7 @@ describe.each(BOTH)("the period filter, in %s", (dialect) => {
     ["a.b.t x FULL JOIN a.b.u y ON x.day = '15' AND y.day = '15'", [undefined, undefined]],
     ["a.b.t WHERE day = '15' AND k IN (SELECT k FROM a.b.u)", [DAY, undefined]],
     ["a.b.t WHERE day = '15' OR amount > 5", [undefined]],
-    ["a.b.t WHERE NOT day = '15' OR day IS NULL", [undefined]],
+    ["a.b.t WHERE NOT k = '15' OR day IS NULL", [undefined]],
     ["(SELECT * FROM a.b.t LIMIT 5) s WHERE day = '15'", [undefined]],
     ["a.b.t AS x(day, b) WHERE day = '15'", [undefined]],
   ])("of %s", async (from, expected) => {

@@ -6,8 +6,9 @@ import type { Surplus } from "../../export/compare-files.ts";
 import { compareJob } from "../../export/compare-job.ts";
 import { isExport } from "../../job-db/jobs.ts";
 import type { Attempt } from "../../job-kind/job-kind.ts";
+import { withUnloggedAttempt } from "../../job-kind/unlogged-attempt.ts";
 import { inputDate } from "../../run/invocation.ts";
-import { withRun, withUnloggedAttempt } from "../../run/open-run.ts";
+import { withRun } from "../../run/open-run.ts";
 import { selectJobs } from "../../run/select-jobs.ts";
 import { DATE, JOB_TYPE, ONLY, textOption } from "../arguments.ts";
 import { defineCommand, EXIT } from "../command.ts";
@@ -39,7 +40,7 @@ export default defineCommand({
         throw new UsageError('there is no active export of that type; see "daybook jobs list"');
       let agreeing = 0;
       for (const job of jobs)
-        if (await withUnloggedAttempt({ job, period }, run, (_, attempt) => report(attempt, against)))
+        if (await withUnloggedAttempt({ job, period }, run, (attempt) => report(attempt, against)))
           agreeing++;
       print(`${agreeing} of ${jobs.length} job(s) give the same rows.`);
       return agreeing === jobs.length ? EXIT.ok : EXIT.failed;

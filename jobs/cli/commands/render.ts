@@ -1,8 +1,10 @@
 import { UsageError } from "../../../config/errors.ts";
 import { periodOf } from "../../calendar/period.ts";
 import type { Attempt, JobKind } from "../../job-kind/job-kind.ts";
+import { withUnloggedAttempt } from "../../job-kind/unlogged-attempt.ts";
 import { inputDate } from "../../run/invocation.ts";
-import { withRun, withUnloggedAttempt } from "../../run/open-run.ts";
+import { importKind } from "../../run/kinds.ts";
+import { withRun } from "../../run/open-run.ts";
 import { oneJob } from "../../run/select-jobs.ts";
 import { DATE, requiredText } from "../arguments.ts";
 import { defineCommand, EXIT } from "../command.ts";
@@ -22,7 +24,8 @@ export default defineCommand({
       const job = oneJob(args.job, run.jobs);
       if (!job.jobType) throw new UsageError(`job ${job.id} has no valid job_type; set it to 1 to 5`);
       const period = periodOf(job.jobType, inputDate(args.date, run), run.settings.zone);
-      const text = await withUnloggedAttempt({ job, period }, run, args.explain ? explained : rendered);
+      const [kind, show] = [await importKind(job.kind), args.explain ? explained : rendered];
+      const text = await withUnloggedAttempt({ job, period }, run, (attempt) => show(kind, attempt));
       if (text === undefined) throw new UsageError(`job ${job.id} is of kind ${job.kind}, which has no SQL`);
       print(run.settings.redact(text));
       return EXIT.ok;

@@ -14,7 +14,7 @@ export default defineCommand({
       .positional("date", DATE)
       .option("catch-up", {
         type: "boolean",
-        describe: "First run the periods missed since each job's last success",
+        describe: "First run the recent periods that were missed, empty or failed",
       })
       .example("$0 1 2025-01-15", "The daily reports of 15 January")
       .example("$0 run month --only revenue", "One monthly report, for yesterday's month"),

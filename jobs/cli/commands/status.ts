@@ -1,5 +1,5 @@
 import { UNITS } from "../../calendar/period.ts";
-import type { Failure, JobStatus } from "../../job-db/job-status.ts";
+import { causeOf, type Failure, type JobStatus } from "../../job-db/job-status.ts";
 import { fillsLake, isExport } from "../../job-db/jobs.ts";
 import { headline, readStatusReport, type StatusReport } from "../../job-db/status-report.ts";
 import { withDatabase } from "../../run/open-run.ts";
@@ -10,7 +10,8 @@ import { firstLine, print, printJson, printTable } from "../output.ts";
 
 export default defineCommand({
   usage: "status",
-  summary: "Show each job's state, recent failures and missed periods; exit 1 if any needs attention",
+  summary:
+    "Show each job's state, recent failures, and stale and missed periods; exit 1 if any needs attention",
   options: (parser) => parser.option("json", JSON_FLAG).example("$0 status", "How did the night go?"),
   async run(args, invocation) {
     const { settings, now } = invocation;
@@ -34,6 +35,16 @@ function printReport(report: StatusReport, zone: string): void {
     `Recent failures${report.more_failures > 0 ? ` (${report.more_failures} more in view_etl_job_failure)` : ""}`,
     ["STARTED", "JOB", "DATE", "NOW", "STEP", "MESSAGE"],
     report.failures.map((failure) => failureRow(failure, zone)),
+  );
+  section(
+    "Stale periods",
+    ["JOB", "DATE", "WHY", "TO MEND IT"],
+    report.stale.map((period) => [period.job_name, period.input_date, causeOf(period), period.command]),
+  );
+  section(
+    "Late data may go unseen here; --restate runs these again and compares",
+    ["JOB", "WHY"],
+    report.jobs.flatMap(({ job_name, unwatched }) => (unwatched ? [[job_name, `it ${unwatched}`]] : [])),
   );
   section("Missed periods", ["JOB", "MISSED", "FROM", "TO", "TO FILL THEM"], missedRows(report));
   if (report.jobs.some(({ state }) => state === "invalid"))

@@ -10,12 +10,15 @@ import { type Script, splitScript, type Statement } from "../../sql/script.ts";
 import { classify, type StatementKind } from "../../sql/statements.ts";
 import type { BoundQuery, Session } from "../engine.ts";
 import { parseSpark } from "../parse-spark.ts";
+import { refuseShiftedPeriod } from "../zone-shift.ts";
+import { withAlarms } from "./alarms.ts";
 import { duckdbError } from "./duckdb-error.ts";
 import type { DuckdbProcess } from "./duckdb-process.ts";
 import { withLittleMemory } from "./memory.ts";
 import { type Mounts, withColumnsOnly } from "./mounts.ts";
 import type { RemoteAccess } from "./remote-access.ts";
 import { SessionTables } from "./session-tables.ts";
+import { SourceTrace } from "./source-trace.ts";
 
 /** Errors that are found before anything is read or changed. */
 const MISTAKES = ["Parser", "Binder", "Catalog"];
@@ -53,8 +56,12 @@ export class DuckdbSession implements Session {
     this.tables = new SessionTables(worker.mounts, this.reader);
   }
 
-  async prepare({ sql, dialect }: Script): Promise<BoundQuery> {
-    const { setUp, query } = splitScript(sql, dialect);
+  async prepare(script: Script): Promise<BoundQuery> {
+    const { dialect } = script;
+    const { setUp, query } = splitScript(script.sql, dialect);
+    const trace = new SourceTrace(this.tables, (sql, views) => this.reads({ sql, dialect: "duckdb" }, views));
+    const checkZone = (sql: string) =>
+      !this.mayNarrow && refuseShiftedPeriod(sql, script, "duckdb", this.reader);
     for (const statement of setUp) {
       const found = classify(statement.sql, dialect);
       if (found.kind === "use" && (await this.tables.use(found.name))) continue;
@@ -62,21 +69,30 @@ export class DuckdbSession implements Session {
         // What Spark's statements are translated to is always temporary.
         this.leftTraces ||= dialect === "duckdb" && !endsWithConnection(found);
         this.mayNarrow &&= dialect === "spark" || keepsMeanings(found);
+        if (found.kind === "create" && found.object === "TABLE" && found.body)
+          await checkZone(plain.slice(found.body));
+        await trace.add(plain);
         await this.withPrunedScans(plain, (sent) => this.define(sent, statement, plain));
       });
     }
-    return this.withTables(query, dialect, (plain) =>
-      this.withPrunedScans(plain, async (sent) =>
+    return this.withTables(query, dialect, async (plain) => {
+      const bound = await this.withPrunedScans(plain, async (sent) =>
         this.queryOf(sent, plain, await this.bind(sent, query), query),
-      ),
-    );
+      );
+      await checkZone(plain);
+      const sources = async () => {
+        await trace.add(plain);
+        return { ...trace.result(this.mayNarrow), reader: this.reader };
+      };
+      return { ...bound, sources };
+    });
   }
 
   /** What a script reads. Nothing is run or mounted. */
   reads(script: Script, views?: ReadContext["views"], within?: string[]): Promise<Reads> {
     const isCatalog = (name: string) => this.worker.mounts.catalogs.settingsOf(name) !== undefined;
-    const parse: ReadContext["parse"] = (query, dialect) =>
-      dialect === "duckdb" ? duckdbReferences(query, this.reader) : parseSpark(query);
+    const parse: ReadContext["parse"] = (query, dialect, wanted) =>
+      dialect === "duckdb" ? duckdbReferences(query, this.reader, wanted) : parseSpark(query);
     return readsOf(script, { parse, isCatalog, views }, within);
   }
 
@@ -163,14 +179,15 @@ export class DuckdbSession implements Session {
       writeFile: async (path, format) => {
         // A set-up statement may have turned this off.
         if (this.leftTraces) await this.run("SET preserve_insertion_order = true");
-        const { select, options } = format.copy(source, columns);
+        const watched = await withAlarms(source, columns, format.alarms?.(columns) ?? [], this.reader);
+        const { select, options } = format.copy(watched.query, columns);
         // One COPY writes one file, since per-thread parts lose ORDER BY. With no temporary file, the upload can follow it.
         options.push(`COMPRESSION ${quoteText(format.compression)}`, "USE_TMP_FILE false");
         const copy = `COPY (${select}) TO ${quoteText(path)} (${options.join(", ")})`;
         const writing = this.trustingCache(() => this.run(copy, origin));
         const aside = (statement: string) => this.worker.process.call("rowsAside", statement);
         const [counts] = await withLittleMemory(writing, path, aside);
-        return { rows: Number(counts?.[0]) };
+        return { rows: Number(counts?.[0]), warnings: await watched.warnings() };
       },
     };
   }

@@ -1,11 +1,11 @@
 import type { Dialect } from "../../../config/compat.ts";
-import type { CatalogReader, Snapshots, TableName } from "../../sources/catalog.ts";
+import type { CatalogReader, Snapshots, Table, TableName } from "../../sources/catalog.ts";
 import type { Condition } from "../../sql/conditions.ts";
 import { type Narrowing, rewritePartitionFilters } from "../../sql/partition-filter/rewrite.ts";
 import { quoteName, quotePath, quoteText } from "../../sql/quote.ts";
 import type { Reads, TableRead } from "../../sql/reads.ts";
 import { quoteFailingLine, type Statement } from "../../sql/script.ts";
-import { classify, createsTable } from "../../sql/statements.ts";
+import { classify, createsTable, type StatementKind } from "../../sql/statements.ts";
 import { codeTokens } from "../../sql/tokens.ts";
 import { type Mounts, withColumnsOnly } from "./mounts.ts";
 
@@ -93,25 +93,26 @@ export class SessionTables {
     const name = statement.name.at(-1)?.toLowerCase() ?? "";
     this.views.delete(name);
     if (statement.kind === "drop" || statement.name.length > 1) return;
-    const { object, scope, body, clauses, isConditional } = statement;
-    // A temporary table of the same name would hide a lasting view.
-    const isVisible = scope === "TEMPORARY" || !(this.own.has(name) || this.current.catalog);
-    if (object === "VIEW" && isVisible && clauses.length === 0 && !isConditional)
-      this.views.set(name, sql.slice(body));
+    if (this.keepsView(statement)) this.views.set(name, sql.slice(statement.body));
     this.own.add(name);
+  }
+
+  /** Whether a statement makes a view that later ones can be followed through. */
+  keepsView({ object, name, scope, clauses, isConditional }: StatementKind & { kind: "create" }): boolean {
+    // A temporary table of the same name would hide a lasting view.
+    const isVisible = scope === "TEMPORARY" || !(this.isOwn(name) || this.current.catalog);
+    return object === "VIEW" && name.length === 1 && isVisible && clauses.length === 0 && !isConditional;
   }
 
   /** Lets a query read only the files that its filters can match, also through views. */
   narrowing(wanted?: Condition, within: string[] = []): Narrowing {
     const scanOf = async ({ parts, periodFilter }: TableRead) => {
       const name = parts.join(".").toLowerCase();
-      const isOwn = this.own.has(name) || this.dimensions.has(name);
-      const mounted = isOwn ? undefined : this.mounts.mountedAs(this.inFull(parts));
-      const view = mounted?.table.view ? mounted.sql : this.views.get(name);
+      const view = this.viewCalled(parts);
       const sql =
         view && !within.includes(name)
           ? await rewritePartitionFilters(view, this.reader, this.narrowing(periodFilter, [...within, name]))
-          : await mounted?.table.files?.scanOf(periodFilter, this.reader);
+          : await this.mountedAs(parts)?.table.files?.scanOf(periodFilter, this.reader);
       if (!sql || sql === view) return undefined;
       // As a view of its own, it keeps the query short and is safe from the query's WITH names.
       const scan = `daybook_scan_${this.scanCount++}`;
@@ -119,6 +120,30 @@ export class SessionTables {
       return `SELECT * FROM temp.main.${scan}`;
     };
     return { scanOf, wanted };
+  }
+
+  /** The query behind a name, if it is a view: the job's, a dimension's or a catalog's. */
+  viewCalled(parts: string[]): string | undefined {
+    const mounted = this.mountedAs(parts);
+    return mounted?.table.view ? mounted.sql : this.views.get(parts.join(".").toLowerCase());
+  }
+
+  isOwn(parts: string[]): boolean {
+    return this.own.has(parts.join(".").toLowerCase());
+  }
+
+  /** The catalog's table that a name stands for in this session. */
+  async tableCalled(parts: string[]): Promise<{ name: TableName; table: Table } | undefined> {
+    const [catalog, namespace, own] = this.inFull(parts);
+    const name = { catalog, namespace, table: own };
+    // A table of an attached file needs no mounting.
+    const table = this.mountedAs(parts)?.table ?? (await this.mounts.catalogs.find(name, this.reader));
+    return table && { name, table };
+  }
+
+  private mountedAs(parts: string[]) {
+    const isShort = this.isOwn(parts) || this.dimensions.has(parts.join(".").toLowerCase());
+    return isShort ? undefined : this.mounts.mountedAs(this.inFull(parts));
   }
 
   /** Parts that neither the name nor a USE gives are empty. */

@@ -6,8 +6,8 @@ import { translateSpark } from "../../spark-sql/translate.ts";
 import type { Column, SqlProbe } from "../../sql/probe.ts";
 import { quoteName, quotePath, sameName } from "../../sql/quote.ts";
 import { codeTokens } from "../../sql/tokens.ts";
+import { isUtc } from "../zone-shift.ts";
 
-const UTC = /^((Etc\/)?(UTC|GMT)|Z|\+00:00)$/i;
 const USES_ZONE = /timestamp|unix|^(now|current_date|current_timezone|date_trunc|date_format)$/;
 
 /** The tables that a view reads, and a way to get its DuckDB query once they are mounted. */
@@ -64,7 +64,7 @@ function positionsOf({ columns, queryColumns }: StoredView, actual: Column[]): n
 }
 
 function refuseOtherZone({ sql, timeZone = "UTC" }: StoredView, sources: Column[]): void {
-  if (UTC.test(timeZone)) return;
+  if (isUtc(timeZone)) return;
   const times = sources
     .filter(({ type }) => type.includes("TIME ZONE"))
     .map(({ name }) => name.toLowerCase());

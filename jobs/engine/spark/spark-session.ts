@@ -3,6 +3,8 @@ import { type Column, SqlError, type TextRow } from "../../sql/probe.ts";
 import { quoteName } from "../../sql/quote.ts";
 import { type Script, splitScript, type Statement } from "../../sql/script.ts";
 import type { BoundQuery, Session } from "../engine.ts";
+import { classify } from "../../sql/statements.ts";
+import { isUtc, refuseShiftedPeriod } from "../zone-shift.ts";
 import { distinctNames, positionalNames } from "./columns.ts";
 import type { ThriftSession } from "./thrift-session.ts";
 import { type HeldResult, type SparkContext, writeFile } from "./write-file.ts";
@@ -29,8 +31,16 @@ export class SparkSession implements Session {
   async prepare(script: Script): Promise<BoundQuery> {
     const { run } = this.context;
     const { setUp, query } = splitScript(script.sql, "spark");
-    for (const statement of setUp) await run(statement);
+    let hasSet = false;
+    for (const statement of setUp) {
+      const found = classify(statement.sql, "spark");
+      if (hasSet && found.kind === "create" && found.object === "TABLE" && found.body)
+        await refuseShiftedPeriod(statement.sql.slice(found.body), script, "spark", this);
+      hasSet ||= found.kind === "set";
+      await run(statement);
+    }
     const columns = await this.describe(query);
+    if (hasSet) await refuseShiftedPeriod(query.sql, script, "spark", this);
     let holding: Promise<HeldResult> | undefined;
     const held = () => (holding ??= this.hold(query, columns));
     return {
@@ -74,7 +84,7 @@ export class SparkSession implements Session {
   private async expectUtc(columns: Column[]): Promise<void> {
     const column = columns.find(({ type }) => /\btimestamp\b(?!:)/.test(type));
     const zone = column && (await this.context.run("SELECT current_timezone()"))[0]?.[0];
-    if (!zone || /^((Etc\/)?(UTC|GMT)|Z|\+00:00)$/.test(zone)) return;
+    if (!zone || isUtc(zone)) return;
     throw new SqlError(
       `the template sets the time zone ${zone}, but a file shows timestamps in UTC; ` +
         `make "${column.name}" text with date_format, or cast it to TIMESTAMP_NTZ`,

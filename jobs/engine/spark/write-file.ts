@@ -5,7 +5,7 @@ import type { Column, TextRow } from "../../sql/probe.ts";
 import { escapeGlob, quoteText } from "../../sql/quote.ts";
 import type { Statement } from "../../sql/script.ts";
 import { type Resources, withCleanUp } from "../../support/resources.ts";
-import type { Engine, FileFormat } from "../engine.ts";
+import type { Engine, FileFormat, WrittenFile } from "../engine.ts";
 import { originalNames, storableColumns } from "./columns.ts";
 import { fetchParts, partsInOrder } from "./parts.ts";
 import { openPartsFolder, type StagingArea } from "./staging.ts";
@@ -42,7 +42,7 @@ export function writeFile(
   result: HeldResult,
   path: string,
   format: FileFormat,
-): Promise<{ rows: number }> {
+): Promise<WrittenFile> {
   return withCleanUp(context.logger, async (resources) => {
     const folder = await mkdtemp(join(dirname(path), "spark-parts-"));
     resources.defer(() => rm(folder, { recursive: true, force: true }));
@@ -52,14 +52,16 @@ export function writeFile(
     const session = resources.add(await context.duckdb.openSession(context.signal));
     const files = quoteText(join(escapeGlob(folder), "*.parquet"));
     const sql = `SELECT ${originalNames(result.columns)} FROM read_parquet(${files}, hive_partitioning = false)`;
-    const { rows } = await (await session.prepare({ sql, dialect: "duckdb" })).writeFile(path, format);
+    const { rows, warnings } = await (
+      await session.prepare({ sql, dialect: "duckdb" })
+    ).writeFile(path, format);
     // An empty partition writes no part, so the parts' numbers prove nothing. Only Spark's own count does.
     if (rows !== result.rows) {
       throw new Error(
         `Spark's result has ${result.rows} rows, but its ${parts} parts hold ${rows}; ${remedy(context)}`,
       );
     }
-    return { rows };
+    return { rows, warnings };
   });
 }
 

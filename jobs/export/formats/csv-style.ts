@@ -18,6 +18,7 @@ export const CSV_OPTIONS = optionGroup({
   date_format: strftime,
   timestamp_format: strftime,
   line_end: v.optional(oneOf(["lf", "crlf"])),
+  plain_numbers: v.optional(v.boolean()),
 });
 
 export type CsvOptions = v.InferOutput<typeof CSV_OPTIONS>;
@@ -33,6 +34,8 @@ export interface CsvStyle {
   /** strftime patterns; absent, the preset decides. */
   dateFormat?: string;
   timestampFormat?: string;
+  /** No exponent and no `-0.0`. */
+  plainNumbers?: boolean;
 }
 
 export function csvStyle(csv: CsvOptions, settings: Settings): CsvStyle {
@@ -50,5 +53,6 @@ export function csvStyle(csv: CsvOptions, settings: Settings): CsvStyle {
     lineEnd: (csv.line_end ?? (preset === "excel" ? "crlf" : "lf")) === "crlf" ? "\r\n" : "\n",
     dateFormat: csv.date_format,
     timestampFormat: csv.timestamp_format,
+    plainNumbers: csv.plain_numbers,
   };
 }

@@ -1,9 +1,10 @@
 import type { CsvPreset } from "../../../config/compat.ts";
-import { convertColumns, type FileFormat } from "../../engine/engine.ts";
+import { type Alarm, convertColumns, type FileFormat } from "../../engine/engine.ts";
 import type { Column } from "../../sql/probe.ts";
 import { quoteText } from "../../sql/quote.ts";
 import type { CsvStyle } from "./csv-style.ts";
-import { sparkCsvCopy } from "./spark-csv.ts";
+import { isFloat, notFiniteAlarms, plainFloat } from "./numbers.ts";
+import { sparkCsvCopy, valueText } from "./spark-csv.ts";
 
 const PRESETS: Record<CsvPreset, typeof sparkCsvCopy> = {
   standard: (query, _, style) => ({
@@ -16,8 +17,41 @@ const PRESETS: Record<CsvPreset, typeof sparkCsvCopy> = {
 
 export const csvFormat = (style: CsvStyle): FileFormat => ({
   compression: "none",
-  copy: (query, columns) => PRESETS[style.preset](query, columns, style),
+  copy(query, columns) {
+    const texts = columns.map((column) => asText("", column, style) !== undefined);
+    if (!texts.includes(true)) return PRESETS[style.preset](query, columns, style);
+    const spelled = convertColumns(
+      query,
+      columns,
+      (value, _, column) => asText(value, column, style) ?? value,
+    );
+    const retyped = columns.map((column, at) => (texts[at] ? { ...column, type: "VARCHAR" } : column));
+    return PRESETS[style.preset](spelled, retyped, style);
+  },
+  alarms: (columns) => [...notFiniteAlarms(columns), ...blankLineAlarms(columns, style)],
 });
+
+/** SQL for a value's text, where the style asks for a spelling that the presets do not give. */
+function asText(value: string, column: Column, { preset, plainNumbers, timestampFormat }: CsvStyle) {
+  const { type } = column;
+  if (timestampFormat && /^TIMESTAMP_(S|MS|NS)$/.test(type))
+    return `strftime(${value}${type === "TIMESTAMP_NS" ? "" : "::TIMESTAMP"}, ${quoteText(timestampFormat)})`;
+  if (!plainNumbers) return undefined;
+  const usual = `CAST(${value} AS VARCHAR)`;
+  if (isFloat(type))
+    return `CASE WHEN isfinite(${value}) THEN ${plainFloat(value)} ELSE ${preset === "spark" ? valueText(value, column) : usual} END`;
+  // DuckDB writes `.5` for a decimal with no room for a whole part, and Spark `1E-7`.
+  const [, precision, scale] = /^DECIMAL\((\d+), ?(\d+)\)$/.exec(type) ?? [];
+  if (precision && precision === scale) return `replace(${usual}, '.', '0.')`;
+  return Number(scale) > 6 ? usual : undefined;
+}
+
+function blankLineAlarms([column, ...others]: Column[], { preset, nullText }: CsvStyle): Alarm[] {
+  if (!column || others.length > 0 || nullText) return [];
+  const effect = preset === "spark" ? "Spark's CSV leaves out" : "is a blank line that readers skip";
+  const warning = `the only column, "${column.name}", holds NULL, which ${effect}; set options.csv.null_text`;
+  return [{ column, when: (value) => `${value} IS NULL`, warning }];
+}
 
 function csvOptions({ delimiter, nullText, lineEnd, dateFormat, timestampFormat }: CsvStyle): string[] {
   const options = {
@@ -34,6 +68,9 @@ function csvOptions({ delimiter, nullText, lineEnd, dateFormat, timestampFormat 
 /** What a spreadsheet would take for the start of a formula. */
 const FORMULA_START = "^[=+\\-@\\t\\r]";
 
+/** Such as `-3.50` or `-1.234,5`. A plus keeps its guard, since a spreadsheet would drop it from a phone number. */
+const NEGATIVE_NUMBER = "-[.,]?\\d[\\d.,]*";
+
 function excelCsv(query: string, columns: Column[], style: CsvStyle) {
   const heading = ({ name }: Column) => {
     const text = name.replace(new RegExp(FORMULA_START), "'$&");
@@ -41,7 +78,8 @@ function excelCsv(query: string, columns: Column[], style: CsvStyle) {
   };
   const keepAsText = (column: string, type: string) =>
     /^(VARCHAR|JSON|BLOB|ENUM\(.*\)|UNION\(.*\))$/s.test(type)
-      ? `regexp_replace(${column}::VARCHAR, ${quoteText(FORMULA_START)}, '''\\0')`
+      ? `if(regexp_full_match(${column}::VARCHAR, '${NEGATIVE_NUMBER}'), ${column}::VARCHAR,
+            regexp_replace(${column}::VARCHAR, ${quoteText(FORMULA_START)}, '''\\0'))`
       : column;
   // The byte-order mark comes before the header, so both are written as the prefix.
   const prefix = `\uFEFF${style.header ? columns.map(heading).join(style.delimiter) + style.lineEnd : ""}`;

@@ -43,7 +43,12 @@ export function offendingRows(
     }
     case "range": {
       const column = quoted(check.column);
-      const isText = /^(varchar|string)/i.test(find(check.column).type);
+      const { type } = find(check.column);
+      const isText = /^(varchar|string)/i.test(type);
+      // NaN sorts above every number, so a minimum alone would let it through.
+      const mayBeFloat =
+        /^(double|float)$/i.test(type) || (isText && typeof (check.min ?? check.max) === "number");
+      const notFinite = mayBeFloat ? `abs(try_cast(${column} AS DOUBLE)) >= CAST('Infinity' AS DOUBLE)` : [];
       const beyond = (sign: string, limit: number | string | undefined) => {
         if (limit === undefined) return [];
         if (typeof limit === "string") return `${column} ${sign} ${quoteText(limit, dialect)}`;
@@ -56,8 +61,8 @@ export function offendingRows(
         check.max !== undefined && `above ${check.max}`,
       ];
       return {
-        sql: `SELECT 1 FROM ${RESULT} WHERE ${[beyond("<", check.min), beyond(">", check.max)].flat().join(" OR ")}`,
-        are: `row(s) have ${check.column} ${limits.filter(Boolean).join(" or ")}`,
+        sql: `SELECT 1 FROM ${RESULT} WHERE ${[beyond("<", check.min), beyond(">", check.max), notFinite].flat().join(" OR ")}`,
+        are: `row(s) have ${check.column} ${limits.filter(Boolean).join(" or ")}${mayBeFloat && !isText ? ", or not finite" : ""}`,
       };
     }
     case "sql": {

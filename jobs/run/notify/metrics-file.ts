@@ -5,7 +5,7 @@ import type { Settings } from "../../../config/settings.ts";
 import { UNITS } from "../../calendar/period.ts";
 import { clockOf } from "../../job-db/clock.ts";
 import type { Database } from "../../job-db/database.ts";
-import { type JobStatus, needsAttention, readStatuses } from "../../job-db/job-status.ts";
+import { type JobStatus, needsAttention, readStale, readStatuses } from "../../job-db/job-status.ts";
 import { tryLockFile } from "../../support/files.ts";
 import { waitFor } from "../../support/retry.ts";
 import { hasFailed, type RunSummary } from "./notify.ts";
@@ -22,9 +22,10 @@ const RUN_GAUGES: Gauge<RunSummary>[] = [
 ];
 
 const JOB_GAUGES: Gauge<JobStatus>[] = [
-  ["job_healthy", "0 if the job failed or is overdue.", (job) => Number(!needsAttention(job))],
+  ["job_healthy", "0 if the job failed, is stale or is overdue.", (job) => Number(!needsAttention(job))],
   ["job_open_failures", "Recent failures that no rerun has mended.", (job) => job.open_failures],
   ["job_missed_periods", "Recent periods that are due and not finished.", (job) => job.missed_periods],
+  ["job_stale_periods", "Published periods whose data has changed since.", (job) => job.stale_periods],
   [
     "job_next_due_timestamp_seconds",
     "When the job becomes overdue unless it runs.",
@@ -55,7 +56,7 @@ export async function writeMetrics(
     try {
       const earlier = (await readFile(path, "utf8").catch(ignoring("ENOENT"))) ?? "";
       // If the database is unreachable, keep the previous job metrics. The run metrics are still updated.
-      const jobs = database && (await readStatuses(database, clockOf(settings, new Date())).catch(() => {}));
+      const jobs = database && (await readJobs(database, settings).catch(() => {}));
       await writeFile(`${path}.partial`, metricsText(earlier.split("\n"), summary, jobs ?? undefined), {
         flush: true,
       });
@@ -68,7 +69,16 @@ export async function writeMetrics(
   }
 }
 
-function metricsText(earlier: string[], summary: RunSummary, jobs: JobStatus[] | undefined): string {
+async function readJobs(database: Database, settings: Settings) {
+  const clock = clockOf(settings, new Date());
+  return { statuses: await readStatuses(database, clock), stale: await readStale(database, clock) };
+}
+
+function metricsText(
+  earlier: string[],
+  summary: RunSummary,
+  jobs: Awaited<ReturnType<typeof readJobs>> | undefined,
+): string {
   const kept = (name: string) => earlier.filter((line) => line.startsWith(`daybook_${name}{`));
   const family = (name: string, help: string, samples: string[]) =>
     [`# HELP daybook_${name} ${help}`, `# TYPE daybook_${name} gauge`, ...samples, ""].join("\n");
@@ -79,16 +89,32 @@ function metricsText(earlier: string[], summary: RunSummary, jobs: JobStatus[] |
     return family(name, help, [...others, `${series} ${value(summary)}`].sort());
   });
   const ofJobs = JOB_GAUGES.map(([name, help, value]) => {
-    const samples = jobs
-      ?.filter((job) => value(job) !== null)
+    const samples = jobs?.statuses
+      .filter((job) => value(job) !== null)
       .map((job) => `${seriesOf(name, labelsOf(job))} ${value(job)}`);
     return family(name, help, samples ?? kept(name));
   });
-  return [...ofRuns, ...ofJobs].join("");
+  const stale = jobs?.stale.map((period) => {
+    const { input_date: date, changed_tables, command } = period;
+    const labels = {
+      ...labelsOf({ ...period, kind: "export" }),
+      date,
+      tables: changed_tables.join(),
+      command,
+    };
+    return `${seriesOf("period_stale", labels)} 1`;
+  });
+  const ofPeriods = family("period_stale", "1 for each stale period.", stale ?? kept("period_stale"));
+  return [...ofRuns, ...ofJobs, ofPeriods].join("");
 }
 
 /** The label is `name`, not `job`, which Prometheus reserves for the scrape job. */
-function labelsOf({ job_id, job_name, job_type, kind }: JobStatus) {
+function labelsOf({
+  job_id,
+  job_name,
+  job_type,
+  kind,
+}: Pick<JobStatus, "job_id" | "job_name" | "job_type" | "kind">) {
   return { name: job_name, job_type: job_type ? UNITS[job_type] : "", kind, id: job_id };
 }
 

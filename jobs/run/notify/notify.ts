@@ -3,6 +3,7 @@ import type { Logger } from "../../../config/logger.ts";
 import type { Settings } from "../../../config/settings.ts";
 import type { Period } from "../../calendar/period.ts";
 import type { Database } from "../../job-db/database.ts";
+import type { StalePeriod } from "../../job-db/job-status.ts";
 import type { LogEntry } from "../../job-db/log-entry.ts";
 
 /** The result of a run, as input to the webhook and the metrics file. */
@@ -11,6 +12,8 @@ export interface RunSummary {
   entries: LogEntry[];
   /** Attempts of earlier runs that were killed, and so could not send their own notification. */
   killed: LogEntry[];
+  /** The periods that this run has found to be stale, and has not mended. */
+  stale: StalePeriod[];
   /** Why the run could not start, or did not finish. */
   stoppedBy?: unknown;
 }

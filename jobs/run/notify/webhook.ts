@@ -2,6 +2,7 @@ import { unescape } from "node:querystring";
 import { causesOf, messageOf } from "../../../config/errors.ts";
 import type { Settings } from "../../../config/settings.ts";
 import { UNITS } from "../../calendar/period.ts";
+import { describeStale } from "../../job-db/job-status.ts";
 import { withRetries } from "../../support/retry.ts";
 import { hasFailed, type RunSummary } from "./notify.ts";
 
@@ -11,9 +12,9 @@ const MOST_RETRIES = 2;
 const FAILURES_SENT = 20;
 const LONGEST_MESSAGE = 500;
 
-/** Posts to `WEBHOOK_URL` if the run failed, or found that an earlier one was killed. */
+/** Posts to `WEBHOOK_URL` if the run failed, or found a stale period or that an earlier run was killed. */
 export async function postFailure(url: string, summary: RunSummary, runId: string, settings: Settings) {
-  if (!hasFailed(summary) && summary.killed.length === 0) return;
+  if (!hasFailed(summary) && summary.killed.length + summary.stale.length === 0) return;
   const body = JSON.stringify(describe(summary, runId, settings));
   const { timeoutMs, retries } = settings.network;
   await withRetries(() => post(new URL(url), body, Math.min(timeoutMs, LONGEST_WAIT_MS)), {
@@ -25,7 +26,8 @@ export async function postFailure(url: string, summary: RunSummary, runId: strin
   });
 }
 
-function describe({ period, entries, killed, stoppedBy }: RunSummary, runId: string, { redact }: Settings) {
+function describe(summary: RunSummary, runId: string, { redact }: Settings) {
+  const { period, entries, killed, stale, stoppedBy } = summary;
   // Send only a message's first line: the rest may quote SQL or data, which should stay in the log.
   const brief = (message: string) => redact(message).split("\n", 1).join("").slice(0, LONGEST_MESSAGE);
   const failed = [...entries.filter(({ error_level }) => error_level === "ERROR"), ...killed];
@@ -39,9 +41,15 @@ function describe({ period, entries, killed, stoppedBy }: RunSummary, runId: str
     run_id: entry.run_id,
   }));
   const reason = stoppedBy === undefined ? null : brief(messageOf(stoppedBy));
+  const counts = [
+    failed.length > 0 && `${failed.length} job(s) failed`,
+    stale.length > 0 && `${stale.length} period(s) turned stale`,
+  ];
+  const shown = stale.slice(0, FAILURES_SENT);
   const lines = [
-    `Daybook ${UNITS[period.jobType]} run for ${period.date}: ${reason ?? `${failed.length} job(s) failed`}`,
+    `Daybook ${UNITS[period.jobType]} run for ${period.date}: ${reason ?? counts.filter(Boolean).join(", ")}`,
     ...failures.map(({ job, date, status, message }) => `${job} ${date} ${status}: ${message}`),
+    ...shown.map(describeStale),
   ];
   return {
     // Escaped, because chat services display `text` and treat `<…>` as a link or a mention.
@@ -52,6 +60,13 @@ function describe({ period, entries, killed, stoppedBy }: RunSummary, runId: str
     stopped_by: reason,
     failed: failed.length,
     failures,
+    stale: stale.length,
+    stale_periods: shown.map(({ job_name, input_date, changed_tables, command }) => ({
+      job: job_name,
+      date: input_date,
+      changed_tables,
+      command,
+    })),
   };
 }
 

@@ -3,7 +3,9 @@ import { parse } from "lossless-json";
 import { messageOf } from "../../../config/errors.ts";
 import { quoteName, quoteText } from "../../sql/quote.ts";
 import type { Catalog, CatalogReader, StoredView, Table } from "../catalog.ts";
-import { type PartitionSpec, type SchemaField, SnapshotFiles } from "./snapshot-files.ts";
+import { IcebergHistory, type Snapshot } from "./iceberg-history.ts";
+import { Manifests, type PartitionSpec, type SchemaField } from "./manifests.ts";
+import { SnapshotFiles } from "./snapshot-files.ts";
 
 /** The path of a table's or view's current metadata file; or a Hive view, which has none. */
 export type Entry = string | StoredView;
@@ -32,7 +34,7 @@ export function icebergCatalog(registry: Registry): Catalog {
 /** The fields of a table's or a view's metadata file that are read here. Numbers are kept as their text. */
 interface Metadata {
   "current-snapshot-id"?: string | null;
-  snapshots?: { "snapshot-id": string; "manifest-list"?: string }[];
+  snapshots?: Snapshot[];
   "format-version"?: string;
   "current-schema-id"?: string;
   "partition-specs"?: PartitionSpec[];
@@ -64,15 +66,15 @@ async function readMetadata(location: string, name: string, duckdb: CatalogReade
   const metadata = decode(bytes, isGzip, location);
   if (metadata.versions) return { view: viewOf(metadata, location) };
 
-  const snapshotId = metadata["current-snapshot-id"] ?? "-1";
-  const list = metadata.snapshots?.find((each) => each["snapshot-id"] === snapshotId)?.["manifest-list"];
+  const { "current-snapshot-id": snapshotId, snapshots = [] } = metadata;
+  const current = snapshots.find((each) => each["snapshot-id"] === snapshotId);
+  const list = current?.["manifest-list"];
   const columns = metadata.schemas?.find(
     (each) => each["schema-id"] === metadata["current-schema-id"],
   )?.fields;
   await duckdb.prepareToOpen(location, "iceberg");
-  const files = list
-    ? await SnapshotFiles.open(list, columns ?? [], metadata["partition-specs"] ?? [], duckdb)
-    : undefined;
+  const manifests = new Manifests(columns ?? [], metadata["partition-specs"] ?? []);
+  const files = list ? new SnapshotFiles(manifests, await manifests.listed(list, duckdb)) : undefined;
   if (await files?.hasEqualityDeletes(duckdb)) {
     const remedy = `set options.engine = "spark" to run this job on Spark, or call rewrite_data_files there with rewrite-all`;
     const finding = `the Iceberg table ${name} has equality deletes, which DuckDB applies to the wrong rows`;
@@ -84,13 +86,18 @@ async function readMetadata(location: string, name: string, duckdb: CatalogReade
     ?.columnsBefore1970()
     .map(({ name }) => `greatest(${quoteName(name)}) AS ${quoteName(name)}`);
   const select = hidden?.length ? `* REPLACE (${hidden.join(", ")})` : "*";
-  // With snapshot_from_id, DuckDB would show that snapshot's columns, and miss one added or renamed since.
-  const sql = `SELECT ${select} FROM iceberg_scan(${path}${isGzip ? ", metadata_compression_codec = 'gzip'" : ""})`;
+  const codec = isGzip ? ", metadata_compression_codec = 'gzip'" : "";
+  // With an id, DuckDB shows that snapshot's columns, and misses one that was added or renamed since.
+  const scan = (id?: string) =>
+    `SELECT ${select} FROM iceberg_scan(${path}${codec}${id ? `, snapshot_from_id = ${BigInt(id)}` : ""})`;
+  const history = new IcebergHistory({ current, snapshots, manifests, files, scan });
   return {
-    scan: { sql, path: location, format: "iceberg" },
+    scan: { sql: scan(), path: location, format: "iceberg" },
     // Format 3 has default values, which are in no data file.
     files: columns && Number(metadata["format-version"]) <= 2 ? files : undefined,
-    snapshotId: snapshotId === "-1" ? undefined : snapshotId,
+    snapshotId: current?.["snapshot-id"],
+    // The oldest tables of format 1 have no manifest list, or no list of schemas.
+    history: columns && (list || !current) ? () => Promise.resolve(history) : undefined,
   };
 }
 

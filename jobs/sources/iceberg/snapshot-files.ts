@@ -1,87 +1,35 @@
-import type { Condition } from "../../sql/conditions.ts";
-import { escapeGlob, foldName, quoteName, quoteText } from "../../sql/quote.ts";
+import { columnsIn, type Condition } from "../../sql/conditions.ts";
+import { quoteName, quoteText } from "../../sql/quote.ts";
 import { SharedCache } from "../../support/shared-cache.ts";
 import type { CatalogReader } from "../catalog.ts";
 import { listOfFiles, readFooters } from "../footers.ts";
-import {
-  type Bounds,
-  boundsOfFile,
-  boundsOfManifest,
-  isTimeTransform,
-  mayMatch,
-  type SpecField,
-} from "../partition-bounds.ts";
-
-/** A column of a table's current schema. */
-export interface SchemaField {
-  id: string;
-  name: string;
-  type: string | { element?: SchemaField["type"]; key?: SchemaField["type"]; value?: SchemaField["type"] };
-}
-
-export interface PartitionSpec {
-  "spec-id": string;
-  fields: { "source-id": string; transform: string }[];
-}
-
-/** A row of a manifest list. Format 1 has no `content` and no sequence numbers. */
-interface ListedManifest {
-  manifest_path: string;
-  partition_spec_id: number;
-  content?: number;
-  sequence_number?: number;
-  min_sequence_number?: number;
-  partitions?: { lower_bound?: string | null; upper_bound?: string | null }[] | null;
-}
-
-interface Manifest {
-  path: string;
-  holdsDeletes: boolean;
-  /** The sequence number of the files that state none, and the least of all its files. */
-  sequence: { inherited: number; least: number };
-  fields: (SpecField & { id?: string })[];
-  bounds: Bounds[];
-}
+import { type DataFile, isFieldOfTime } from "../history.ts";
+import { isTimeTransform, mayMatch } from "../partition-bounds.ts";
+import { ENTRIES, type Manifest, type Manifests, readAvro, type SchemaField } from "./manifests.ts";
 
 /** Beyond this, a scan that no partition narrows is left to `iceberg_scan`, which also prunes by statistics. */
 const MOST_UNPRUNED_FILES = 1000;
-const LIVE = "status <> 2";
 const TYPE_NAMES: Record<string, string> = { long: "bigint", binary: "blob" };
 
-/** One snapshot's data files. Each manifest is read once a run, and only if a report's period can be in it. */
+/** One snapshot's data files. A manifest is read only if a report's period can be in it. */
 export class SnapshotFiles {
-  private readonly entries = new SharedCache<
-    { path: string; isParquet: boolean; rowCount: number; bounds: Bounds[] }[]
-  >();
   private readonly scans = new SharedCache<{ sql?: string }>();
 
-  private constructor(
-    private readonly columns: SchemaField[],
+  constructor(
+    private readonly table: Manifests,
     private readonly manifests: Manifest[],
   ) {}
 
-  static async open(
-    manifestList: string,
-    columns: SchemaField[],
-    specs: PartitionSpec[],
-    duckdb: CatalogReader,
-  ) {
-    const rows = await duckdb.rows(`SELECT to_json(m) FROM ${readAvro(manifestList)} m`);
-    const manifests = rows.map(([row]): Manifest => {
-      const listed = JSON.parse(row ?? "") as ListedManifest;
-      const { manifest_path, partition_spec_id, content, partitions } = listed;
-      const sequence = { inherited: listed.sequence_number ?? 0, least: listed.min_sequence_number ?? 0 };
-      const spec = specs.find((each) => Number(each["spec-id"]) === partition_spec_id);
-      const fields = (spec?.fields ?? []).map(({ transform, "source-id": source }) => {
-        const { id, name, type } = columns.find(({ id }) => id === source) ?? {};
-        return { transform, id, column: name && foldName(name), type };
-      });
-      const bounds = fields.map((field, at) =>
-        boundsOfManifest(field, partitions?.[at]?.lower_bound, partitions?.[at]?.upper_bound),
-      );
-      return { path: manifest_path, holdsDeletes: content === 1, sequence, fields, bounds };
-    });
-    return new SnapshotFiles(columns, manifests);
+  get isByTime(): boolean {
+    return this.manifests.some(({ fields }) => fields.some(isFieldOfTime));
+  }
+
+  /** The data and delete files of the manifests that can hold a filter's rows, with the bounds of its columns. */
+  async near(filter: Condition, duckdb: CatalogReader): Promise<DataFile[]> {
+    const files: DataFile[][] = [];
+    for (const manifest of this.manifests.filter(({ fields, bounds }) => mayMatch(filter, fields, bounds)))
+      files.push(await this.table.entriesOf(manifest, "live", columnsIn(filter), duckdb));
+    return files.flat();
   }
 
   /** Such a delete reaches only older data files. After a compaction it may stay listed, and reach none. */
@@ -89,7 +37,7 @@ export class SnapshotFiles {
     const ofData = this.manifests.filter(({ holdsDeletes }) => !holdsDeletes);
     const oldest = Math.min(Number.MAX_SAFE_INTEGER, ...ofData.map(({ sequence }) => sequence.least));
     const queryOf = ({ path, sequence }: Manifest) => `SELECT 1 FROM ${readAvro(path)}
-      WHERE ${LIVE} AND data_file.content = 2 AND coalesce(sequence_number, ${sequence.inherited}) > ${oldest}`;
+      WHERE ${ENTRIES.live} AND data_file.content = 2 AND coalesce(sequence_number, ${sequence.inherited}) > ${oldest}`;
     const queries = this.manifests.filter(({ holdsDeletes }) => holdsDeletes).map(queryOf);
     return queries.length > 0 && (await duckdb.rows(`${queries.join(" UNION ALL ")} LIMIT 1`)).length > 0;
   }
@@ -100,7 +48,7 @@ export class SnapshotFiles {
       (id: string) =>
       ({ fields, bounds }: Manifest) =>
         fields.some((field, at) => field.id === id && isTimeTransform(field) && Number(bounds[at]?.[0]) < 0);
-    return this.columns.filter(({ id }) => this.manifests.some(isEarly(id)));
+    return this.table.columns.filter(({ id }) => this.manifests.some(isEarly(id)));
   }
 
   /** A query on the files that can hold a filter's rows. `undefined` unless those files alone give the right rows. */
@@ -110,7 +58,7 @@ export class SnapshotFiles {
   }
 
   private async plan(filter: Condition, duckdb: CatalogReader): Promise<string | undefined> {
-    const columns = this.columns.map((column) => ({ ...column, type: duckdbType(column.type) }));
+    const columns = this.table.columns.map((column) => ({ ...column, type: duckdbType(column.type) }));
     const manifests = this.manifests.filter(({ fields, bounds }) => mayMatch(filter, fields, bounds));
     if (columns.some(({ type }) => !type) || manifests.some(({ holdsDeletes }) => holdsDeletes))
       return undefined;
@@ -121,7 +69,8 @@ export class SnapshotFiles {
     let allRows = 0;
     for (const manifest of manifests) {
       const needed = manifest.fields.flatMap(({ transform, id }) => (transform === "identity" && id) || []);
-      for (const { path, isParquet, rowCount, bounds } of await this.entriesOf(manifest, duckdb)) {
+      const entries = await this.table.entriesOf(manifest, "live", [], duckdb);
+      for (const { id: path, isParquet, rowCount, bounds } of entries) {
         if (!mayMatch(filter, manifest.fields, bounds)) isPruned = true;
         else if (!isParquet || files.has(path)) return undefined;
         else {
@@ -150,29 +99,7 @@ export class SnapshotFiles {
     const options = `hive_partitioning = false, explicit_cardinality = ${allRows}`;
     return `SELECT * FROM read_parquet(${listOfFiles(paths)}, ${options}, schema = MAP {${schema.join()}})`;
   }
-
-  private entriesOf({ path, fields }: Manifest, duckdb: CatalogReader) {
-    return this.entries.get(path, duckdb.signal, async () => {
-      const partition = fields.length > 0 ? "to_json(data_file.partition)" : "NULL";
-      const rows = await duckdb.rows(
-        `SELECT data_file.file_path, data_file.file_format, data_file.record_count, ${partition} FROM ${readAvro(path)} WHERE ${LIVE}`,
-      );
-      return rows.map(([file, format, rowCount, json]) => {
-        const values = Object.values(JSON.parse(json ?? "{}") as object);
-        const bounds =
-          values.length === fields.length ? fields.map((field, at) => boundsOfFile(field, values[at])) : [];
-        return {
-          path: file ?? "",
-          isParquet: format?.toUpperCase() === "PARQUET",
-          rowCount: Number(rowCount),
-          bounds,
-        };
-      });
-    });
-  }
 }
-
-const readAvro = (path: string) => `read_avro(${quoteText(escapeGlob(path))}, hive_partitioning = false)`;
 
 /** `undefined` for a struct, whose fields `read_parquet` would match by name and not by id. */
 function duckdbType(type: SchemaField["type"] = ""): string | undefined {

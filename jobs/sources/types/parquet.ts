@@ -4,7 +4,9 @@ import { type Condition, TRUE } from "../../sql/conditions.ts";
 import { foldName } from "../../sql/quote.ts";
 import type { Catalog, Table } from "../catalog.ts";
 import { listOfFiles } from "../footers.ts";
-import { shapesOf } from "../parquet-shapes.ts";
+import type { TableHistory } from "../history.ts";
+import { ParquetFolder } from "../parquet-folder.ts";
+import { parquetHistory } from "../parquet-history.ts";
 import { type Bounds, mayMatch, type SpecField } from "../partition-bounds.ts";
 import { filesOfTable, filesUnder, tablesOf } from "../warehouse-files.ts";
 
@@ -18,9 +20,10 @@ export default function parquetCatalog({ warehouse }: CatalogSettings, { stateDi
         isFinished,
       );
       if (files.length === 0) return undefined;
-      const folder = [warehouse, ...(files[0] ?? []).slice(0, 2)].join("/");
+      const root = [warehouse, ...(files[0] ?? []).slice(0, 2)].join("/");
       const paths = files.map((segments) => [warehouse, ...segments].join("/"));
-      return tableOf(paths, await shapesOf(folder, paths, stateDir, duckdb), warehouse);
+      const folder = await ParquetFolder.open(root, paths, stateDir, duckdb);
+      return tableOf(folder, paths, await folder.shapes(paths, duckdb), warehouse);
     },
     list: async (duckdb) =>
       tablesOf((await filesUnder(warehouse, `*/*/${DATA_FILES}`, duckdb)).filter(isFinished)),
@@ -28,7 +31,7 @@ export default function parquetCatalog({ warehouse }: CatalogSettings, { stateDi
 }
 
 /** A scan for a period keeps the first file of each shape, and so has the columns and types of the whole table. */
-function tableOf(paths: string[], shapes: string[], warehouse: string): Table {
+function tableOf(folder: ParquetFolder, paths: string[], shapes: string[], warehouse: string): Table {
   const seen = new Set<string>();
   const files = paths.map((path, at) => {
     const partitions = partitionsOf(path);
@@ -41,7 +44,13 @@ function tableOf(paths: string[], shapes: string[], warehouse: string): Table {
     const options = "hive_partitioning = true, hive_types_autocast = false, union_by_name = true";
     return `SELECT * FROM read_parquet(${listOfFiles(needed.map(({ path }) => path))}, ${options})`;
   };
+  let history: TableHistory | undefined;
   return {
+    async history(duckdb) {
+      const columns = async () =>
+        (await duckdb.columns(scanOf({ any: [] }))).map(({ name }) => foldName(name));
+      return (history ??= parquetHistory(folder, files, await columns()));
+    },
     scan: { sql: scanOf(), path: warehouse },
     files: { scanOf: (filter) => Promise.resolve(scanOf(filter)) },
   };

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { comparisonsSql } from "../../../jobs/sql/partition-filter/idiom.ts";
+import { conditionSql } from "../../../jobs/sql/conditions.ts";
 import { rewritePartitionFilters } from "../../../jobs/sql/partition-filter/rewrite.ts";
 import { dayRanges } from "./day-ranges.ts";
 import { openDuckdb } from "./duckdb.ts";
@@ -116,12 +116,6 @@ const query = fc
     ];
     return shapes[shape % shapes.length];
   });
-
-/** The narrowest scan that a filter allows: not one row more than it lets through. */
-function conditionSql({ all, any, ...comparison }) {
-  if (all) return `(${[...all.map(conditionSql), "true"].join(" AND ")})`;
-  return any ? `(${[...any.map(conditionSql), "false"].join(" OR ")})` : comparisonsSql([comparison]);
-}
 
 it("gives the rows of the untouched query, whatever the types, NULLs, spellings and joins", async () => {
   const seen = { rewritten: 0, narrowed: 0 };

@@ -6,7 +6,8 @@ import { openThriftSession } from "../../../jobs/engine/spark/thrift-session.ts"
 import { openEngine } from "../../support/engine.ts";
 import { catalogEnv, sparkSql, stack, storeEnv, uniqueName } from "../support/stack.ts";
 import { randomCases, randomRanges, randomView } from "./histories-queries.ts";
-import { History, seededRandom } from "./histories-tables.ts";
+import { seededRandom } from "../../support/random.ts";
+import { History } from "./histories-tables.ts";
 
 const PERIOD = { year: "#", month: "#", day: "#", hour: "#" };
 const COPIED = "copy-on-write";

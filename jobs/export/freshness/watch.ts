@@ -1,0 +1,132 @@
+// What a report keeps of each table that it read for its period, and how a later run tells whether that has changed.
+import { FatalError, messageOf } from "../../../config/errors.ts";
+import type { BoundQuery, QuerySources } from "../../engine/engine.ts";
+import type { Attempt, RunContext } from "../../job-kind/job-kind.ts";
+import { fullName, type TableName } from "../../sources/catalog.ts";
+import type { PeriodVersion, TableHistory, Verdict } from "../../sources/history.ts";
+import type { Condition } from "../../sql/conditions.ts";
+import { SqlError } from "../../sql/probe.ts";
+import { quotePath } from "../../sql/quote.ts";
+import { SharedCache } from "../../support/shared-cache.ts";
+import { lakeName } from "../../table-writer/lake-name.ts";
+import { fileHistory } from "./file-history.ts";
+import { periodFilterOn } from "./period-filter.ts";
+
+/** Stored in `etl_publication.watches`. */
+export interface Watch {
+  /** In lower case, for people. */
+  table: string;
+  name: TableName;
+  filter: Condition;
+  /** See `PeriodFilter`. */
+  isPartial: boolean;
+  version: PeriodVersion;
+}
+
+export interface Watched {
+  watches: Watch[];
+  /** Why a change could go unseen. It completes "the job …". */
+  unwatched: string | null;
+}
+
+const unseen = (unwatched: string): Watched => ({ watches: [], unwatched });
+
+/** Call while the query's session is open, so that the versions are of the very rows that it reads. */
+export async function watchSources(query: BoundQuery, { run, period, notes }: Attempt): Promise<Watched> {
+  if (run.settings.restateDays === 0) return unseen("ran with RESTATE_DAYS=0");
+  if (!query.sources) return unseen("runs on Spark");
+  const { tables, blindSpot, reader } = await query.sources();
+  const watches = new Map<string, Watch>();
+  const reasons = blindSpot ? [blindSpot] : [];
+  const whole: { table: string; isByTime: boolean }[] = [];
+  let watchesFacts = false;
+
+  for (const source of tables) {
+    const table = fullName(source.name);
+    const history = await historyOf(source, reader, run);
+    if (!history) {
+      if (source.filter) reasons.push(`reads ${table}, which keeps no history`);
+      continue;
+    }
+    const { filter, isPartial } = periodFilterOn(source.filter, history.columns, period);
+    const version = filter && (await versionOf(history, filter, reader));
+    if (version)
+      watches.set(table + JSON.stringify(filter), { table, name: source.name, filter, isPartial, version });
+    else if (filter || isPartial) reasons.push(`filters ${table} in a way that Daybook cannot follow`);
+    else whole.push({ table, isByTime: history.isByTime });
+    watchesFacts ||= !!version && history.isByTime;
+  }
+
+  // A period can also reach a table through a join or a variable. Such a table would pass for a dimension.
+  const hidesPeriod =
+    watches.size === 0 && [period.startUtc, period.endUtc].some((time) => notes.renderedSql?.includes(time));
+  const suspect = whole.find(({ isByTime }) => hidesPeriod || (isByTime && !watchesFacts));
+  if (suspect) reasons.push(`reads ${suspect.table} with no period filter that Daybook can follow`);
+  return { watches: [...watches.values()], unwatched: reasons[0] ?? null };
+}
+
+/** Whether the rows of each watch have changed, with the watch to keep if they have not. */
+export async function checkWatches(watches: Watch[], run: RunContext) {
+  const session = await run.engines.duckdb.openSession(run.signal);
+  const opened = new Map<string, TableHistory | undefined>();
+  const open = async ({ catalog, namespace, table }: TableName) => {
+    const query = await session.prepare({
+      sql: `FROM ${quotePath([catalog, namespace, table])}`,
+      dialect: "duckdb",
+    });
+    const [source] = (await query.sources?.())?.tables ?? [];
+    // The name may be a view's by now.
+    return source && fullName(source.name) === fullName({ catalog, namespace, table })
+      ? historyOf(source, session.reader, run)
+      : undefined;
+  };
+  const check = async (watch: Watch): Promise<{ verdict: Verdict; watch: Watch }> => {
+    if (!opened.has(watch.table)) opened.set(watch.table, undefined).set(watch.table, await open(watch.name));
+    const found = await opened.get(watch.table)?.compare(watch.version, watch.filter, session.reader);
+    if (!found || (found.verdict === "changed" && watch.isPartial)) return { verdict: "unsure", watch };
+    return { verdict: found.verdict, watch: { ...watch, version: found.version } };
+  };
+
+  // Reports on one table and period share their answer.
+  const answers = new Map<string, Awaited<ReturnType<typeof check>>>();
+  const results = new Map<Watch, Awaited<ReturnType<typeof check>>>();
+  try {
+    for (const watch of watches) {
+      const key = JSON.stringify(watch);
+      const answer =
+        answers.get(key) ?? (await check(watch).catch((error: unknown) => unsureAfter(error, watch, run)));
+      answers.set(key, answer);
+      results.set(watch, answer);
+    }
+  } finally {
+    await session.close();
+  }
+  return results;
+}
+
+/** The report itself is then run, and that says what is wrong. */
+function unsureAfter(error: unknown, watch: Watch, { signal, logger }: RunContext) {
+  if (signal.aborted || error instanceof FatalError) throw error;
+  logger.debug(`cannot tell whether ${watch.table} has changed: ${messageOf(error)}`);
+  return { verdict: "unsure", watch } as const;
+}
+
+type Reader = QuerySources["reader"];
+
+function historyOf({ name, table }: QuerySources["tables"][number], reader: Reader, run: RunContext) {
+  return table.history?.(reader) ?? fileHistory(lakeName(name, "duckdb", run.settings), reader, run.database);
+}
+
+const versions = new WeakMap<TableHistory, SharedCache<PeriodVersion | undefined>>();
+
+/** Found once for all the reports that share a filter. `undefined` if the filter cannot be run on its own. */
+function versionOf(history: TableHistory, filter: Condition, reader: Reader) {
+  const cache = versions.get(history) ?? new SharedCache();
+  versions.set(history, cache);
+  return cache.get(JSON.stringify(filter), reader.signal, () =>
+    history.versionOf(filter, reader).catch((error: unknown) => {
+      if (error instanceof SqlError) return undefined;
+      throw error;
+    }),
+  );
+}
