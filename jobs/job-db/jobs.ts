@@ -1,4 +1,4 @@
-import { codeOf, messageOf, UsageError } from "../../config/errors.ts";
+import { codeOf, ignoring, messageOf, UsageError } from "../../config/errors.ts";
 import { findJobType, type JobType } from "../calendar/period.ts";
 import type { Database } from "./database.ts";
 
@@ -99,8 +99,28 @@ export interface NewJob {
 const COLUMNS =
   "job_type, table_name, sql_path, schema_name, description, kind, depends_on, options, is_active";
 
+const UNIQUE_VIOLATION = "23505";
+
+/** Rows that were inserted with their own ids leave the sequence behind. Unlike setval, nextval needs only USAGE. */
+const SKIP_TAKEN_IDS = `
+  SELECT count(nextval(sequence)) FROM pg_get_serial_sequence('etl_job', 'id') sequence,
+    generate_series(1, least((SELECT max(id::text::numeric) FROM etl_job WHERE id::text ~ '^[0-9]+$') - nextval(sequence), 1e6))
+  WHERE sequence IS NOT NULL`;
+
 /** Adds active jobs atomically and returns their ids. Skips any whose name, kind and type already exist. */
 export async function addJobs(database: Database, jobs: NewJob[]): Promise<string[]> {
+  const added = await insertJobs(database, jobs).catch(ignoring(UNIQUE_VIOLATION));
+  if (added) return added;
+  await database.query(SKIP_TAKEN_IDS);
+  return insertJobs(database, jobs).catch((cause: unknown) => {
+    if (codeOf(cause) !== UNIQUE_VIOLATION) throw cause;
+    const remedy =
+      "choose another name or, if the constraint is on id, move its sequence past max(id) with setval";
+    throw new UsageError(`etl_job refuses the job: ${messageOf(cause)}; ${remedy}`, { cause });
+  });
+}
+
+async function insertJobs(database: Database, jobs: NewJob[]): Promise<string[]> {
   const rows = jobs.map((job) => ({
     ...job,
     schema_name: job.schema_name ?? "",

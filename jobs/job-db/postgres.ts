@@ -80,7 +80,9 @@ export class Postgres implements Database {
       throw error;
     });
     // TCP keepalives let the server notice a dead client and release its locks.
-    await client.query("SET tcp_keepalives_idle = 60; SET tcp_keepalives_interval = 10; SET DateStyle = ISO");
+    // The connection that holds them is idle while a job runs. Before version 14 there is no such timeout to lift.
+    await client.query(`SET tcp_keepalives_idle = 60; SET tcp_keepalives_interval = 10; SET DateStyle = ISO;
+      SELECT set_config('idle_session_timeout', '0', false) WHERE current_setting('idle_session_timeout', true) IS NOT NULL`);
     if (this.hasConnected) {
       // The server may not have noticed that the old connection died. End it to release its locks.
       await client.query(
