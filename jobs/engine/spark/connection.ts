@@ -25,7 +25,7 @@ export class Connection {
   call<T>(request: ThriftRequest<T>, deadlineMs: number): Promise<T> {
     if (this.lost) return Promise.reject(this.lost);
     return new Promise<T>((resolve, reject) => {
-      const silence = `no answer within ${formatSeconds(deadlineMs)}`;
+      const silence = `no answer within ${formatSeconds(deadlineMs)} (see NETWORK_TIMEOUT_SECONDS)`;
       const timer = setTimeout(() => this.lose(new Error(silence)), deadlineMs);
       const fail = (error: Error) => {
         clearTimeout(timer);

@@ -23,7 +23,7 @@ const RUNNING_STATES = [0, 1, 7];
 
 /** How long the server may delay a status reply while it waits for the statement to end. */
 const LONG_POLL_MS = 5000;
-/** Kyuubi may have to start a Spark application to open a session. */
+/** Kyuubi may have to start a Spark application. It makes the first statement wait for that, or else the opening. */
 const OPEN_DEADLINE_FACTOR = 5;
 const CLEAN_UP_DEADLINE_MS = 2 * LONG_POLL_MS;
 
@@ -58,6 +58,8 @@ export async function openThriftSession(address: SparkAddress, timeoutMs: number
 }
 
 export class ThriftSession {
+  private hasStarted = false;
+
   constructor(
     private readonly connection: Connection,
     private readonly sessionHandle: SessionHandle,
@@ -68,8 +70,14 @@ export class ThriftSession {
   async run(source: string | Statement, signal?: AbortSignal): Promise<TextRow[]> {
     const statement = typeof source === "string" ? { sql: source, line: 1 } : source;
     const request = { sessionHandle: this.sessionHandle, statement: statement.sql, runAsync: true };
-    const { status, operationHandle } = await this.call((driver) => driver.executeStatement(request), signal);
+    const timeoutMs = this.timeoutMs * (this.hasStarted ? 1 : OPEN_DEADLINE_FACTOR);
+    const { status, operationHandle } = await this.call(
+      (driver) => driver.executeStatement(request),
+      signal,
+      timeoutMs,
+    );
     expectAccepted(status);
+    this.hasStarted = true;
     try {
       await this.finish(operationHandle, statement, signal);
       return operationHandle.hasResultSet ? await this.fetch(operationHandle, statement, signal) : [];
@@ -122,9 +130,13 @@ export class ThriftSession {
     }
   }
 
-  private async call<T>(request: ThriftRequest<T>, signal?: AbortSignal): Promise<T> {
+  private async call<T>(
+    request: ThriftRequest<T>,
+    signal?: AbortSignal,
+    timeoutMs = this.timeoutMs,
+  ): Promise<T> {
     signal?.throwIfAborted();
-    return untilAborted(this.connection.call(request, this.timeoutMs + LONG_POLL_MS), signal);
+    return untilAborted(this.connection.call(request, timeoutMs + LONG_POLL_MS), signal);
   }
 
   /** Makes a clean-up call and ignores its failure. If the connection is lost, the next call reports it. */
