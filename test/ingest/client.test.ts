@@ -5,11 +5,11 @@ import { inspect } from "node:util";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { createLogger } from "../../config/logger.ts";
-import { endpointOf } from "../../jobs/ingest/open-meteo/api.ts";
+import { endpointOf, withoutKey } from "../../jobs/ingest/open-meteo/api.ts";
 import { OpenMeteo } from "../../jobs/ingest/open-meteo/client.ts";
 import { AIR_QUALITY, WEATHER } from "../../jobs/ingest/open-meteo/datasets.ts";
 import { callsFor, delayFor, withCalls } from "../../jobs/ingest/open-meteo/rate-limit.ts";
-import { writeState } from "../../jobs/job-db/database.ts";
+import { readState, writeState } from "../../jobs/job-db/database.ts";
 import { loadSettings, newInvocation } from "../../jobs/project/open-project.ts";
 import { createProject } from "../support/project.ts";
 import { cutShort, daysAgo, edited, hangUp, refuse, startOpenMeteo } from "./open-meteo-server.ts";
@@ -31,9 +31,11 @@ async function setUp(env = {}) {
     sleep: async (ms) => void slept.push(ms),
   };
   const stop = new AbortController();
-  const invocation = newInvocation(settings, createLogger(settings, new PassThrough().resume()), stop.signal);
+  const logged = [];
+  const output = new PassThrough().on("data", (line) => logged.push(String(line)));
+  const invocation = newInvocation(settings, createLogger(settings, output), stop.signal);
   const newClient = () => new OpenMeteo({ ...invocation, database: project.connect() }, clock);
-  return { service, project, slept, stop, newClient, client: newClient() };
+  return { service, project, slept, logged, stop, newClient, client: newClient() };
 }
 
 describe("addresses", () => {
@@ -112,6 +114,29 @@ describe("faults", () => {
     const settings = loadSettings({ ...project.env, OPEN_METEO_API_KEY: "another" });
     await new OpenMeteo({ settings, now: new Date() }).hours(question());
     expect(service.requests).toEqual([]);
+  });
+});
+
+describe("a key whose plan lacks the weather archive", () => {
+  test("leaves weather to the free service, with one warning, and is still used for air quality", async () => {
+    const { service, client, logged, project } = await setUp({ OPEN_METEO_API_KEY: "standard" });
+    service.faults.push(refuse(403, "This API endpoint requires the API Professional or Enterprise plan"));
+    for (const day of ["2025-01-01", "2025-01-02"])
+      await client.hours({ ...question(day, day, ["temperature_2m"]), dataset: WEATHER });
+    await client.hours(question());
+    expect(service.requests.map(({ apikey }) => apikey)).toEqual([
+      "standard",
+      undefined,
+      undefined,
+      "standard",
+    ]);
+    expect(logged).toEqual([expect.stringMatching(/non-commercial.*OPEN_METEO_WEATHER_URL/)]);
+    expect(await readState(project.connect(), "open_meteo_calls")).not.toBeUndefined();
+  });
+
+  test("goes from the customers' host to the public one", () => {
+    const { openMeteo } = withoutKey({ openMeteo: { apiKey: "standard" } }, WEATHER);
+    expect(endpointOf(WEATHER, openMeteo).host).toBe("archive-api.open-meteo.com");
   });
 });
 

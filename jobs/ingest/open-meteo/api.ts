@@ -32,6 +32,18 @@ export function endpointOf({ host, path, urlSetting }: Dataset, service: Setting
   return url;
 }
 
+/** The same service as a user without a key sees it. */
+export function withoutKey(settings: Settings, dataset: Dataset): Settings {
+  const { openMeteo } = settings;
+  const url = endpointOf(dataset, openMeteo).href.replace(`//customer-${dataset.host}`, `//${dataset.host}`);
+  return { ...settings, openMeteo: { ...openMeteo, apiKey: undefined, [dataset.urlSetting.key]: url } };
+}
+
+/** Whether the key is valid, but its plan lacks this API, as the Standard plan lacks the weather archive. */
+export function isOutsidePlan(error: unknown): boolean {
+  return error instanceof HttpError && error.status === 403 && /\brequires\b.*\bplan\b/i.test(error.message);
+}
+
 /** The request URL without the API key, so it is safe to show and to use as a cache key. */
 export function addressOf(query: HourlyQuery, service: Settings["openMeteo"]): string {
   const { origin, pathname } = endpointOf(query.dataset, service);
@@ -47,6 +59,7 @@ export function addressOf(query: HourlyQuery, service: Settings["openMeteo"]): s
   return `${origin}${pathname}?${search.toString()}`;
 }
 
+export const SET_KEY = "set OPEN_METEO_API_KEY (for weather, of the Professional plan)";
 export const RESUME = "then run the same command again";
 
 /** The service's answer when it is not 200. */
@@ -111,7 +124,7 @@ function classify(error: unknown, urlSetting: string): [code: string, remedy: st
     return ["BROKEN_REPLY", `try again later, and check ${urlSetting} if it is set`];
   if (!(error instanceof HttpError))
     return ["UNREACHABLE", `check the network, and ${urlSetting} if it is set`];
-  if (error.status === 429) return ["RATE_LIMITED", `wait or set OPEN_METEO_API_KEY, ${RESUME}`];
+  if (error.status === 429) return ["RATE_LIMITED", `wait or ${SET_KEY}, ${RESUME}`];
   if (error.status >= 500) return ["UNAVAILABLE", `wait, ${RESUME}`];
   if (error.status === 400)
     return ["REFUSED", "correct what it names: the dates, options.variables or OPEN_METEO_API_KEY"];

@@ -1,21 +1,27 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf } from "../../../config/errors.ts";
+import type { Settings } from "../../../config/settings.ts";
 import { readState, writeState } from "../../job-db/database.ts";
 import { waitForLock } from "../../job-db/locks.ts";
 import type { RunContext } from "../../job-kind/job-kind.ts";
 import { formatSeconds } from "../../support/format.ts";
 import { untilAborted, withRetries } from "../../support/retry.ts";
 import {
+  endpointOf,
   explain,
   type Hour,
   type HourlyQuery,
   HttpError,
+  isOutsidePlan,
   isTransient,
   readHours,
   request,
   RESUME,
+  SET_KEY,
+  withoutKey,
 } from "./api.ts";
 import { isFinal, readCached, writeCached } from "./cache.ts";
+import type { Dataset } from "./datasets.ts";
 import { callsFor, delayFor, type Ledger, MINUTE_MS, withCalls } from "./rate-limit.ts";
 
 interface Timer {
@@ -34,6 +40,7 @@ const LEDGER = "open_meteo_calls";
 /** An Open-Meteo client with a disk cache, rate limiting and retries. */
 export class OpenMeteo {
   readonly tally = { requests: 0, cached: 0 };
+  private readonly outsidePlan = new Set<Dataset>();
 
   constructor(
     private readonly run: Pick<RunContext, "settings" | "database" | "logger" | "signal" | "now">,
@@ -57,13 +64,14 @@ export class OpenMeteo {
     return hours;
   }
 
-  private async ask(query: HourlyQuery) {
-    const { settings, signal } = this.run;
+  private async ask(query: HourlyQuery): Promise<{ body: string; hours: Hour[] }> {
+    const { signal, logger } = this.run;
+    const settings = this.settingsFor(query.dataset);
     let fault: unknown;
     const tryOnce = async () => {
       if (fault instanceof HttpError && fault.limit)
         await this.pause(MINUTE_MS, "Open-Meteo's limit for a minute is reached");
-      const lock = await this.acquireRateLimit(callsFor(query));
+      const lock = await this.acquireRateLimit(callsFor(query), settings);
       try {
         this.tally.requests++;
         const body = await request(query, settings, signal);
@@ -80,13 +88,32 @@ export class OpenMeteo {
       isTransient: (error: unknown) => error === fault && isTransient(error),
     };
     return withRetries(tryOnce, policy).catch((error: unknown) => {
+      if (settings.openMeteo.apiKey && isOutsidePlan(error)) {
+        const { host, urlSetting } = query.dataset;
+        if (!this.outsidePlan.has(query.dataset)) {
+          logger.warn(
+            `the plan of OPEN_METEO_API_KEY does not cover ${host}, so Daybook asks without the key, which is for ` +
+              `non-commercial use only; upgrade the plan, or set ${urlSetting.name} to https://${host} to accept that`,
+          );
+        }
+        this.outsidePlan.add(query.dataset);
+        return this.ask(query);
+      }
       throw error === fault && !signal.aborted ? explain(error, query, settings) : error;
     });
   }
 
+  /** The free hosts take no key. */
+  private settingsFor(dataset: Dataset): Settings {
+    const { settings } = this.run;
+    const isFree =
+      this.outsidePlan.has(dataset) || endpointOf(dataset, settings.openMeteo).host === dataset.host;
+    return isFree ? withoutKey(settings, dataset) : settings;
+  }
+
   /** Waits for the free tier's rate limits and returns its one-request lock. An API key skips both. */
-  private async acquireRateLimit(calls: number) {
-    const { settings, database, signal } = this.run;
+  private async acquireRateLimit(calls: number, settings: Settings) {
+    const { database, signal } = this.run;
     if (settings.openMeteo.apiKey) return undefined;
     for (;;) {
       const lock = await waitForLock(database, "Open-Meteo", { waitMs: settings.lockWaitMs, signal });
@@ -99,7 +126,7 @@ export class OpenMeteo {
 
       const finding = `the ${delay.limit.calls} calls that Open-Meteo allows each ${delay.limit.per} are used up`;
       if (delay.limit.per === "day") {
-        const remedy = `wait ${Math.ceil(delay.ms / 60 / MINUTE_MS)} hour(s) or set OPEN_METEO_API_KEY, ${RESUME}`;
+        const remedy = `wait ${Math.ceil(delay.ms / 60 / MINUTE_MS)} hour(s) or ${SET_KEY}, ${RESUME}`;
         throw Object.assign(new Error(`${finding}; ${remedy}`), { code: "RATE_LIMITED" });
       }
       await this.pause(delay.ms, finding);
