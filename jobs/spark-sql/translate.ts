@@ -5,6 +5,7 @@ import { type Facts, tableKey, TranslationPass, UnknownTable } from "./query/pas
 import { translateQuery } from "./query/query.ts";
 import { renamed, type Translated } from "./query/scope.ts";
 import { supportedStatement } from "./statements.ts";
+import { withinStack } from "./syntax/depth.ts";
 import { parseSparkQuery } from "./syntax/parse.ts";
 import type { Query } from "./syntax/tree.ts";
 import { refuse, UnsupportedSparkSql } from "./unsupported.ts";
@@ -26,7 +27,9 @@ async function translateWithFacts(query: Query, probe: TranslationProbe): Promis
   for (;;) {
     const pass = new TranslationPass(facts, probe.qualify);
     try {
-      const translated = translateQuery(query, { pass, translate, ctes: new Map(), columns: [] });
+      const translated = withinStack(() =>
+        translateQuery(query, { pass, translate, ctes: new Map(), columns: [] }),
+      );
       if (pass.wantedConstants.size === 0) return translated;
     } catch (error) {
       if (error instanceof UnknownTable) {

@@ -11,9 +11,15 @@ export const LIMITS = {
   steps: 5_000_000,
   /** Includes, imports and macro calls inside one another. */
   depth: 100,
+  /** Brackets inside one another. Blocks and chained operators may go as deep as the stack allows, which is further. */
+  nesting: 250,
   /** Digits of an integer. Python has the same limit on printing one. */
   digits: 4300,
 } as const;
+
+export const TOO_DEEP =
+  `brackets, blocks, operators or values nest deeper than the limit of ${LIMITS.nesting} levels; ` +
+  "name inner parts with {% set %}, or replace a long chain with a loop or a dict";
 
 // A module-level counter is safe, because rendering is synchronous and renders never overlap.
 let steps = 0;

@@ -1,5 +1,6 @@
 import { relative, sep } from "node:path";
-import { messageOf } from "../../config/errors.ts";
+import { isStackOverflow, messageOf } from "../../config/errors.ts";
+import { TOO_DEEP } from "./limits.ts";
 import type { Template } from "./read-template.ts";
 
 const CALLERS_SHOWN = 3;
@@ -20,7 +21,9 @@ export class TemplateError extends Error {
   /** Adds a file and line to an error. If it has them already, appends "(reached from file:line)". */
   static at(template: Template, line: number, cause: unknown): TemplateError {
     if (!(cause instanceof TemplateError))
-      return new TemplateError(template, line, messageOf(cause), { cause });
+      return new TemplateError(template, line, isStackOverflow(cause) ? TOO_DEEP : messageOf(cause), {
+        cause,
+      });
     if (!cause.#files.includes(template.path) && cause.#files.length <= CALLERS_SHOWN) {
       cause.#files.push(template.path);
       cause.message += ` (reached from ${placeIn(template, line)})`;

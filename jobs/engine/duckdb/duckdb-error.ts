@@ -16,19 +16,32 @@ const REMEDIES: Record<string, string> = {
 };
 
 const CHECK_STORE =
-  "Check that the server is up, and MINIO_ENDPOINT, MINIO_SSL and MINIO_CA_FILE; then run again.";
+  "Check that the server is up, and MINIO_ENDPOINT, MINIO_SSL, MINIO_CA_FILE and any proxy; then run again.";
 const HTTP_REMEDIES: Record<string, string> = {
-  403: "Check MINIO_ACCESS_KEY and MINIO_SECRET_KEY, and that they may read this bucket.",
+  400: "Check MINIO_REGION, and that MINIO_SESSION_TOKEN, if it is set, has not expired.",
+  403: "Check MINIO_ACCESS_KEY and MINIO_SECRET_KEY, with MINIO_SESSION_TOKEN for temporary keys, and that they may read this bucket.",
+  407: "Correct the user and password in HTTP_PROXY or HTTPS_PROXY, or list the server in NO_PROXY.",
   404:
     "The file does not exist. If it belongs to an Iceberg table whose snapshots expired during the run, " +
     "run again; if that fails too, restore the file or roll the table back.",
 };
+
+/** The parser's own stack ends at 10,000 entries, which it calls a lack of memory. */
+const TOO_DEEP = /^(memory exhausted at|Max expression depth limit of (\d+))/;
 
 /** Builds a readable error. `sent` is the SQL that failed; `origin` is the user's statement within it. */
 export function duckdbError(message: string, sent: string, origin?: Statement): Error {
   const report = parseReport(message);
   const { exception_type: type, exception_message: finding } = report;
   if (type === "FATAL") return new FatalError(`DuckDB stopped: ${finding}`);
+  const [isTooDeep, , limit = "1000"] = TOO_DEEP.exec(finding) ?? [];
+  if (isTooDeep) {
+    const deep = `${type} Error: the SQL nests deeper than DuckDB's limit of ${limit} levels (max_expression_depth)`;
+    const remedy =
+      "Each call, subquery and chained operator is a level, and Spark SQL takes several for each. " +
+      "Compute inner parts as columns of WITH queries, or in temporary views.";
+    return new SqlError([deep, locate(report, sent, origin), remedy].filter(Boolean).join("\n"), type);
+  }
   const lines = [`${type} Error: ${finding}`, locate(report, sent, origin), remedyFor(report)];
   return new SqlError(lines.filter(Boolean).join("\n"), type);
 }

@@ -14,6 +14,7 @@ const CLUSTER_LOSS = [
   /^Job \d+ cancelled (?:because SparkContext was shut down|as part of cancellation of all jobs)/,
   /^(?:Cannot call methods on a stopped SparkContext|SparkContext has been shutdown)/,
 ];
+const TOO_DEEP = /^(java\.lang\.StackOverflowError|\[FAILED_TO_PARSE_TOO_COMPLEX\])/;
 const POSITION = /; line (\d+) pos (\d+);?|\(line (\d+), pos (\d+)\)/;
 
 /** Spark's message without the Java class names before it, or the plan, SQL and stack trace after it. */
@@ -34,6 +35,12 @@ export function failureOf(report: string | undefined, statement: Statement): Err
   if (CLUSTER_LOSS.some((pattern) => pattern.test(reasonOf(report ?? "")))) {
     const remedy = "see the server's log; an executor that is lost again and again usually lacks memory";
     return new FatalError(`Spark lost an executor or its application: ${summary}; ${remedy}`, { cause });
+  }
+  if (TOO_DEEP.test(reasonOf(report ?? ""))) {
+    const remedy = "compute inner parts in temporary views, or raise -Xss in spark.driver.extraJavaOptions";
+    return new SqlError(`the SQL nests deeper than the limit of Spark's stack; ${remedy}`, "SPARK", {
+      cause,
+    });
   }
   const code = /^\[([A-Z_.\d]+)\]/.exec(summary)?.[1] ?? "SPARK";
   const message = summary.replace(POSITION, "") + rootCause(report, summary) + quoteLine(summary, statement);

@@ -1,4 +1,5 @@
 import { refuse } from "../unsupported.ts";
+import { checkLibraryDepth, withinStack } from "./depth.ts";
 import { type Lexeme, lexemesOf } from "./lexemes.ts";
 import type { Word } from "./library-quirks.ts";
 import { asList, expressionsOf, parseWithLibrary, tagged, TreeReader } from "./library-tree.ts";
@@ -18,7 +19,8 @@ let last: { text: string; query: Query } | undefined;
 /** The query that starts at an offset of a statement. */
 export function parseSparkQuery(statement: string, from = 0): Query {
   const text = statement.slice(from);
-  if (last?.text !== text) last = { text, query: parseLexemes(lexemesOf(statement, from)) };
+  if (last?.text !== text)
+    last = { text, query: withinStack(() => parseLexemes(lexemesOf(statement, from))) };
   return last.query;
 }
 
@@ -38,6 +40,7 @@ function parseLexemes(tokens: Lexeme[]): Query {
   function parse(words: Word[]): unknown {
     // One word a line, so that the line of an error tells the word.
     const parsed = parseWithLibrary(words.map(({ text }) => text).join("\n"));
+    checkLibraryDepth(parsed.error ?? undefined);
     if (!parsed.success) refuseAt(words[(parsed.errorLine ?? 0) - 1]);
     const [statement, another] = asList(parsed.ast);
     return another ? refuse("several statements in one") : statement;

@@ -1,3 +1,4 @@
+import { LIMITS, TOO_DEEP } from "../limits.ts";
 import { SPACE, strip } from "../python/text.ts";
 import type { Template } from "../read-template.ts";
 import { TemplateError } from "../template-error.ts";
@@ -76,7 +77,7 @@ export function tokenize(template: Template): Token[] {
 
   function readTag(kind: "block" | "variable", opened: number): string | undefined {
     tokens.push({ type: `${kind}-start`, value: "", lineno: opened });
-    for (let braces = 0; ;) {
+    for (let braces = 0, brackets = 0; ;) {
       take(GAPS);
       const end = braces === 0 && take(TAG_END[kind]);
       if (end) {
@@ -85,6 +86,9 @@ export function tokenize(template: Template): Token[] {
       }
       const token = readToken() ?? failInTag(kind === "block" ? "%}" : "}}", opened);
       if (token.type === "operator") braces += Number(token.value === "{") - Number(token.value === "}");
+      if (token.type === "operator")
+        brackets += Number("([{".includes(token.value)) - Number(")]}".includes(token.value));
+      if (brackets > LIMITS.nesting) fail(TOO_DEEP);
       if (braces < 0) fail(`unexpected "}"; close this tag with ${kind === "block" ? "%}" : "}}"}`, opened);
       tokens.push(token);
     }
