@@ -20,8 +20,11 @@ export interface S3Settings {
   ssl: boolean;
   accessKey: string;
   secretKey: string;
+  /** For temporary keys. */
+  sessionToken?: string;
   bucket: string;
   region: string;
+  useProxy?: boolean;
   caFile?: string;
 }
 
@@ -52,7 +55,8 @@ export function readDatabase(read: SettingReader, stateDir: string): PostgresSet
 
 export function readStore(read: SettingReader, stateDir: string): S3Settings | FolderSettings {
   const required = ["MINIO_ENDPOINT", "MINIO_ACCESS_KEY", "MINIO_SECRET_KEY", "MINIO_BUCKET"];
-  if (!read.group(required, ["MINIO_SSL", "MINIO_REGION", "MINIO_CA_FILE"])) {
+  const optional = ["MINIO_SSL", "MINIO_REGION", "MINIO_CA_FILE", "MINIO_SESSION_TOKEN", "MINIO_USE_PROXY"];
+  if (!read.group(required, optional)) {
     return { type: "folder", path: join(stateDir, "bucket") };
   }
   const bucket = read.parsed("MINIO_BUCKET", "a bucket name alone; a folder goes in OUTPUT_PATH", (value) => {
@@ -63,8 +67,10 @@ export function readStore(read: SettingReader, stateDir: string): S3Settings | F
     ...readEndpoint(read),
     accessKey: read.text("MINIO_ACCESS_KEY") ?? "",
     secretKey: read.secret("MINIO_SECRET_KEY") ?? "",
+    sessionToken: read.secret("MINIO_SESSION_TOKEN")?.trim(),
     bucket: bucket ?? "",
     region: read.text("MINIO_REGION") ?? "us-east-1",
+    useProxy: read.boolean("MINIO_USE_PROXY"),
     caFile: readCaFile(read, "MINIO_CA_FILE"),
   };
 }

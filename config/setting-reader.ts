@@ -10,6 +10,7 @@ const BOOLEANS = new Map([
 /** Typed access to the environment. It collects problems instead of throwing, so that all are reported at once. */
 export class SettingReader {
   readonly problems: string[] = [];
+  readonly warnings: string[] = [];
   readonly secrets: string[] = [];
   /** Every name that was asked for, set or not. */
   readonly known = new Set<string>();

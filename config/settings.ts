@@ -8,13 +8,14 @@ import { readDatabase, readStore } from "./connections.ts";
 import { DELIMITER_RULE, parseDelimiter } from "./delimiter.ts";
 import { type Environment, readEnvFile } from "./env-file.ts";
 import { UsageError } from "./errors.ts";
+import { PROXY_VARIABLE, readProxy } from "./proxy.ts";
 import { redactor } from "./redact.ts";
 import { SettingReader } from "./setting-reader.ts";
 
 export const DEFAULT_ZONE = "UTC+7";
 
 export type Settings = Readonly<ReturnType<typeof readSettings>> & {
-  /** Names in `.env` files that look like mistyped settings. */
+  /** Values that are ignored, such as names in `.env` files that look like mistyped settings. */
   readonly warnings: readonly string[];
   /** Hides every secret of these settings in a text. */
   readonly redact: (text: string) => string;
@@ -27,17 +28,15 @@ export function settingsFrom(catalogForms: CatalogForms, env: Environment = proc
   const base = readEnvFile(join(home, ".env"), env);
   const fromFiles = { ...base, ...readEnvFile(join(home, "config/.env"), { ...base, ...env }) };
 
-  const read = new SettingReader({ ...fromFiles, ...env }, home);
+  // The machine's proxy also holds for a program that brings its own settings.
+  const machine = Object.entries(process.env).filter(([name]) => PROXY_VARIABLE.test(name));
+  const read = new SettingReader({ ...Object.fromEntries(machine), ...fromFiles, ...env }, home);
   const settings = readSettings(read, catalogForms);
   const redact = redactor(read.secrets);
   const problems = [...read.problems, ...problemsBetween(settings)];
   if (problems.length > 0) throw new UsageError(redact(problems.join("\n")));
-  return deepFreeze({ ...settings, warnings: nearMisses(Object.keys(fromFiles), read.known), redact });
-}
-
-/** The environment for a child process, which reads dates as UTC. */
-export function childEnvironment(): Environment {
-  return { ...process.env, TZ: "UTC" };
+  const warnings = [...read.warnings, ...nearMisses(Object.keys(fromFiles), read.known)];
+  return deepFreeze({ ...settings, warnings, redact });
 }
 
 function readSettings(read: SettingReader, catalogForms: CatalogForms) {
@@ -75,10 +74,14 @@ function readSettings(read: SettingReader, catalogForms: CatalogForms) {
         /^\d+(\.\d+)? ?[KMGT]i?B$/i.test(value) ? value : undefined,
       ),
       threads: read.integer("DUCKDB_THREADS", 1, 4096),
+      passedOn: readPassedOn(read),
     },
     network: {
       timeoutMs: (read.integer("NETWORK_TIMEOUT_SECONDS", 1, 3600) ?? 60) * 1000,
       retries: read.integer("NETWORK_RETRIES", 0, 20) ?? 5,
+      proxy: readProxy(read),
+      /** Node trusts this file by itself; DuckDB has to be told. */
+      extraCaFile: [read.text("NODE_EXTRA_CA_CERTS")].find((path) => path && existsSync(path)),
     },
     partSizeBytes: (read.integer("UPLOAD_PART_MB", 5, 1024) ?? 16) * 2 ** 20,
     lockWaitMs: (read.integer("LOCK_WAIT_SECONDS", 0, 86_400) ?? 1800) * 1000,
@@ -96,6 +99,14 @@ function readSettings(read: SettingReader, catalogForms: CatalogForms) {
       weatherUrl: read.text("OPEN_METEO_WEATHER_URL"),
     },
   };
+}
+
+/** The variables that DUCKDB_PASS_ENV names, with their values. */
+function readPassedOn(read: SettingReader): Environment {
+  const names = read.parsed("DUCKDB_PASS_ENV", "names of variables, with commas between them", (value) =>
+    /^[\w\s,]+$/.test(value) ? value.match(/\w+/g) : undefined,
+  );
+  return Object.fromEntries((names ?? []).map((name) => [name, read.exact(name)]));
 }
 
 function readCompat(read: SettingReader): CompatDefaults & { name: string } {

@@ -1,7 +1,7 @@
 import { text } from "node:stream/consumers";
 import type * as Xml from "fast-xml-parser";
 import { requirePackage } from "../../config/require-package.ts";
-import type { S3Connection } from "./s3-connection.ts";
+import { asError, type S3Connection } from "./s3-connection.ts";
 
 const { XMLParser } = requirePackage("fast-xml-parser") as typeof Xml;
 
@@ -14,6 +14,7 @@ const parser = new XMLParser({
 });
 
 interface Reply {
+  Error?: unknown;
   ListBucketResult?: {
     IsTruncated?: string;
     NextMarker?: string;
@@ -51,7 +52,9 @@ function list<Tag extends keyof Reply>(s3: S3Connection, parameters: Record<stri
   return s3.call(`list s3://${s3.bucket}/${parameters.prefix}`, async () => {
     const request = { method: "GET", bucketName: s3.bucket, query: query.join("&") };
     const response = await s3.client.makeRequestAsync(request);
-    const result = (parser.parse(await text(response)) as Reply)[tag];
+    const reply = parser.parse(await text(response)) as Reply;
+    if (reply.Error) throw asError(reply.Error);
+    const result = reply[tag];
     if (result === undefined) throw new Error("the answer is not an S3 listing");
     return result;
   });

@@ -52,9 +52,10 @@ export class S3Store implements ObjectStore {
 
   async putText(key: string, content: string): Promise<void> {
     const { client, bucket } = this.s3;
-    await this.s3.call(`write ${this.locate(key)}`, () =>
-      client.putObject(bucket, key, Buffer.from(content)),
-    );
+    const body = Buffer.from(content);
+    const put = (headers: Record<string, string>) =>
+      client.makeRequestAsyncOmit({ method: "PUT", bucketName: bucket, objectName: key, headers }, body);
+    await this.s3.call(`write ${this.locate(key)}`, () => this.s3.withChecksum(body, put));
   }
 
   getText(key: string): Promise<string | undefined> {

@@ -58,7 +58,14 @@ export class S3Upload implements StagedObject {
     const parts = this.parts.toSorted((a, b) => a.part - b.part);
     const [merge] = await Promise.allSettled([
       this.s3.call(`merge the parts of s3://${bucket}/${this.key}`, () =>
-        client.completeMultipartUpload(bucket, this.key, this.uploadId ?? "", parts),
+        client
+          .completeMultipartUpload(bucket, this.key, this.uploadId ?? "", parts)
+          .catch((error: unknown) => {
+            // The client trips over a 200 whose body ends before the result.
+            throw error instanceof TypeError
+              ? Object.assign(new Error("the answer is cut short"), { code: "IncompleteBody" })
+              : error;
+          }),
       ),
     ]);
     // The reply can be lost although the merge succeeded, so check the object itself.
@@ -84,7 +91,7 @@ export class S3Upload implements StagedObject {
     const target = { bucketName: bucket, objectName: this.key, uploadID: this.uploadId ?? "", partNumber };
     const { etag } = await this.s3.call(
       `upload part ${partNumber} of s3://${bucket}/${this.key}`,
-      () => client.uploadPart({ ...target, headers: {} }, chunk),
+      () => this.s3.withChecksum(chunk, (headers) => client.uploadPart({ ...target, headers }, chunk)),
       signal,
     );
     this.parts.push({ part: partNumber, etag });

@@ -7,13 +7,18 @@ const { DuckDBInstance, StatementType } = requirePackage("@duckdb/node-api") as 
 
 let instance: Duckdb.DuckDBInstance | undefined;
 let connection: Duckdb.DuckDBConnection | undefined;
+let proxyOptions: Record<string, string> = {};
 
 const api: ChildApi = {
+  async useProxies(proxies) {
+    proxyOptions = await (await import("./proxies.ts")).adoptProxies(proxies);
+  },
+
   async open(config) {
     connection?.closeSync();
     instance?.closeSync();
     connection = undefined;
-    instance = await DuckDBInstance.create(":memory:", config);
+    instance = await DuckDBInstance.create(":memory:", { ...proxyOptions, ...config });
     await api.reconnect();
   },
 

@@ -1,13 +1,18 @@
 import { type ChildProcess, fork } from "node:child_process";
 import { join } from "node:path";
+import { childEnvironment } from "../../../config/child-environment.ts";
 import { FatalError } from "../../../config/errors.ts";
 import { PACKAGE_ROOT } from "../../../config/package-root.ts";
-import { childEnvironment } from "../../../config/settings.ts";
+import type { Settings } from "../../../config/settings.ts";
 import type { Column, TextRow } from "../../sql/probe.ts";
 import { formatCrashOutput } from "./duckdb-error.ts";
+import type { ChildProxies } from "./proxies.ts";
+import { proxiesForDuckdb } from "./servers.ts";
 
 /** What the parent may ask of the DuckDB child process. */
 export interface ChildApi {
+  /** Comes before the first `open`. */
+  useProxies(proxies: ChildProxies): Promise<void>;
   /** Replaces the in-memory database with a new one. */
   open(config: Record<string, string>): Promise<void>;
   /** Replaces the connection, and with it all temporary objects and session settings. */
@@ -44,16 +49,17 @@ export class DuckdbProcess {
   private readonly child: ChildProcess;
   private readonly waiting = new Map<number, (reply: ChildReply | FatalError) => void>();
   private readonly ended: Promise<void>;
+  private readonly routed: Promise<void>;
   private nextId = 0;
   private stderrTail = "";
   private exitError: FatalError | undefined;
 
-  /** `home` is the base of relative paths in SQL. */
-  constructor(home: string) {
+  /** `home` is the base of relative paths in SQL. Without `settings`, the process knows of no proxy. */
+  constructor(home: string, settings?: Settings, proxies = settings && proxiesForDuckdb(settings)) {
     this.child = fork(CHILD, {
       cwd: home,
       // Service managers may leave HOME out, and DuckDB installs no extension without it.
-      env: { HOME: home, ...childEnvironment() },
+      env: { HOME: home, ...childEnvironment(settings?.duckdb.passedOn) },
       execArgv: [],
       stdio: ["ignore", "ignore", "pipe", "ipc"],
     });
@@ -66,6 +72,8 @@ export class DuckdbProcess {
       this.child.on("error", (error) => resolve(error.message));
       this.child.on("close", (code, signal) => resolve(signal ?? `exit code ${code}`));
     }).then((how) => this.onExit(how));
+    this.routed = Promise.resolve(proxies).then((found) => found && this.call("useProxies", found));
+    this.routed.catch(() => {}); // `open` reports it.
   }
 
   /** Rejects with DuckDB's own message, with the signal's reason, or with `FatalError` if the process dies. */
@@ -74,6 +82,7 @@ export class DuckdbProcess {
     argument: Parameters<ChildApi[Method]>[0],
     signal?: AbortSignal,
   ): Promise<Result<Method>> {
+    if (method === "open") await this.routed;
     signal?.throwIfAborted();
     if (this.exitError) throw this.exitError;
     const id = this.nextId++;

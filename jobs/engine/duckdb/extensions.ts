@@ -4,6 +4,7 @@ import { SqlError } from "../../sql/probe.ts";
 import { quoteText } from "../../sql/quote.ts";
 import { duckdbError } from "./duckdb-error.ts";
 import { DuckdbProcess } from "./duckdb-process.ts";
+import { proxiesForDuckdb } from "./servers.ts";
 
 /** What S3 and Iceberg need beyond the built-in extensions, in the order in which they load. */
 export const EXTENSIONS = ["httpfs", "avro", "iceberg"] as const;
@@ -42,10 +43,10 @@ export interface Installation {
 /** Downloads extensions, also over damaged copies, and proves that each loads. Yields each one's path. */
 export async function* installExtensions(
   { names, folder, repository }: Installation,
-  { home }: Settings,
+  settings: Settings,
   signal: AbortSignal,
 ): AsyncGenerator<string> {
-  const duckdb = new DuckdbProcess(home);
+  const duckdb = new DuckdbProcess(settings.home, settings, proxiesForDuckdb(settings, repository ?? ""));
   const quoted = names.map((name) => quoteText(name));
   const run = (name: string, statement: string) =>
     duckdb.call("rows", statement, signal).catch((cause: unknown) => {

@@ -4,6 +4,7 @@ import { SqlError, type TextRow } from "../../sql/probe.ts";
 import { quoteText } from "../../sql/quote.ts";
 import { codeTokens, unquote } from "../../sql/tokens.ts";
 import { EXTENSIONS, loadExtension } from "./extensions.ts";
+import { authoritiesFile } from "./servers.ts";
 
 const S3_PATH = /^s3[an]?:\/\//i;
 /** After these keywords, and as the first argument of these functions, a string is surely a path. */
@@ -58,7 +59,7 @@ export class RemoteAccess {
     if (this.loaded.has(name)) return;
     const { duckdb, store } = this.settings;
     await loadExtension(name, duckdb.extensionDir, run);
-    if (name === "httpfs") await run(httpSettings(this.settings));
+    if (name === "httpfs") await run(await httpSettings(this.settings));
     if (name === "httpfs" && store.type === "s3") {
       await run(createSecret(store)).catch((error: unknown) => {
         // DuckDB's message may quote the statement.
@@ -73,7 +74,10 @@ export class RemoteAccess {
   }
 }
 
-function httpSettings({ network, store }: Settings): string {
+async function httpSettings(settings: Settings): Promise<string> {
+  const { network } = settings;
+  const { http, https } = network.proxy;
+  const authorities = await authoritiesFile(settings);
   const values = {
     http_timeout: network.timeoutMs / 1000,
     http_retries: network.retries,
@@ -81,7 +85,9 @@ function httpSettings({ network, store }: Settings): string {
     http_retry_backoff: 2,
     httpfs_connection_caching: true,
     enable_server_cert_verification: true,
-    ...(store.type === "s3" && store.caFile && { ca_cert_file: quoteText(store.caFile) }),
+    ...(authorities && { ca_cert_file: quoteText(authorities) }),
+    // The proxy that was set for downloads would take https:// requests too.
+    ...(http && https && http !== https && { http_proxy: "''" }),
   };
   return Object.entries(values)
     .map(([name, value]) => `SET GLOBAL ${name} = ${value}`)
@@ -93,6 +99,8 @@ function createSecret(store: S3Settings): string {
   const options = {
     KEY_ID: store.accessKey,
     SECRET: store.secretKey,
+    // Even if empty, or DuckDB would send AWS_SESSION_TOKEN.
+    SESSION_TOKEN: store.sessionToken ?? "",
     REGION: store.region,
     ENDPOINT: new URL(endpointUrl(store)).host,
     URL_STYLE: "path",

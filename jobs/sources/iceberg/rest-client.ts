@@ -1,10 +1,9 @@
-import { readFileSync } from "node:fs";
-import http from "node:http";
-import https from "node:https";
+import type http from "node:http";
 import { text } from "node:stream/consumers";
 import type { CatalogSettings } from "../../../config/catalogs.ts";
-import { codeOf } from "../../../config/errors.ts";
+import { codeOf, messageOf } from "../../../config/errors.ts";
 import type { Settings } from "../../../config/settings.ts";
+import { connectionOptions, routeTo, transportOf } from "../../support/route.ts";
 import { askCatalog } from "./ask-catalog.ts";
 
 /** Servers answer a name that they cannot have with 400, and views with 405, 406 or 501 if they keep none. */
@@ -16,7 +15,6 @@ type Properties = Record<string, string | undefined>;
 export function restClient(catalog: CatalogSettings, network: Settings["network"]) {
   const { name, uri, warehouse, login = {} } = catalog;
   const base = `${uri}/v1`;
-  const ca = login.caFile && readFileSync(login.caFile);
   let session: { root: string; token?: string } | undefined;
 
   async function openSession(ended: AbortSignal) {
@@ -63,11 +61,20 @@ export function restClient(catalog: CatalogSettings, network: Settings["network"
       ...(token && { authorization: `Bearer ${token}` }),
       ...(form && { "content-type": "application/x-www-form-urlencoded" }),
     };
-    const options = { method: form ? "POST" : "GET", headers, signal, ca, agent: false };
+    const server = { url, caFile: login.caFile };
+    const { proxy, note } = await routeTo(server, network.proxy);
+    const options = {
+      method: form ? "POST" : "GET",
+      headers,
+      signal,
+      ...(await connectionOptions(server, proxy)),
+    };
     const response = await new Promise<http.IncomingMessage>((resolve, reject) =>
-      (url.startsWith("https:") ? https : http)
+      transportOf(url)
         .request(url, options, resolve)
-        .on("error", reject)
+        .on("error", (error) =>
+          reject(note ? Object.assign(new Error(messageOf(error) + note), { code: codeOf(error) }) : error),
+        )
         .end(form?.toString()),
     );
     const [status, body] = [response.statusCode ?? 0, await text(response)];
@@ -75,7 +82,7 @@ export function restClient(catalog: CatalogSettings, network: Settings["network"
     const prefix = `CATALOG_${name.toUpperCase()}`;
     const hint =
       form || status === 401 || status === 403 ? ` (see ${prefix}_CREDENTIAL or ${prefix}_TOKEN)` : "";
-    const finding = `${new URL(url).pathname} answered ${status} ${body.replace(/\s+/g, " ").trim().slice(0, 300)}`;
+    const finding = `${new URL(url).pathname}${note} answered ${status} ${body.replace(/\s+/g, " ").trim().slice(0, 300)}`;
     throw Object.assign(new Error(finding + hint), { code: `HTTP_${status}` });
   }
 

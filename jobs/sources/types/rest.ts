@@ -1,5 +1,6 @@
 import type { CatalogSettings } from "../../../config/catalogs.ts";
 import type { Settings } from "../../../config/settings.ts";
+import { SqlError } from "../../sql/probe.ts";
 import { quoteName, quoteText } from "../../sql/quote.ts";
 import type { Catalog, CatalogReader } from "../catalog.ts";
 import { icebergCatalog } from "../iceberg/iceberg-catalog.ts";
@@ -70,9 +71,17 @@ async function whileAttached<T>(
   const options = { ENDPOINT: catalog.uri, ACCESS_DELEGATION_MODE: "none", ...loginOptions(catalog) };
   const list = Object.entries(options).map(([name, value]) => `${name} ${quoteText(value)}`);
   await reader.prepareToOpen("", "iceberg");
-  await reader.rows(
-    `ATTACH OR REPLACE ${quoteText(catalog.warehouse)} AS ${quoteName(alias)} (TYPE iceberg, READ_ONLY false, ${list.join(", ")})`,
-  );
+  await reader
+    .rows(
+      `ATTACH OR REPLACE ${quoteText(catalog.warehouse)} AS ${quoteName(alias)} (TYPE iceberg, READ_ONLY false, ${list.join(", ")})`,
+    )
+    .catch((cause: unknown) => {
+      if (!(cause instanceof SqlError)) throw cause;
+      // The further lines blame the object store, or quote the statement with its login.
+      const finding = `DuckDB cannot attach catalog "${catalog.name}" to write to it: ${cause.message.split("\n")[0]}`;
+      const remedy = `check ${catalog.uriSetting}, and the catalog's _WAREHOUSE, _CA_FILE and _CREDENTIAL or _TOKEN`;
+      throw new SqlError(`${finding}; ${remedy}`, cause.code);
+    });
   try {
     return await work(alias);
   } finally {
