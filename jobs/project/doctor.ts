@@ -1,20 +1,22 @@
+import { Readable } from "node:stream";
 import { messageOf } from "../../config/errors.ts";
-import type { Settings } from "../../config/settings.ts";
-import { EXTENSIONS, loadExtension } from "../engine/duckdb/extensions.ts";
+import type { DuckdbSession } from "../engine/duckdb/duckdb-session.ts";
+import { loadExtension } from "../engine/duckdb/extensions.ts";
 import { type EngineName, Engines } from "../engine/engines.ts";
 import type { Database } from "../job-db/database.ts";
+import { type Job, readJobs } from "../job-db/jobs.ts";
 import { tryLock } from "../job-db/locks.ts";
 import { pendingMigrations } from "../job-db/migrate.ts";
 import { connect } from "../job-db/open-database.ts";
 import { missingPrivileges } from "../job-db/privileges.ts";
-import type { ObjectStore } from "../object-store/object-store.ts";
+import type { ByteSource, ObjectStore } from "../object-store/object-store.ts";
 import { openMirror, openStore } from "../object-store/open-store.ts";
 import type { Invocation } from "../run/invocation.ts";
-import { typeOf } from "../sources/catalog-types.ts";
-import type { CatalogReader } from "../sources/catalog.ts";
+import { readDimensionList } from "../sources/dimensions.ts";
 import type { Catalogs } from "../sources/catalogs.ts";
 import { type Resources, withCleanUp } from "../support/resources.ts";
 import { openStagingFolder } from "../support/staging-folder.ts";
+import { isWritten, neededExtensions, testCatalog, testStoreRead, testWriteAccess } from "./source-tests.ts";
 
 export interface Diagnostic {
   /** Such as `extension httpfs` or `catalog ice`. */
@@ -48,24 +50,61 @@ export async function* runDiagnostics(invocation: Invocation): AsyncGenerator<Di
       const session = resources.add(await engine.openSession(signal));
       return `version ${(await session.rows("SELECT version()"))[0]?.[0]}`;
     });
+  // Each in a process of its own, since a table that cannot be read may crash it.
+  const askDuckdb = (
+    name: string,
+    work: (session: DuckdbSession, catalogs: Catalogs, resources: Resources) => Promise<string>,
+  ) =>
+    test(name, async (resources) => {
+      const { duckdb } = await withEngines(resources);
+      return work(await duckdb.openSession(signal), duckdb.catalogs, resources);
+    });
 
-  yield test("job database", async (resources) =>
-    testDatabase(resources.add(await connect(settings, logger, signal)), id));
-  yield test("store", async (resources) =>
-    testStore(resources.add(await openStore(settings)), settings.outputPrefix, id));
+  let jobs: Job[] = [];
+  yield test("job database", async (resources) => {
+    const database = resources.add(await connect(settings, logger, signal));
+    const found = await testDatabase(database, id);
+    // Before the first migration there may be no jobs to read.
+    jobs = await readJobs(database).catch(async (error: unknown) => {
+      if ((await pendingMigrations(database)).length === 0) throw error;
+      return [];
+    });
+    return found;
+  });
+  const isOnS3 = settings.store.type === "s3";
+  const key = probeKey(settings.outputPrefix, id);
+  const store = await test("store", async (resources) => {
+    const opened = resources.add(await openStore(settings));
+    const found = await testStore(opened, settings.outputPrefix, id);
+    if (isOnS3) await testUpload(opened, key, signal);
+    return found;
+  });
+  yield store;
   yield test("mirror", () => testStore(openMirror(settings), "", id));
   yield test("staging", (resources) => stage(resources).then(() => `can write in ${settings.stagingDir}`));
   const duckdb = await askEngine("duckdb");
   yield duckdb;
   if (duckdb.ok) {
-    yield* await withCleanUp(logger, async (resources) => {
-      const { duckdb } = await withEngines(resources);
-      const { reader } = await duckdb.openSession(signal);
-      const found: Diagnostic[] = [];
-      for (const [name, work] of sourceTests(settings, duckdb.catalogs, reader))
-        found.push(await test(name, work));
-      return found;
-    });
+    for (const name of neededExtensions(settings)) {
+      yield askDuckdb(`extension ${name}`, async ({ reader }) => {
+        await loadExtension(name, settings.duckdb.extensionDir, (sql) => reader.rows(sql));
+        return "loads";
+      });
+    }
+    if (isOnS3 && store.ok) {
+      yield askDuckdb("store through duckdb", async (session, _, resources) =>
+        testStoreRead(resources.add(await openStore(settings)), key, session),
+      );
+    }
+    for (const each of settings.catalogs) {
+      yield askDuckdb(`catalog ${each.name}`, (session, catalogs) => testCatalog(each, catalogs, session));
+      if (isWritten(each, jobs, settings))
+        yield askDuckdb(`writing to catalog ${each.name}`, (session) => testWriteAccess(each, session));
+    }
+    const { tables, problems } = readDimensionList(settings.home);
+    if (problems.length > 0) yield { name: "dimension tables", ok: false, detail: problems.join("\n") };
+    else if (tables.length > 0)
+      yield { name: "dimension tables", ok: true, detail: `${tables.length} listed` };
   }
   if (settings.sparkUri) yield askEngine("spark");
 }
@@ -83,8 +122,10 @@ async function testDatabase(database: Database, runId: string): Promise<string> 
   return "connected, up to date, and can lock and log";
 }
 
+const probeKey = (prefix: string, runId: string) => `${prefix}.daybook-doctor/${runId}`;
+
 async function testStore(store: ObjectStore, prefix: string, runId: string): Promise<string> {
-  const key = `${prefix}.daybook-doctor/${runId}`;
+  const key = probeKey(prefix, runId);
   await store.check(prefix);
   await store.putText(key, runId);
   const readBack = await store.getText(key).finally(() => store.remove([key]));
@@ -93,28 +134,14 @@ async function testStore(store: ObjectStore, prefix: string, runId: string): Pro
   return `can list, write, read and delete in ${store.locate(prefix)}`;
 }
 
-/** Each extension that the catalogs need, each catalog's connection, and the list of dimension tables. */
-function* sourceTests(settings: Settings, catalogs: Catalogs, reader: CatalogReader) {
-  const load = (name: string) => loadExtension(name, settings.duckdb.extensionDir, (sql) => reader.rows(sql));
-  for (const name of neededExtensions(settings))
-    yield [`extension ${name}`, () => load(name).then(() => "loads")] as const;
-  for (const each of settings.catalogs) {
-    const list = async () => {
-      const catalog = await catalogs.open(each);
-      if (catalog.attach) await reader.rows(catalog.attach());
-      return `${each.type}; tables: ${(await catalog.list(reader)).length}`;
-    };
-    yield [`catalog ${each.name}`, list] as const;
-  }
-  const { tables, problems } = catalogs.dimensions;
-  const count = () =>
-    problems.length > 0
-      ? Promise.reject(new Error(problems.join("\n")))
-      : Promise.resolve(`${tables.length} listed`);
-  if (tables.length + problems.length > 0) yield ["dimension tables", count] as const;
-}
-
-function neededExtensions({ catalogs }: Settings): readonly string[] {
-  if (catalogs.some((catalog) => typeOf(catalog).tables === "iceberg")) return EXTENSIONS;
-  return catalogs.some(({ warehouse }) => warehouse.includes("://")) ? ["httpfs"] : [];
+/** A report goes to S3 in parts, which a server may refuse although it takes a whole object. */
+async function testUpload(store: ObjectStore, key: string, signal: AbortSignal): Promise<void> {
+  const source: ByteSource = {
+    path: "",
+    written: Promise.resolve(),
+    chunks: () => Readable.from([Buffer.from(key)]),
+  };
+  const staged = await store.stage(key, source, signal);
+  await staged.commit().finally(() => staged.discard());
+  await store.remove([key]);
 }

@@ -1,5 +1,6 @@
-import { expect, it } from "vitest";
+import { expect, inject, it } from "vitest";
 import { createProject } from "../support/project.ts";
+import { startProxy } from "../support/proxy.ts";
 
 it("passes a sound set-up, and leaves nothing behind", async () => {
   const project = await createProject({ s3: true, inProcess: true });
@@ -10,9 +11,26 @@ it("passes a sound set-up, and leaves nothing behind", async () => {
     "mirror",
     "staging",
     "engine duckdb",
+    "store through duckdb",
     "catalog lake",
   ]);
   expect([await project.bucket.keys(), project.files("mirror")]).toEqual([[], []]);
+});
+
+it("fails a store that takes whole objects but no parts", async () => {
+  const project = await createProject({ s3: true, inProcess: true });
+  const intercept = ({ url }, response) => url.includes("partNumber") && response.writeHead(403).end();
+  const { url } = await startProxy(inject("s3").port, { intercept });
+  expect((await project.run(["doctor"], { MINIO_ENDPOINT: url })).stdout).toMatch(
+    /FAIL store: cannot upload part 1/,
+  );
+});
+
+it("fails a catalog whose files can be listed but not read", async () => {
+  const env = { CATALOG_FILES_TYPE: "parquet", CATALOG_FILES_WAREHOUSE: "warehouse" };
+  const project = await createProject({ inProcess: true, env });
+  project.write("warehouse/gold/trips/part.parquet", "no Parquet at all");
+  expect((await project.run(["doctor"])).stdout).toMatch(/FAIL catalog files: .*cannot read gold.trips/);
 });
 
 it("reports every fault at once, each with its remedy", async () => {
