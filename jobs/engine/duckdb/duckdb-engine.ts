@@ -70,7 +70,7 @@ export class DuckdbEngine implements Engine {
   }
 
   private startWorker(): Promise<Worker> {
-    const process = new DuckdbProcess(this.settings.home);
+    const process = new DuckdbProcess(this.settings.home, this.settings);
     this.processes.push(process);
     return this.withNewDatabase(process);
   }

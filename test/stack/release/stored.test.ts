@@ -130,6 +130,15 @@ describe.each(released)("a project that $release wrote", ({ old }) => {
         expect(Object.keys(files).filter((path) => /^store.*2025-01-13/.test(path))).toEqual([]);
       });
 
+      it("nothing that the release published has turned stale, or gained an edition", async () => {
+        const { stdout } = await project.run(today, ["status", "--json"], { code: 1 });
+        expect(JSON.parse(stdout).stale).toEqual([]);
+        const markers = Object.entries(await project.published()).filter(([path]) =>
+          path.endsWith("_SUCCESS"),
+        );
+        expect(new Set(markers.map(([, text]) => JSON.parse(text).edition ?? 1))).toEqual(new Set([1]));
+      });
+
       it("a half-finished chunked backfill resumes, and appends no row twice", async () => {
         write("payments.csv", payments(2));
         const query = ["query", "SELECT * FROM lake.bronze.payments ORDER BY id", "--format", "csv"];
