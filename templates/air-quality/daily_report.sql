@@ -11,7 +11,8 @@ SELECT
   d.o3_avg,
   d.so2_avg,
   d.co_avg,
-  d.aqi_max
+  d.aqi_max,
+  COLUMNS('^uv_index') -- the daily UV averages
 FROM lake.gold.fact_air_quality_daily d
 LEFT JOIN lake.gold.dim_locations l ON l.location_id = d.location_id
 WHERE d.date = DATE '{{ date_str }}'

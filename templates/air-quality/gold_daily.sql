@@ -8,7 +8,9 @@ SELECT
   round(avg(CAST({{ column }} AS DECIMAL(18, 4))), 2) AS {{ column }}_avg,
 {%- endfor %}
   max(pm25) AS pm25_max,
-  max(aqi) AS aqi_max
+  max(aqi) AS aqi_max,
+  -- uv_index_avg and uv_index_clear_sky_avg, over the whole day: the night's zeros count.
+  round(avg(CAST(COLUMNS('^uv_index.*') AS DECIMAL(18, 4))), 2) AS "\0_avg"
 FROM lake.silver.air_quality_hourly
 WHERE ts_utc >= '{{ start_utc }}' AND ts_utc < '{{ end_utc }}' AND {{ changed_keys("location_id") }}
 GROUP BY ALL

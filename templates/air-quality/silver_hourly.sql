@@ -13,10 +13,11 @@ SELECT
   r.carbon_monoxide AS co,
   r.aerosol_optical_depth AS aod,
   r.dust,
-  r.uv_index,
+  COLUMNS('^uv_index'), -- uv_index, and uv_index_clear_sky if the ingest's variables list it
   r.us_aqi AS aqi,
   r.source,
   r.run_id,
   r.ingested_at
 FROM lake.bronze.air_quality r
-LEFT JOIN lake.gold.dim_locations l ON l.location_id = r.location_id
+-- Bronze keeps all that was ever fetched. This join leaves out an id that locations.json no longer has.
+JOIN lake.gold.dim_locations l ON l.location_id = r.location_id

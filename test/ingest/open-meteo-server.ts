@@ -8,13 +8,13 @@ const APIS = {
     first: "2013-01-01",
     daysAhead: 6,
     variables:
-      /^(pm2_5|pm10|(nitrogen|sulphur)_dioxide|ozone|carbon_monoxide|aerosol_optical_depth|dust|uv_index|us_aqi)$/,
+      /^(pm2_5|pm10|(nitrogen|sulphur)_dioxide|ozone|carbon_monoxide|aerosol_optical_depth|dust|uv_index(_clear_sky)?|us_aqi)$/,
   },
   "/v1/archive": {
     first: "1940-01-01",
     daysAhead: 0,
     variables:
-      /^((temperature|relative_humidity|dew_point)_2m|precipitation|surface_pressure|cloud_cover|wind_(speed|direction)_10m)$/,
+      /^((temperature|relative_humidity|dew_point)_2m|precipitation|surface_pressure|cloud_cover|wind_(speed|direction)_10m|(shortwave|diffuse)_radiation|direct_normal_irradiance)$/,
   },
 };
 
@@ -42,7 +42,7 @@ export async function startOpenMeteo() {
     requests: [],
     faults: [],
     mostAtOnce: 0,
-    /** By default, the hour of the UTC day. */
+    /** Takes the variable, the time and the latitude. By default, the hour of the UTC day. */
     value: (_variable, time) => Number(time.slice(11, 13)),
     /** The requests since the last call, as `latitude first last`. */
     asked: () =>
@@ -89,7 +89,9 @@ function replyTo({ latitude, longitude, hourly, start_date, end_date }, value) {
   const time = [];
   for (let at = Date.parse(start_date); at < Date.parse(end_date) + DAY; at += HOUR)
     time.push(new Date(at).toISOString().slice(0, 16));
-  const series = hourly.split(",").map((name) => [name, time.map((each) => value(name, each))]);
+  const series = hourly
+    .split(",")
+    .map((name) => [name, time.map((each) => value(name, each, Number(latitude)))]);
   return {
     latitude: Math.round(latitude * 10) / 10,
     longitude: Math.round(longitude * 10) / 10,
