@@ -14,7 +14,8 @@ export default defineCommand({
         describe: "Add this pipeline's templates and jobs",
       })
       .example("$0 init", "Make the current folder a project")
-      .example("$0 init --example energy", "Bronze, Silver and Gold tables from CSV files"),
+      .example("$0 init --example energy", "Bronze, Silver and Gold tables from CSV files")
+      .example("$0 init --example solar", "The same, with weather, air quality and a regression"),
   run: ({ example }, invocation) =>
     withDatabase(invocation, async (database) => {
       const { home } = invocation.settings;
