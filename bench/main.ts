@@ -1,6 +1,7 @@
 // npm run bench [workload…]. Each workload prints ratios between processes that ran in turn on this machine.
 import { cpus, totalmem } from "node:os";
 import { openArena } from "./arena.ts";
+import { csvIngest } from "./workloads/csv-ingest.ts";
 import { folder, huge, large, spill } from "./workloads/large.ts";
 import { night } from "./workloads/night.ts";
 import { backfill, many, one } from "./workloads/small.ts";
@@ -19,6 +20,7 @@ const WORKLOADS = {
   many,
   backfill,
   translate,
+  csv: csvIngest,
   spill,
   huge,
 };

@@ -1,13 +1,18 @@
 import { createHash } from "node:crypto";
 import { resolve } from "node:path";
 import { ALL_TIME } from "../calendar/time-range.ts";
-import { readLoadState, writeLoadState } from "../job-db/load-state.ts";
+import {
+  type IngestedFile,
+  type IngestedFiles,
+  readLoadState,
+  writeLoadState,
+} from "../job-db/load-state.ts";
 import type { Attempt, Outcome } from "../job-kind/job-kind.ts";
 import { loadFlagsOf } from "../job-kind/load-flags.ts";
 import { fileStamp } from "../support/files.ts";
 import { LakeTable } from "../table-writer/lake-table.ts";
 import { versionOf } from "../table-writer/read-table.ts";
-import type { WriteRequest } from "../table-writer/write-request.ts";
+import type { WriteRequest, Written } from "../table-writer/write-request.ts";
 import {
   chooseStrategy,
   type IngestColumn,
@@ -15,68 +20,108 @@ import {
   LINEAGE,
   LINEAGE_NAMES,
   outcomeOf,
-  type Row,
-  withLineage,
 } from "./source.ts";
-import { writeRows } from "./staged-rows.ts";
+import { withoutRows } from "./staged-rows.ts";
 
-/** Local files that together hold a table's rows. Their paths may be relative to `home`. */
+/** Local files that together hold a table's rows. Their paths may be relative to `DAYBOOK_HOME`. */
 interface Files {
   fields: IngestColumn[];
   request: WriteRequest;
   list(attempt: Attempt): Promise<string[]>;
-  read(path: string, home: string): Promise<Row[]>;
+  check(paths: string[], attempt: Attempt): Promise<unknown>;
+  /** Leaves the table as if every file had been read and written. */
+  write(ingest: FilesIngest): Promise<FilesWritten>;
+}
+
+export interface FilesIngest {
+  attempt: Attempt;
+  table: LakeTable;
+  fields: IngestColumn[];
+  request: WriteRequest;
+  files: Pick<IngestedFile, "path" | "stamp">[];
+  /** The last complete ingest, if the job had the same options then. */
+  last?: IngestedFiles & { isTableUnchanged: boolean };
+  /** True when a flag such as `--force` asks for all files to be read. */
+  isAskedFor: boolean;
+}
+
+export interface FilesWritten {
+  /** Absent if no file had to be read. */
+  written?: Written;
+  filesRead: number;
+  /** What the next ingest gets as `last`. */
+  list?: IngestedFile[];
 }
 
 export function filesSource(given: Files): IngestSource {
   const fields = [...given.fields, ...LINEAGE];
-  const files = { ...given, fields, request: { ...given.request, stamps: LINEAGE_NAMES } };
+  const source = { ...given, fields, request: { ...given.request, stamps: LINEAGE_NAMES } };
   return {
     fields,
-    request: files.request,
-    async check(attempt) {
-      for (const path of await files.list(attempt)) await files.read(path, attempt.run.settings.home);
-    },
-    ingest: (attempt) => ingestFiles(files, attempt),
+    request: source.request,
+    check: async (attempt) => source.check(await source.list(attempt), attempt),
+    ingest: (attempt) => ingestFiles(source, attempt),
   };
 }
 
-/** Reads all files if any has changed, so the winner among duplicates does not depend on arrival order. */
-async function ingestFiles(files: Files, attempt: Attempt): Promise<Outcome> {
+async function ingestFiles(source: Files, attempt: Attempt): Promise<Outcome> {
   const { job, run } = attempt;
   const flags = loadFlagsOf(attempt);
   const { start = ALL_TIME.start, end = ALL_TIME.end, only, force } = flags;
-  const strategy = chooseStrategy(files.request.strategy, flags, false);
+  const strategy = chooseStrategy(source.request.strategy, flags, false);
   const table = await LakeTable.open(attempt);
-  const paths = await files.list(attempt);
+  const paths = await source.list(attempt);
+  const mayEmptyTable = strategy === "rebuild" || (strategy === "replace-range" && force);
+  if (paths.length === 0 && !mayEmptyTable) return ingestNoFiles(source, table, attempt);
 
   // Fingerprint the files before reading them, so that an edit during the run counts as a change next time.
   const stamps = await Promise.all(paths.map((path) => fileStamp(resolve(run.settings.home, path))));
-  const signal = () => signalOf([job.options, paths, stamps], table, attempt);
+  const tableVersion = () => table.read((session) => versionOf(table.name, session, run.database));
+  // The table's version is part of the signal, so that a dropped or emptied table is filled again.
+  const signalOf = (version?: string) => version && hashOf([[job.options, paths, stamps], version]);
   const isPartial = (flags.start ?? flags.end ?? only) !== undefined;
-  const known = (await readLoadState(run.database, table.name.id)).signal;
-  const isAskedFor = isPartial || force || flags.mode === "full" || flags.strategy;
-  if (!isAskedFor && known && known === (await signal())) {
-    const message = "no new data: neither its files nor the job have changed since the last ingest";
-    return { status: "skipped", operation: "INGEST", code: "no_new_data", message };
-  }
+  const isAskedFor = isPartial || Boolean(force) || flags.mode === "full" || flags.strategy !== undefined;
+  const known = await readLoadState(run.database, table.name.id);
+  const before = known.signal && (await tableVersion());
+  if (!isAskedFor && before && known.signal === signalOf(before))
+    return noNewData("neither its files nor the job have changed since the last ingest");
 
-  async function* batches() {
-    for (const path of paths) {
-      run.signal.throwIfAborted();
-      yield withLineage(await files.read(path, run.settings.home), path, run);
-    }
+  const options = hashOf(job.options);
+  const isTableUnchanged = Boolean(before) && known.files?.version === before;
+  const { written, filesRead, list } = await source.write({
+    ...{ attempt, table, isAskedFor },
+    fields: source.fields,
+    request: { ...source.request, strategy, force, slices: [{ start, end, only }] },
+    files: paths.map((path, at) => ({ path, stamp: stamps[at] ?? "" })),
+    last: known.files?.job === options ? { ...known.files, isTableUnchanged } : undefined,
+  });
+  // An upsert in place of the job's replace-range leaves rows that the next run has yet to delete.
+  if (!isPartial && (strategy !== "upsert" || source.request.strategy === "upsert")) {
+    const version = await tableVersion();
+    const files = list && { job: options, strategy, version, list };
+    await writeLoadState(run.database, table.name.id, { signal: signalOf(version), files });
   }
-  const request = { ...files.request, strategy, force, slices: [{ start, end, only }] };
-  const written = await writeRows(batches(), { table, fields: files.fields, request }, run);
-  if (!isPartial) await writeLoadState(run.database, table.name.id, { signal: await signal() });
-  Object.assign(attempt.notes.details, { strategy, files: paths.length });
-  return outcomeOf(written, [strategy, `${paths.length} file(s)`], table, attempt);
+  if (!written) return noNewData("files have been removed, but none is new or changed");
+  Object.assign(attempt.notes.details, { strategy, files: paths.length, files_read: filesRead });
+  const counted = filesRead < paths.length ? `${filesRead} of ${paths.length}` : paths.length;
+  return outcomeOf(written, [strategy, `${counted} file(s)`], table, attempt);
 }
 
-/** Hashes the inputs and the table's version, so that a dropped or emptied table is filled again. */
-async function signalOf(inputs: unknown[], table: LakeTable, { run }: Attempt): Promise<string | undefined> {
-  const version = await table.read((session) => versionOf(table.name, session, run.database));
-  const state = JSON.stringify([inputs, version]);
-  return version && createHash("sha256").update(state).digest("hex");
+/** An empty folder deletes nothing and fails no check. The table still gets its columns, which later jobs need. */
+async function ingestNoFiles(
+  { fields, request }: Files,
+  table: LakeTable,
+  attempt: Attempt,
+): Promise<Outcome> {
+  const script = withoutRows(fields, table.name.engine);
+  const written = await table.write(script, { ...request, strategy: "append", checks: [] });
+  if (!written.changed) return noNewData("its folder has no files to read");
+  Object.assign(attempt.notes.details, { strategy: request.strategy, files: 0, files_read: 0 });
+  return outcomeOf(written, [request.strategy, "0 file(s)"], table, attempt);
 }
+
+function noNewData(reason: string): Outcome {
+  return { status: "skipped", operation: "INGEST", code: "no_new_data", message: `no new data: ${reason}` };
+}
+
+const hashOf = (value: unknown) => createHash("sha256").update(JSON.stringify(value)).digest("hex");

@@ -1,7 +1,8 @@
 import { optionGroup, parseOptions } from "../job-kind/options.ts";
 import { filesSource } from "./ingest-files.ts";
 import { locationsOption, readLocations } from "./locations.ts";
-import { type IngestSource, SOURCE_OPTIONS, strategyOption } from "./source.ts";
+import { type IngestSource, SOURCE_OPTIONS, strategyOption, withLineage } from "./source.ts";
+import { writeRows } from "./staged-rows.ts";
 
 const OPTIONS = optionGroup({ ...SOURCE_OPTIONS, locations: locationsOption, strategy: strategyOption });
 
@@ -17,9 +18,13 @@ export function locationsSource(given: unknown): IngestSource {
     ],
     request: { strategy, keys: ["location_id"], checks, timeoutSeconds: timeout_seconds },
     list: () => Promise.resolve([locations]),
-    read: async (path, home) =>
-      (await readLocations(path, home)).map(({ id, name, latitude, longitude }) =>
-        [id, name, latitude, longitude].map(String),
-      ),
+    check: (_paths, { run }) => readLocations(locations, run.settings.home),
+    async write({ table, fields, request, attempt: { run } }) {
+      const rows = (await readLocations(locations, run.settings.home)).map(
+        ({ id, name, latitude, longitude }) => [id, name, latitude, longitude].map(String),
+      );
+      const written = await writeRows([withLineage(rows, locations, run)], { table, fields, request }, run);
+      return { written, filesRead: 1 };
+    },
   });
 }

@@ -59,8 +59,13 @@ export const LINEAGE: IngestColumn[] = [
 
 export const LINEAGE_NAMES = LINEAGE.map(({ name }) => name);
 
-export function withLineage(rows: Row[], source: string, { id, now }: RunContext): Row[] {
-  const lineage = [source, id, sqlTimestamp(instantAt(now.getTime()))];
+/** The values of `run_id` and `ingested_at`. */
+export function runLineage({ id, now }: RunContext): [string, string] {
+  return [id, sqlTimestamp(instantAt(now.getTime()))];
+}
+
+export function withLineage(rows: Row[], source: string, run: RunContext): Row[] {
+  const lineage = [source, ...runLineage(run)];
   return rows.map((row) => row.concat(lineage));
 }
 

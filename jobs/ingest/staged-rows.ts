@@ -10,7 +10,7 @@ import type { WriteRequest, Written } from "../table-writer/write-request.ts";
 import type { IngestColumn, IngestType, Row } from "./source.ts";
 
 /** Type names that are valid in both DuckDB and Spark. */
-const SQL_TYPES: Record<IngestType, string> = {
+export const SQL_TYPES: Record<IngestType, string> = {
   text: "STRING",
   integer: "BIGINT",
   number: "DOUBLE",
@@ -18,11 +18,13 @@ const SQL_TYPES: Record<IngestType, string> = {
   timestamp: "TIMESTAMP",
 };
 
+type Batches = AsyncIterable<Row[]> | Iterable<Row[]>;
+
 const ROWS_PER_APPEND = 50_000;
 
 /** Collects all batches, then writes them in one commit. If reading one fails, nothing is written. */
 export async function writeRows(
-  batches: AsyncIterable<Row[]>,
+  batches: Batches,
   { table, fields, request }: { table: LakeTable; fields: IngestColumn[]; request: WriteRequest },
   { stagingDir }: RunContext,
 ): Promise<Written> {
@@ -50,7 +52,7 @@ export function withoutRows(fields: IngestColumn[], dialect: Dialect): Script {
 }
 
 /** Inlines the rows as a VALUES list, because Spark cannot read this machine's files. */
-async function asLiterals(batches: AsyncIterable<Row[]>, fields: IngestColumn[]): Promise<Script> {
+export async function asLiterals(batches: Batches, fields: IngestColumn[]): Promise<Script> {
   const literal = (value: string | null) => (value === null ? "NULL" : quoteText(value, "spark"));
   const tuples: string[] = [];
   for await (const rows of batches) for (const row of rows) tuples.push(`(${row.map(literal).join(", ")})`);

@@ -9,7 +9,28 @@ export interface LoadState {
   revisitFrom?: string;
   /** The checkpoint of an unfinished full load or backfill. */
   progress?: LoadProgress;
+  /** The files that a `csv` ingest had in its folder when it last finished. */
+  files?: IngestedFiles;
 }
+
+export interface IngestedFiles {
+  /** A hash of the job's options. */
+  job: string;
+  strategy: string;
+  /** The table's version afterwards. With any other, the table may lack these files' rows. */
+  version?: string;
+  list: IngestedFile[];
+}
+
+export interface IngestedFile {
+  path: string;
+  stamp: string;
+  /** Absent for a file without rows. */
+  bounds?: Bounds;
+}
+
+/** The least and greatest value of each key column and of the time column, by name. One that is left out may be anything. */
+export type Bounds = Record<string, [least: string, greatest: string]>;
 
 export interface LoadProgress {
   /** Identifies the load's request. Only an identical request resumes from this checkpoint. */

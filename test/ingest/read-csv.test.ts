@@ -1,6 +1,9 @@
-import { describe, expect, test } from "vitest";
+import { afterAll, describe, expect, test } from "vitest";
 import { csvOptions } from "../../jobs/ingest/csv/csv-options.ts";
-import { readCsv } from "../../jobs/ingest/csv/read-csv.ts";
+import { openCsvReader } from "./csv-reader.ts";
+
+const reader = await openCsvReader();
+afterAll(() => reader.close());
 
 const COLUMNS = { site_code: "text", at: "timestamp", value: "number" };
 const CLEAN = "site_code,at,value\nĐà-007,2025-01-15 17:30:00,1234.5\nB,2025-01-02 00:00:00,\n";
@@ -9,17 +12,22 @@ const ROWS = [
   ["B", "2025-01-02 00:00:00", null],
 ];
 
-function read(content, options = {}, types = COLUMNS) {
+function read(content, options = {}, types: object = COLUMNS) {
   const columns = Object.entries(types).map(([name, type]) => ({ name, type }));
-  const all = csvOptions({ source: "csv", path: ".", keys: columns[0].name, columns, ...options });
-  return readCsv(Buffer.from(content), "a.csv", all);
+  return reader.read(
+    content,
+    csvOptions({ source: "csv", path: ".", keys: columns[0].name, columns, ...options }),
+  );
 }
 
 /** Reads a file of one column besides its key. */
-const column = (type, texts, options?) =>
-  read(`k;v\n${texts.map((text) => `x;${text}\n`).join("")}`, options, { k: "text", v: type }).map(
-    ([, value]) => value,
-  );
+async function column(type, texts, options?) {
+  const rows = await read(`k;v\n${texts.map((text) => `x;${text}\n`).join("")}`, options, {
+    k: "text",
+    v: type,
+  });
+  return rows.map(([, value]) => value);
+}
 
 describe("a file", () => {
   test.each([
@@ -37,33 +45,33 @@ describe("a file", () => {
       "other headers in another order",
       'Value,note,AT,Site Code\n"1,234.5","a,\nb",15/01/2025 17:30,Đà-007\n,,02/01/2025,B',
     ],
-  ])("with %s gives the same rows", (_, content) => {
-    expect(read(content)).toEqual(ROWS);
+  ])("with %s gives the same rows", async (_, content) => {
+    expect(await read(content)).toEqual(ROWS);
   });
 
-  test("with a totals row is refused for a required column's empty cell", () => {
+  test("with a totals row is refused for a required column's empty cell", async () => {
     const columns = [
       { name: "code", type: "text" },
       { name: "name", type: "text", header: "Tên", required: true },
     ];
-    expect(() => read("code,TÊN\nA,x\nTotal,\n", { columns, keys: "code" })).toThrow(
+    await expect(read("code,TÊN\nA,x\nTotal,\n", { columns, keys: "code" })).rejects.toThrow(
       "a.csv:3: Tên has no value",
     );
   });
 
-  test("is refused for a text that its column does not allow", () => {
+  test("is refused for a text that its column does not allow", async () => {
     const columns = [{ name: "site_code", type: "text", one_of: ["Đà-007", "b"] }];
-    expect(() => read(CLEAN, { columns })).toThrow('a.csv:3: site_code "B" is not one of Đà-007, b');
+    await expect(read(CLEAN, { columns })).rejects.toThrow('a.csv:3: site_code "B" is not one of Đà-007, b');
   });
 
-  test("in a legacy code page is read once that is named", () => {
+  test("in a legacy code page is read once that is named", async () => {
     const bytes = Buffer.from(CLEAN.replace("Đà", "\xD0a\xCC"), "latin1");
-    expect(() => read(bytes)).toThrow(/a\.csv:2: not valid UTF-8.*options\.encoding/);
-    expect(read(bytes, { encoding: "windows-1258" })).toEqual(ROWS);
-    expect(read(CLEAN, { encoding: "windows-1258" })).toEqual(ROWS);
-    expect(read(Buffer.from("k\n\x80", "latin1"), { encoding: "windows-1252" }, { k: "text" })).toEqual([
-      ["€"],
-    ]);
+    await expect(read(bytes)).rejects.toThrow(/a\.csv:2: not valid UTF-8.*options\.encoding/);
+    expect(await read(bytes, { encoding: "windows-1258" })).toEqual(ROWS);
+    expect(await read(CLEAN, { encoding: "windows-1258" })).toEqual(ROWS);
+    expect(await read(Buffer.from("k\n\x80", "latin1"), { encoding: "windows-1252" }, { k: "text" })).toEqual(
+      [["€"]],
+    );
   });
 
   test.each([
@@ -79,20 +87,20 @@ describe("a file", () => {
     [`${CLEAN}C,2025-01-1`, "a.csv:4: this row has 2 value(s)"],
     [`${CLEAN}\n"C,2025-01-15 00:00,1\nD,,\n`, "a.csv:5: a quote is never closed"],
     [`Title\n\n${CLEAN}"x\ny",2025-01-15 00:00,1\n,,1234.5\n`, "a.csv:8: site_code has no value"],
-  ])("is refused with its line and cause (%#)", (content, message) => {
-    expect(() => read(content)).toThrow(message);
+  ])("is refused with its line and cause (%#)", async (content, message) => {
+    await expect(read(content)).rejects.toThrow(message);
   });
 });
 
 describe("values", () => {
   test.each([
-    ["number", ["1.234", "0.500"], ["1.234", "0.500"]],
-    ["number", ["2.400E+03"], ["2.400E+03"]],
+    ["number", ["1.234", "0.500"], ["1.234", "0.5"]],
+    ["number", ["2.400E+03"], ["2400.0"]],
     ["text", ["A\u00A01\u200B"], ["A 1"]],
-    ["number", ["1.234", "2,5"], ["1234", "2.5"]],
-    ["number", ["1,234", "1,234,567"], ["1234", "1234567"]],
-    ["number", ["1\u00A0234,5", "\u22122", "(3,5)", "1,5E-03"], ["1234.5", "-2", "-3.5", "1.5E-03"]],
-    ["number", ["1.234", "N/A"], ["1234", null], { decimal: ",", null_values: ["N/A"] }],
+    ["number", ["1.234", "2,5"], ["1234.0", "2.5"]],
+    ["number", ["1,234", "1,234,567"], ["1234.0", "1234567.0"]],
+    ["number", ["1\u00A0234,5", "\u22122", "(3,5)", "1,5E-03"], ["1234.5", "-2.0", "-3.5", "0.0015"]],
+    ["number", ["1.234", "N/A"], ["1234.0", null], { decimal: ",", null_values: ["N/A"] }],
     ["integer", ["9007199254740993", "12.0"], ["9007199254740993", "12"]],
     ["date", ["01/02/2025", "1/13/2025 0:00"], ["2025-01-02", "2025-01-13"]],
     ["date", ["01.02.2025", "13.02.2025"], ["2025-02-01", "2025-02-13"]],
@@ -114,8 +122,8 @@ describe("values", () => {
       ["2025-01-14 20:00:00", "2025-01-15 08:30:00"],
       { time_zone: "UTC+7" },
     ],
-  ])("%s %j are %j", (type, texts, values, options?) => {
-    expect(column(type, texts, options)).toEqual(values);
+  ])("%s %j are %j", async (type, texts, values, options?) => {
+    expect(await column(type, texts, options)).toEqual(values);
   });
 
   test.each([
@@ -136,7 +144,7 @@ describe("values", () => {
     ["timestamp", ["2025-01-15 25:00"], "is not a time of day"],
     ["timestamp", ["2025-03-30 02:30"], "does not occur in Europe/Berlin", { time_zone: "Europe/Berlin" }],
     ["timestamp", ["2025-10-26 02:30"], "occurs twice in Europe/Berlin", { time_zone: "Europe/Berlin" }],
-  ])("%s %j are refused", (type, texts, message, options?) => {
-    expect(() => column(type, texts, options)).toThrow(message);
+  ])("%s %j are refused", async (type, texts, message, options?) => {
+    await expect(column(type, texts, options)).rejects.toThrow(message);
   });
 });

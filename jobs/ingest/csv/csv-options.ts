@@ -1,8 +1,11 @@
 import { Info } from "luxon";
 import * as v from "valibot";
 import { columnList, oneOf, optionGroup, parseOptions } from "../../job-kind/options.ts";
+import { sameName } from "../../sql/quote.ts";
 import { LINEAGE_NAMES, SOURCE_OPTIONS, strategyOption } from "../source.ts";
 
+/** Only these extensions are read, so that a job cannot point at a secrets file and leak it to the log. */
+export const DATA_FILE = /\.(csv|tsv|txt)$/i;
 export const DELIMITERS = [",", ";", "\t", "|"];
 
 const OPTIONS = optionGroup({
@@ -41,8 +44,17 @@ const OPTIONS = optionGroup({
 
 export type CsvOptions = v.InferOutput<typeof OPTIONS>;
 
+export type CsvColumn = CsvOptions["columns"][number];
+
 export function csvOptions(given: unknown): CsvOptions {
   return parseOptions(OPTIONS, given);
+}
+
+export const headerOf = ({ name, header }: CsvColumn) => header ?? name;
+
+export function isRequired({ name, required }: CsvColumn, options: CsvOptions): boolean {
+  const { keys, latest_by: latestBy = [], time_column: timeColumn = [] } = options;
+  return required === true || [keys, latestBy, timeColumn].flat().some((each) => sameName(each, name));
 }
 
 function isZone(zone: string): boolean {

@@ -1,14 +1,12 @@
-import { readdir, readFile, stat } from "node:fs/promises";
+import { readdir, stat } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { messageOf } from "../../../config/errors.ts";
 import type { Attempt } from "../../job-kind/job-kind.ts";
 import { filesSource } from "../ingest-files.ts";
 import type { IngestSource } from "../source.ts";
-import { csvOptions } from "./csv-options.ts";
-import { readCsv } from "./read-csv.ts";
+import { csvOptions, DATA_FILE } from "./csv-options.ts";
+import { checkFiles, writeFiles } from "./write-files.ts";
 
-/** Only these extensions are read, so that a job cannot point at a secrets file and leak it to the log. */
-const DATA_FILE = /\.(csv|tsv|txt)$/i;
 /** Hidden files, the lock files of open spreadsheets, and notes. */
 const IGNORED_FILE = /^[.~]|^readme\b|^(thumbs\.db|desktop\.ini)$/i;
 
@@ -25,7 +23,8 @@ export function csvSource(given: unknown): IngestSource {
       timeoutSeconds: options.timeout_seconds,
     },
     list: (attempt) => listFiles(options.path, attempt),
-    read: async (path, home) => readCsv(await readFile(resolve(home, path)), path, options),
+    check: (paths, attempt) => checkFiles(paths, options, attempt),
+    write: (ingest) => writeFiles(ingest, options),
   });
 }
 

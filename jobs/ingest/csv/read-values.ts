@@ -12,13 +12,10 @@ interface Convention<Choice extends string> {
   read: (text: string, choice: Choice) => string | undefined;
 }
 
-/** Infers a file's convention from the first value that fits only one choice. Else returns all choices. */
-function inferChoices<Choice extends string>({ choices, read }: Convention<Choice>, texts: Iterable<string>) {
-  for (const text of texts) {
-    const fitting = choices.filter((choice) => read(text, choice) !== undefined);
-    if (fitting.length === 1) return fitting;
-  }
-  return choices;
+/** The one choice under which `text` is valid, if there is just one. */
+function choiceShownBy<Choice extends string>(text: string, { choices, read }: Convention<Choice>) {
+  const [choice, other] = choices.filter((each) => read(text, each) !== undefined);
+  return other ? undefined : choice;
 }
 
 /** A value's distinct readings under these choices: `1,234` is 1234 or 1.234. */
@@ -29,7 +26,7 @@ function possibleValues<Choice extends string>(
   return [...new Set(choices.flatMap((choice) => read(text, choice) ?? []))];
 }
 
-type Mark = "." | ",";
+export type Mark = "." | ",";
 
 const spelling = (decimal: string, group: string) =>
   new RegExp(
@@ -40,9 +37,11 @@ const spelling = (decimal: string, group: string) =>
 const SPELLINGS = { ".": spelling(".", ","), ",": spelling(",", ".") };
 const DECIMAL_MARK: Convention<Mark> = { choices: [".", ","], read: readNumber };
 
-/** Number parsers for one file. The decimal mark is `given`, or else inferred from the file's numbers. */
-export function numberReader(texts: Iterable<string>, given: Mark | undefined) {
-  const choices = given ? [given] : inferChoices(DECIMAL_MARK, texts);
+export const markShownBy = (text: string) => choiceShownBy(text, DECIMAL_MARK);
+
+/** Number parsers for a file with this decimal mark, which is `undefined` if nothing shows it. */
+export function numberReader(mark: Mark | undefined, { decimal: given }: CsvOptions) {
+  const choices = mark ? [mark] : DECIMAL_MARK.choices;
 
   const number = (text: string): string => {
     const [value, other] = possibleValues(text, { ...DECIMAL_MARK, choices });
@@ -77,7 +76,7 @@ function readNumber(text: string, mark: Mark): string | undefined {
   return `${sign === "-" ? "-" : ""}${digits}${fraction ? `.${fraction}` : ""}${exponent}`;
 }
 
-type Order = "dmy" | "mdy";
+export type Order = "dmy" | "mdy";
 
 const DATE_AND_CLOCK =
   /^(.+?)(?:(?:T|,?\s+)(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)?\s*([ap]\.?m\.?)?\s*(Z|UTC|GMT|(?:UTC|GMT)?[+-]\d\d?(?::?\d\d)?)?)?$/i;
@@ -86,13 +85,17 @@ const YEAR_LAST = /^(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)$/;
 const MONTH_NAMED = /^(?:(\d\d?)[ -]([a-z]+)\.?|([a-z]+)\.? (\d\d?)),?[ -](\d{4}|\d\d)$/i;
 const MONTHS = Info.months("long", { locale: "en-US" }).map((name) => name.toLowerCase());
 
-/** Date and time parsers for one file. The order is `date_order`, or else inferred from the file's dates. */
-export function timeReader(texts: Iterable<string>, { date_order: given, time_zone: zone }: CsvOptions) {
-  const order: Convention<Order> = {
-    choices: ["dmy", "mdy"],
-    read: (text, choice) => readDay(text, choice, !!given),
-  };
-  const choices = given ? [given] : inferChoices(order, texts);
+const dateOrder = (allowsShortYear: boolean): Convention<Order> => ({
+  choices: ["dmy", "mdy"],
+  read: (text, choice) => readDay(text, choice, allowsShortYear),
+});
+
+export const orderShownBy = (text: string) => choiceShownBy(text, dateOrder(false));
+
+/** Date and time parsers for a file with this order of day and month, which is `undefined` if nothing shows it. */
+export function timeReader(known: Order | undefined, { date_order: given, time_zone: zone }: CsvOptions) {
+  const order = dateOrder(!!given);
+  const choices = known ? [known] : order.choices;
 
   const dayOf = (text: string): string => {
     const [day, other] = possibleValues(text, { ...order, choices });
@@ -112,14 +115,14 @@ export function timeReader(texts: Iterable<string>, { date_order: given, time_zo
   };
 
   return {
-    date: memoized((text) => {
+    date: (text: string) => {
       const day = dayOf(text);
       if (!/[1-9]/.test(DATE_AND_CLOCK.exec(text)?.slice(2, 6).join("") ?? "")) return day;
       throw new BadValue(
         "has a time of day, which a date would lose; remove it, or make the column a timestamp",
       );
-    }),
-    timestamp: memoized((text) => inUtc(text, dayOf(text), zone)),
+    },
+    timestamp: (text: string) => inUtc(text, dayOf(text), zone),
   };
 }
 
@@ -164,14 +167,4 @@ function inUtc(text: string, day: string, ownZone: string): string {
     );
   }
   return sqlTimestamp(time.toUTC()) + (fraction && `.${fraction.slice(0, 6)}`);
-}
-
-/** Memoises a parser: a file repeats the same dates in many rows, and parsing them is slow. */
-function memoized(read: (text: string) => string): (text: string) => string {
-  const known = new Map<string, string>();
-  return (text) => {
-    const value = known.get(text) ?? read(text);
-    known.set(text, value);
-    return value;
-  };
 }

@@ -1,0 +1,64 @@
+import { DELIMITERS } from "./csv-options.ts";
+import { fold, type Header } from "./find-header.ts";
+
+/** White space other than a space, and what else `clean` removes. NFC turns U+037E into a semicolon. */
+const UNTIDY = String.raw`\t-\r\u1680\u2000-\u200B\u2028\u2029\u202F\u205F\u3000\uFEFF\u037E`;
+const LETTERS_AND_DIGITS = [..."0123456789abcdefghijklmnopqrstuvwxyz"];
+
+/** What a cell must have to be worth a look: one of these characters, or this pattern at its start. */
+export type Hint = { anyOf: string } | { start: string };
+
+/**
+ * Recognises the rows that DuckDB can take as they are, which in most files is all of them. Such a row is one line, has
+ * `width` cells, has quotes only round whole cells, and is neither empty nor a repeat of the header.
+ */
+export class PlainRows {
+  private readonly row: RegExp;
+  private readonly separator: string;
+
+  /** `undefined` for the unusual delimiter of a `sep=` line, which may mean something else to NFC or to DuckDB. */
+  static of(header: Header, named: number, width: number): PlainRows | undefined {
+    return DELIMITERS.includes(header.delimiter) ? new PlainRows(header, named, width) : undefined;
+  }
+
+  private constructor(
+    private readonly header: Header,
+    named: number,
+    width: number,
+  ) {
+    const separator = (this.separator = `[${header.delimiter}]`);
+    const inQuotes = `[^"${UNTIDY}]*`;
+    const cell = `(?:[^"${header.delimiter}${UNTIDY}]*|"${inQuotes}(?:""${inQuotes})*")`;
+    // A letter or digit that its column's name lacks proves that a row is neither empty nor the header.
+    const proofs = header.places.map((place, column) => {
+      const name = fold(header.cells[place] ?? "").normalize("NFD");
+      const others = LETTERS_AND_DIGITS.filter((character) => !name.includes(character)).join("");
+      return this.cellWith(column, { anyOf: others + others.toUpperCase() });
+    });
+    const padding = `(?:${separator}(?: *|"")){${width - named}}`;
+    this.row = new RegExp(
+      `(?=${proofs.join("|")})${cell}(?:${separator}${cell}){${named - 1}}${padding}\\n`,
+      "y",
+    );
+  }
+
+  /** How many plain rows follow each other from `start`, and where they end. */
+  runAt(text: string, start: number): { rows: number; end: number } {
+    let [rows, end] = [0, start];
+    for (this.row.lastIndex = start; this.row.test(text); rows++) end = this.row.lastIndex;
+    return { rows, end };
+  }
+
+  /** A pattern for the plain rows in which one of these columns fits the hint. */
+  rowsWith(columns: number[], hint: Hint): RegExp {
+    return new RegExp(`^(?=${columns.map((column) => this.cellWith(column, hint)).join("|")}).*`, "gm");
+  }
+
+  private cellWith(column: number, hint: Hint): string {
+    const { delimiter, places } = this.header;
+    const before = `(?:(?:[^"${delimiter}\\n]*|(?:"[^"\\n]*")+)${this.separator}){${places[column]}}`;
+    if ("start" in hint) return `${before}"?[ \\u00A0]*(?:${hint.start})`;
+    const unquoted = `[^"${delimiter}\\n]*?[${hint.anyOf.replace(delimiter, "")}]`;
+    return `${before}(?:${unquoted}|"(?:[^"\\n]|"")*?[${hint.anyOf}])`;
+  }
+}
