@@ -92,6 +92,41 @@ describe("a file", () => {
   });
 });
 
+describe("a file of many pieces", () => {
+  const rows = Array.from(
+    { length: 20_000 },
+    (_, at) => `Đà-${at},01/02/2025 17:30,"1,${(at % 900) + 100}"\r\n`,
+  ).join("");
+  const start = `site_code,at,value\r\n"two\r\nlines",2025-01-15 0:00,1\r\n\r\n${rows}`;
+
+  test.each(["utf8", "utf16le"] as const)(
+    "in %s takes its conventions from its last row",
+    async (encoding) => {
+      const all = await read(Buffer.from(`${start}Z,01/13/2025 0:00,0.5`, encoding));
+      expect([all.length, all[0][0], all[20_000]]).toEqual([
+        20_002,
+        "two\nlines",
+        ["Đà-19999", "2025-01-02 17:30:00", "1299.0"],
+      ]);
+    },
+  );
+
+  test.each([
+    ["Z,2025-01-15 0:00,x", 'a.csv:20005: value "x" is not a number'],
+    ["Z,2025-03-30 2:30,1", 'a.csv:20005: at "2025-03-30 2:30" does not occur'],
+    ['Z",2025-01-15 0:00,1', "a.csv:20005: a quote is in mid-value"],
+    ["Z\0", "a.csv:20005: holds a NUL character"],
+  ])("is refused with the line of %j", async (last, message) => {
+    const options = { decimal: ".", date_order: "dmy", time_zone: "Europe/Berlin" };
+    await expect(read(start + last, options)).rejects.toThrow(message);
+  });
+
+  test("may have a value of several megabytes", async () => {
+    const long = "é".repeat(1_500_000);
+    expect(await column("text", [long, "b"])).toEqual([long, "b"]);
+  });
+});
+
 describe("values", () => {
   test.each([
     ["number", ["1.234", "0.500"], ["1.234", "0.5"]],
@@ -143,6 +178,7 @@ describe("values", () => {
     ["timestamp", ["30:00.0"], "is not a date"],
     ["timestamp", ["2025-01-15 25:00"], "is not a time of day"],
     ["timestamp", ["2025-03-30 02:30"], "does not occur in Europe/Berlin", { time_zone: "Europe/Berlin" }],
+    ["timestamp", ["2011-12-30 12:00"], "does not occur in Pacific/Apia", { time_zone: "Pacific/Apia" }],
     ["timestamp", ["2025-10-26 02:30"], "occurs twice in Europe/Berlin", { time_zone: "Europe/Berlin" }],
   ])("%s %j are refused", async (type, texts, message, options?) => {
     await expect(column(type, texts, options)).rejects.toThrow(message);

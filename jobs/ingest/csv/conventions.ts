@@ -16,6 +16,8 @@ interface Question {
   columns: number[];
   /** Fits every cell that could answer, so that other rows need not be split. */
   hint: Hint;
+  /** A quicker test that text must pass to hold such a cell. */
+  sign?: RegExp;
   /** Notes what a cell shows. False if it shows nothing. */
   answer(cell: string): boolean;
   pattern?: RegExp;
@@ -40,6 +42,7 @@ export function findConventions(reader: RecordReader, options: CsvOptions) {
     {
       columns: options.date_order ? [] : columnsOf("date", "timestamp"),
       hint: { start: LATE_DAY },
+      sign: /[-/.]\d\d?[-/.]\d\d\d\d/,
       answer: (cell) => STARTS_LATE.test(cell) && (conventions.order = orderShownBy(cell)) !== undefined,
     },
     ...columnsOf("timestamp").map((column) => ({
@@ -53,6 +56,7 @@ export function findConventions(reader: RecordReader, options: CsvOptions) {
   function isAnsweredBy(rows: Rows, question: Question): boolean {
     const answers = (cells: string[]) => question.columns.some((at) => question.answer(cells[at] ?? ""));
     if ("cells" in rows) return answers(rows.cells);
+    if (question.sign?.test(rows.text) === false) return false;
     question.pattern ??= rows.plain.rowsWith(question.columns, question.hint);
     for (const [line] of rows.text.matchAll(question.pattern)) if (answers(reader.cellsOf(line))) return true;
     return false;

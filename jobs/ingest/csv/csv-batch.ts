@@ -9,7 +9,7 @@ import type { Attempt, RunContext } from "../../job-kind/job-kind.ts";
 import { SqlError } from "../../sql/probe.ts";
 import { quoteName, quoteText } from "../../sql/quote.ts";
 import type { Script } from "../../sql/script.ts";
-import { LINEAGE, runLineage, withLineage } from "../source.ts";
+import { LINEAGE, LINEAGE_NAMES, runLineage, withLineage } from "../source.ts";
 import { asLiterals, SQL_TYPES, withoutRows } from "../staged-rows.ts";
 import { columnsNamed, findBounds, withinAny } from "./bounds.ts";
 import type { CsvColumn, CsvOptions } from "./csv-options.ts";
@@ -74,11 +74,17 @@ export class CsvBatch {
   }
 
   private query(): string {
-    const values = this.options.columns.map(({ name }, at) => `read.value${at} AS ${quoteName(name)}`);
-    const [id, time] = runLineage(this.run).map((text) => quoteText(text));
+    const { columns, keys, latest_by: latestBy = [] } = this.options;
+    const values = columns.map(({ name }, at) => `read.value${at} AS ${quoteName(name)}`);
+    // As ENUMs, the path and the run's id take a byte a row until they are stored. But an ENUM does not sort as text.
+    const isCompared = [...keys, ...latestBy].some((name) => LINEAGE_NAMES.includes(name.toLowerCase()));
+    const listOf = (texts: string[]) => texts.map((text) => quoteText(text)).join(", ");
+    const typeOf = (texts: string[]) => (isCompared ? "VARCHAR" : `ENUM(${listOf(texts)})`);
+    const [id, time] = runLineage(this.run);
     const selects = this.parts.map(({ files, typed, where }) => {
-      const source = `[${files.map(({ path }) => quoteText(path)).join(", ")}][read.file + 1]`;
-      return `SELECT ${values.join(", ")}, ${source} AS source, ${id} AS run_id, TIMESTAMP ${time} AS ingested_at
+      const paths = `CAST([${listOf(files.map(({ path }) => path))}] AS ${typeOf([...this.paths])}[])`;
+      return `SELECT ${values.join(", ")}, ${paths}[read.file + 1] AS source,
+        CAST(${quoteText(id)} AS ${typeOf([id])}) AS run_id, TIMESTAMP ${quoteText(time)} AS ingested_at
         FROM (${typed}) read WHERE ${where}`;
     });
     return selects.join(" UNION ALL ");
@@ -106,7 +112,7 @@ export class CsvBatch {
     const { memoryLimit, threads = availableParallelism() } = this.run.settings.duckdb;
     const bytes = this.parts.flatMap(({ files }) => files).reduce((sum, file) => sum + file.bytes, 0);
     if (memoryLimit || bytes < LARGE_BYTES) return undefined;
-    return Math.max(128 * MIB * (threads + 2), 2 * bytes);
+    return Math.max(128 * MIB * (threads + 1.5), 2 * bytes);
   }
 
   private async onDuckdb<T>(work: (session: Session) => Promise<T>): Promise<T> {

@@ -96,7 +96,7 @@ async function convert(files: TidyFile[], options: CsvOptions, { duckdb, folder 
   for (const { first, copies, rows } of groups.values()) {
     const part = join(folder, `${parts.length}.parquet`);
     const [[count] = []] = await duckdb.rows(
-      `COPY (${convertSql(copies, first.layout, options)}) TO ${quoteText(part)} (FORMAT parquet, COMPRESSION uncompressed, DICTIONARY_SIZE_LIMIT 0)`,
+      `COPY (${convertSql(copies, first.layout, options)}) TO ${quoteText(part)} (FORMAT parquet, COMPRESSION uncompressed, WRITE_BLOOM_FILTER false)`,
     );
     if (Number(count) !== rows)
       throw new Error(

@@ -168,11 +168,11 @@ function splitQuoted(record: string, cell: RegExp): string[] | undefined {
 
 /** Normalises invisible characters and Unicode forms, so that keys that look equal are equal. */
 function clean(cell: string): string {
-  if (!/[^ -~]/.test(cell)) return cell.trim();
   return cleanPlain(cell.replace(/[\u200B\uFEFF]/g, "").trim());
 }
 
 /** All that `clean` does to plain rows, but for the spaces round their cells. */
 export function cleanPlain(text: string): string {
+  if (Buffer.byteLength(text) === text.length) return text;
   return text.replaceAll("\u00A0", " ").normalize();
 }

@@ -159,7 +159,7 @@ function inUtc(text: string, day: string, ownZone: string): string {
   if (!time.isValid || (half && Number(hours) > 12) || Math.abs(time.offset) > 14 * 60)
     throw new BadValue("is not a time of day; write it like 2025-01-15 17:00:00");
 
-  const isSkipped = hour !== 24 && time.toFormat("HH:mm:ss") !== clock;
+  const isSkipped = hour !== 24 && time.toFormat("yyyy-MM-dd HH:mm:ss") !== `${day} ${clock}`;
   if (isSkipped || time.getPossibleOffsets().length > 1) {
     const finding = `${isSkipped ? "does not occur" : "occurs twice"} in ${zone}, whose clocks change then`;
     throw new BadValue(
