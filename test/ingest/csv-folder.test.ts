@@ -170,3 +170,13 @@ test("a refusal names the right file among several of the same layout", async ()
   folder.put("4", "c 3 30", "d 3 x");
   expect((await load({ force: true })).message).toContain('in/4.csv:3: amount "x" is not a number');
 });
+
+test("a file larger than Node's heap is loaded", async () => {
+  const lake = await createLake();
+  await csvFolder(lake).addJob("t", { latest_by: "version" });
+  await plainDuckdb(`COPY (
+    SELECT repeat('x', 1000) || range AS id, TIMESTAMP '2025-01-15 12:00' AS "at", 1 AS amount, 1 AS version
+    FROM range(70000)) TO '${lake.home}/in/large.csv'`);
+  await lake.succeed(["load"], { NODE_OPTIONS: "--max-old-space-size=64" });
+  expect(await lake.shown("t", "count(DISTINCT id), sum(amount)")).toBe("70000:70000");
+});

@@ -112,7 +112,7 @@ export class CsvBatch {
     const { memoryLimit, threads = availableParallelism() } = this.run.settings.duckdb;
     const bytes = this.parts.flatMap(({ files }) => files).reduce((sum, file) => sum + file.bytes, 0);
     if (memoryLimit || bytes < LARGE_BYTES) return undefined;
-    return Math.max(128 * MIB * (threads + 1.5), 2 * bytes);
+    return Math.max(128 * MIB * (threads + 1), 2 * bytes);
   }
 
   private async onDuckdb<T>(work: (session: Session) => Promise<T>): Promise<T> {
