@@ -5,7 +5,7 @@ import { createLake } from "../load/lake.ts";
 import { plainDuckdb } from "../support/plain-duckdb.ts";
 import { csvFolder, expectFolderFollowed, expectSameAsReadingAll } from "./csv-folder.ts";
 
-const STEPS = Number(process.env.CSV_STEPS ?? 8);
+const STEPS = 8;
 const MIRROR = { strategy: "replace-range" };
 
 /** The table `t`, loaded from two files. */

@@ -81,7 +81,7 @@ const WRONG = [
   "1-Foo-2025",
 ];
 
-/** A file as some program or person may have written it, with a job's options. About half have a fault. */
+/** A file as some program or person may have written it, with a job's options. About a third have a fault. */
 export function randomCsv(seed: number, mostRows = 12) {
   const draws = fc.infiniteStream(fc.nat(2 ** 30));
   const [stream] = fc.sample(fc.noBias(draws), { seed, numRuns: 1 });

@@ -18,7 +18,7 @@ const NAME_CODE_PAGE = ", or name its code page in options.encoding";
  * A file's text in pieces, with LF line ends and no byte-order mark: `decodeText` for a file of any size.
  * `codePage` applies only if the file is not Unicode, so a folder may mix encodings.
  */
-export async function* decodeFile(file: CsvFile, codePage: string | undefined): AsyncGenerator<string> {
+export async function* decodeFile(file: CsvFile, codePage: string | undefined): AsyncGenerator<string, void> {
   let [held, isStart] = ["", true];
   for await (const piece of await decodedPieces(file, codePage)) {
     const text: string = isStart ? piece.replace(/^\uFEFF+/, "") : held + piece;
@@ -74,12 +74,12 @@ async function faultIn(place: string, encoding: string): Promise<"invalid" | "NU
   return hasNul ? "NUL" : undefined;
 }
 
-async function* decode(place: string, encoding: string): AsyncGenerator<string> {
+async function* decode(place: string, encoding: string): AsyncGenerator<string, void> {
   if (encoding !== "utf-8") return yield* withDecoder(place, encoding, true);
   for await (const bytes of validUtf8(place)) yield bytes.toString();
 }
 
-async function* withDecoder(place: string, encoding: string, fatal: boolean): AsyncGenerator<string> {
+async function* withDecoder(place: string, encoding: string, fatal: boolean): AsyncGenerator<string, void> {
   const decoder = new TextDecoder(encoding, { fatal });
   for await (const bytes of chunksOf(place)) yield decoder.decode(bytes, { stream: true });
   yield decoder.decode();

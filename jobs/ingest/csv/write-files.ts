@@ -1,4 +1,5 @@
 import type { Attempt } from "../../job-kind/job-kind.ts";
+import { versionOf } from "../../table-writer/read-table.ts";
 import type { FilesIngest, FilesWritten } from "../ingest-files.ts";
 import { refuseLostRows } from "./compare-table.ts";
 import { CsvBatch } from "./csv-batch.ts";
@@ -14,6 +15,12 @@ export async function writeFiles(ingest: FilesIngest, options: CsvOptions): Prom
   const { attempt, table, files, last } = ingest;
   const batch = await CsvBatch.open(options, attempt);
   const narrowed = await readChanges(batch, ingest, options);
+  if (narrowed && last) {
+    // Another program may have changed the table while the files were read. Later runs could not tell.
+    const version = await table.read((session) => versionOf(table.name, session, attempt.run.database));
+    if (version !== last.version)
+      return writeFiles({ ...ingest, last: { ...last, isTableUnchanged: false } }, options);
+  }
   if (!narrowed) {
     await batch.add(files.map(({ path }) => path));
     await refuseLostRows(batch, ingest, options);

@@ -11,7 +11,6 @@ import { randomCsv } from "../../ingest/random-csv.ts";
 
 /** The last commit that read every cell in JavaScript. */
 const BEFORE = "50ba1f3";
-const SCALE = Number(process.env.CSV_SCALE ?? 1);
 
 // Below the package, so that the old code finds its dependencies.
 mkdirSync(join(PACKAGE_ROOT, "dist"), { recursive: true });
@@ -41,7 +40,7 @@ test.each([
   ["files of many pieces", 12, 6000],
 ])("%s give the values and the messages that they gave before", async (_, files, mostRows) => {
   let read = 0;
-  for (let seed = 0; seed < files * SCALE; seed++) {
+  for (let seed = 0; seed < files; seed++) {
     const { bytes, options: given } = randomCsv(seed, mostRows);
     const options = csvOptions(given);
     const [now, then] = [
