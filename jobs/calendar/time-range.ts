@@ -1,6 +1,6 @@
 import type { DateTime } from "luxon";
 import { UsageError } from "../../config/errors.ts";
-import { calendarDay, parseDate, sqlTimestamp } from "./dates.ts";
+import { addDays, calendarDay, parseDate, sqlTimestamp } from "./dates.ts";
 import { utcInstant } from "./period.ts";
 
 /** A time in UTC, as `2025-01-14 17:00:00`, perhaps with a fraction. Such texts sort in time order. */
@@ -12,7 +12,7 @@ export interface TimeRange {
   end: Instant;
 }
 
-export const TIME_UNITS = ["hour", "day", "month", "year"] as const;
+export const TIME_UNITS = ["hour", "day", "week", "month", "quarter", "year"] as const;
 export type TimeUnit = (typeof TIME_UNITS)[number];
 
 /** Sentinels for "no limit": the widest whole years that a nanosecond timestamp can be compared with. */
@@ -27,7 +27,7 @@ export function instantOf(time: DateTime): Instant {
   return time.toUTC().year >= 2262 ? ALL_TIME.end : sqlTimestamp(time.toUTC());
 }
 
-/** Rounds a range outwards to whole hours, days, months or years in `zone`. */
+/** Rounds a range outwards to whole units in `zone`. */
 export function widen({ start, end }: TimeRange, unit: TimeUnit, zone: string): TimeRange {
   const floor = (instant: Instant) => utcInstant(instant).setZone(zone).startOf(unit);
   const isWhole = end === ALL_TIME.end || instantOf(floor(end)) === end;
@@ -52,6 +52,40 @@ export function joinRanges(ranges: TimeRange[], most = Infinity): TimeRange[] {
     .slice(1)
     .map(({ start }, index) => ({ start: joined[index]?.end ?? start, end: start }));
   return joinRanges([...joined, ...gaps.sort((a, b) => width(a) - width(b)).slice(0, joined.length - most)]);
+}
+
+/** Moves each closed end of a range outwards by some days. */
+export function padded<Range extends TimeRange>(range: Range, days: number): Range {
+  const moved = (instant: Instant, days: number) =>
+    days === 0 || instant === ALL_TIME.start || instant === ALL_TIME.end
+      ? instant
+      : instantOf(utcInstant(instant).plus({ days }));
+  return { ...range, start: moved(range.start, -days), end: moved(range.end, days) };
+}
+
+export const overlaps = (a: TimeRange, b: TimeRange) => a.start < b.end && b.start < a.end;
+
+/** The parts of `ranges` that lie in none of `others`. */
+export function without(ranges: TimeRange[], others: TimeRange[]): TimeRange[] {
+  const gaps = joinRanges(others);
+  return joinRanges(ranges).flatMap((range) => {
+    const cuts = gaps.filter((gap) => overlaps(gap, range));
+    const ends = [...cuts.map(({ start }) => start), range.end];
+    return [range.start, ...cuts.map(({ end }) => end)]
+      .map((start, at) => ({ start, end: ends[at] ?? start }))
+      .filter(({ start, end }) => start < end);
+  });
+}
+
+export const within = (ranges: TimeRange[], others: TimeRange[]) => without(ranges, without(ranges, others));
+
+/** The flags of `daybook load` for a range, such as ` --start 2025-01-06 --end "2025-01-08 17:00:00"`. */
+export function rangeFlags({ start, end }: TimeRange): string {
+  const isDay = (instant: Instant) => instant.endsWith(" 00:00:00");
+  const from = start === ALL_TIME.start ? "" : ` --start ${isDay(start) ? start.slice(0, 10) : `"${start}"`}`;
+  const until =
+    end === ALL_TIME.end ? "" : ` --end ${isDay(end) ? addDays(end.slice(0, 10), -1) : `"${end}"`}`;
+  return from + until || " --mode full";
 }
 
 export function describeRange({ start, end }: TimeRange): string {

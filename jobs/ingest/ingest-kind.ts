@@ -1,9 +1,12 @@
 import * as v from "valibot";
 import { atStep, type JobKind } from "../job-kind/job-kind.ts";
+import { loadFlagsOf } from "../job-kind/load-flags.ts";
 import { oneOf, parseOptions } from "../job-kind/options.ts";
 import { prepareJob } from "../job-kind/prepare-job.ts";
+import { deleteRange } from "../table-writer/delete-range.ts";
 import { writableNameOf } from "../table-writer/lake-name.ts";
 import { validateWrite } from "../table-writer/lake-table.ts";
+import { maintainAfter } from "../table-writer/maintain.ts";
 import { csvSource } from "./csv/csv-source.ts";
 import { locationsSource } from "./locations-source.ts";
 import { AIR_QUALITY, WEATHER } from "./open-meteo/datasets.ts";
@@ -28,7 +31,14 @@ export default {
     return writableNameOf(job, settings).id;
   },
 
-  run: (attempt) => atStep("INGEST", () => sourceOf(attempt.job.options).ingest(attempt)),
+  run: (attempt) =>
+    atStep("INGEST", async () => {
+      const source = sourceOf(attempt.job.options);
+      return maintainAfter(
+        await (loadFlagsOf(attempt).delete ? deleteRange(source.request, attempt) : source.ingest(attempt)),
+        attempt,
+      );
+    }),
 
   async validate(attempt) {
     const { job, run } = attempt;

@@ -6,7 +6,8 @@ import type { Attempt, Outcome, RunContext } from "../job-kind/job-kind.ts";
 import type { LoadFlags } from "../job-kind/load-flags.ts";
 import { oneOf, wholeNumber } from "../job-kind/options.ts";
 import type { LakeTable } from "../table-writer/lake-table.ts";
-import type { WriteRequest, Written } from "../table-writer/write-request.ts";
+import { TABLE_OPTIONS } from "../table-writer/table-options.ts";
+import { describeWritten, type WriteRequest, type Written } from "../table-writer/write-request.ts";
 
 export type IngestType = "text" | "integer" | "number" | "date" | "timestamp";
 
@@ -34,6 +35,7 @@ export const SOURCE_OPTIONS = {
   engine: v.optional(v.picklist(DIALECTS)),
   timeout_seconds: v.optional(wholeNumber(1, 7 * 86_400)),
   checks: checksOption,
+  ...TABLE_OPTIONS,
 };
 
 export const strategyOption = v.optional(oneOf(["upsert", "replace-range"]), "upsert");
@@ -69,14 +71,10 @@ export function withLineage(rows: Row[], source: string, run: RunContext): Row[]
   return rows.map((row) => row.concat(lineage));
 }
 
-export function outcomeOf(
-  { rows, changed }: Written,
-  facts: string[],
-  table: LakeTable,
-  { notes }: Attempt,
-): Outcome {
-  notes.details.changed = changed;
+export function outcomeOf(written: Written, facts: string[], table: LakeTable, { notes }: Attempt): Outcome {
+  const { rows, changed, counts } = written;
+  Object.assign(notes.details, { changed, counts });
   const location = table.name.id;
-  const message = `ingested ${rows} row(s) into ${location} (${[...facts, ...(changed ? [] : ["nothing changed"])].join("; ")})`;
+  const message = `ingested ${rows} row(s) into ${location} (${[...facts, describeWritten(written)].join("; ")})`;
   return { status: rows === 0 ? "empty" : "success", operation: "INGEST", message, rows, location };
 }

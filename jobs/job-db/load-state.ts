@@ -1,3 +1,4 @@
+import type { TimeRange } from "../calendar/time-range.ts";
 import type { Database } from "./database.ts";
 
 export interface LoadState {
@@ -11,6 +12,36 @@ export interface LoadState {
   progress?: LoadProgress;
   /** The files that a `csv` ingest had in its folder when it last finished. */
   files?: IngestedFiles;
+  /** A hash of the template and options that the last load had. */
+  definition?: string;
+  /** What is known of how the template's rows depend on its range. */
+  reach?: Reach;
+  /** How each source table stood at the last complete load, by its full name. */
+  marks?: Record<string, { state?: string; digests?: Record<string, string> }>;
+  /** The files that the template has read by their paths. */
+  fileGroups?: FileGroup[];
+  /** The source has lost the rows before this time, and the table keeps them as history. */
+  historyUntil?: string;
+  /** After backfills into an empty table: what they left out. */
+  unloaded?: TimeRange[];
+}
+
+export interface Reach {
+  /** How many days of the source, on either side of a range, bear on its rows. */
+  days: number;
+  /** Whether `changed_keys` gives whole rows. */
+  narrows: boolean;
+  /** Whether this has been tested on the table's own data. */
+  isProven: boolean;
+}
+
+export interface FileGroup {
+  /** What changes when a file is rewritten, by path. */
+  stamps: Record<string, string>;
+  /** The times of the rows that the template makes of these files. */
+  ranges: TimeRange[];
+  /** The template no longer finds any of them. */
+  isGone?: boolean;
 }
 
 export interface IngestedFiles {

@@ -11,6 +11,10 @@ export interface Change {
   time?: { column: string; kind: "timestamp" | "date" | "number" | "text"; zone: string };
   /** Whether each hour or day of the ranges has a changed row. */
   isExact?: boolean;
+  /** Rows were removed on request, so readers remove theirs too, whatever their strategy. */
+  isDeletion?: boolean;
+  /** An Iceberg table's snapshot before the commit, empty if it had none, and after. */
+  snapshots?: { from: string; to: string };
 }
 
 export interface RecordedChange {
@@ -31,10 +35,14 @@ export async function recordPendingChange(database: Database, table: string, run
 }
 
 /** Marks a table's changes as settled. Hold the table's lock, which proves that no commit is running. */
-export async function settleChanges(database: Database, table: string): Promise<void> {
+export async function settleChanges(
+  database: Database,
+  table: string,
+  snapshots?: Change["snapshots"],
+): Promise<void> {
   await database.query(
-    "UPDATE etl_table_change SET is_settled = true WHERE lake_table = $1 AND NOT is_settled",
-    [table],
+    "UPDATE etl_table_change SET is_settled = true, change = change || $2::text::jsonb WHERE lake_table = $1 AND NOT is_settled",
+    [table, JSON.stringify({ snapshots })],
   );
 }
 

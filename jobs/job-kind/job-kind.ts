@@ -53,6 +53,11 @@ export interface Attempt {
   notes: { renderedSql?: string; warnings: string[]; details: Record<string, unknown> };
 }
 
+/** For a finding that one attempt may come across several times. */
+export function warnOnce({ notes }: Pick<Attempt, "notes">, warning: string): void {
+  if (!notes.warnings.includes(warning)) notes.warnings.push(warning);
+}
+
 /** Lets one export query while the one before it still publishes. */
 export interface Turn {
   /** Set if that one had not ended when this one began. Resolves once it is logged; rejects if it stopped the run. */

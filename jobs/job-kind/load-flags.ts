@@ -13,10 +13,13 @@ export interface LoadFlags {
   /** `--key column=value` */
   only?: KeyValues;
   force?: boolean;
-  /** These three are for ingest jobs. */
+  /** Remove the range and keys instead of loading them. */
+  delete?: boolean;
+  /** Ask nothing. */
+  yes?: boolean;
+  /** These two are for ingest jobs. */
   locationIds?: string[];
   updateFromDb?: boolean;
-  yes?: boolean;
 }
 
 export interface LoadRequest {

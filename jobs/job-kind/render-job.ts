@@ -5,7 +5,7 @@ import { periodVariables } from "../calendar/variables.ts";
 import type { Script } from "../sql/script.ts";
 import { readTemplate } from "../template/read-template.ts";
 import { renderTemplate } from "../template/render-template.ts";
-import { atStep, type Attempt, type RunContext } from "./job-kind.ts";
+import { atStep, type Attempt, type RunContext, warnOnce } from "./job-kind.ts";
 import type { TemplateOptions } from "./options.ts";
 
 type Rendering = Pick<Attempt, "job" | "period" | "notes"> & {
@@ -22,8 +22,7 @@ export async function renderJob(attempt: Rendering, options: TemplateOptions, ex
   });
   const now_utc = sqlTimestamp(instantAt(run.now.getTime()));
   const own = { table_name: job.tableName, run_id: run.id, now_utc, vars: options.vars ?? {} };
-  // A load renders its template several times.
-  const warn = (warning: string) => notes.warnings.includes(warning) || notes.warnings.push(warning);
+  const warn = (warning: string) => warnOnce(attempt, warning);
   const variables = merged(periodVariables(period, run.settings.compat.quarter, warn), own, extra);
   const sql = await atStep("RENDER_TEMPLATE", () => renderTemplate(template, variables, dialect));
   notes.renderedSql = sql;

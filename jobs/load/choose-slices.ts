@@ -9,7 +9,7 @@ import {
 } from "../calendar/time-range.ts";
 import type { Change, KeyValues } from "../job-db/table-changes.ts";
 import type { LoadFlags } from "../job-kind/load-flags.ts";
-import { MOST_KEY_VALUES } from "../table-writer/batch.ts";
+import { MOST_KEY_VALUES } from "../table-writer/differences.ts";
 import { timeUnitOf } from "../table-writer/partitions.ts";
 import type { Slice } from "../table-writer/slices.ts";
 import type { TimeColumn } from "../table-writer/time-column.ts";
@@ -46,8 +46,8 @@ export function incrementalSlices(
   analysis: TemplateAnalysis,
   options: LoadJobOptions,
 ) {
-  // A template with no time filter reads its whole source anyway, so take late rows of any age too. Not with
-  // replace-range: the source may hold only the newest files, and older rows would be deleted.
+  // A template with no time filter reads its whole source anyway, so take late rows of any age too. With
+  // replace-range they come as changes: the source may hold only the newest rows, and older ones would be deleted.
   const takesAll = !watermark || (!analysis.filtersByTime && options.strategy !== "replace-range");
   const start = takesAll ? floor : instantOf(watermark.minus({ hours: options.lookback_hours }));
   const lookBack: Change = { ranges: [{ start, end: ALL_TIME.end }], keys: {} };

@@ -1,8 +1,11 @@
 import { atStep, type Attempt, type JobKind } from "../job-kind/job-kind.ts";
 import { jobSignal } from "../job-kind/job-signal.ts";
+import { loadFlagsOf } from "../job-kind/load-flags.ts";
 import { prepareJob, readOnlyScript } from "../job-kind/prepare-job.ts";
+import { deleteRange } from "../table-writer/delete-range.ts";
 import { writableNameOf } from "../table-writer/lake-name.ts";
 import { validateWrite } from "../table-writer/lake-table.ts";
+import { maintainAfter } from "../table-writer/maintain.ts";
 import { analyzeTemplate } from "./analyze-template.ts";
 import { loadOptions } from "./load-options.ts";
 import { loadTable } from "./load-table.ts";
@@ -15,7 +18,15 @@ export default {
     return writableNameOf(job, settings).id;
   },
 
-  run: (attempt) => atStep("LOAD_TABLE", () => loadTable(attempt)),
+  run: (attempt) =>
+    atStep("LOAD_TABLE", async () => {
+      const { time_column: timeColumn, time_zone: timeZone, keys } = loadOptions(attempt.job.options);
+      const isDeletion = loadFlagsOf(attempt).delete;
+      return maintainAfter(
+        await (isDeletion ? deleteRange({ timeColumn, timeZone, keys }, attempt) : loadTable(attempt)),
+        attempt,
+      );
+    }),
 
   render: renderForPeriod,
 

@@ -13,6 +13,7 @@ import {
   wholeNumber,
 } from "../job-kind/options.ts";
 import { parsePartitionField } from "../table-writer/partitions.ts";
+import { TABLE_OPTIONS } from "../table-writer/table-options.ts";
 
 /** A schema for a string that `parse` converts. An error from `parse` becomes the validation message. */
 function parsed<T>(parse: (text: string) => T) {
@@ -35,6 +36,7 @@ const VIEW_OPTIONS = { ...TEMPLATE_OPTIONS, catalog: v.optional(v.string()), che
 
 const OPTIONS = optionGroup({
   ...VIEW_OPTIONS,
+  ...TABLE_OPTIONS,
   strategy: v.optional(oneOf(STRATEGIES), "merge"),
   time_column: v.optional(v.string()),
   time_zone: v.optional(

@@ -12,11 +12,18 @@ import type { Reads, TableRead } from "../sql/reads.ts";
 import { fileStamp } from "../support/files.ts";
 import { lakeName, lakeNameOf } from "../table-writer/lake-name.ts";
 import { versionOf } from "../table-writer/read-table.ts";
+import type { Listing } from "./source-files.ts";
 
 type Version = string | undefined;
 
 /** A version of each source. One that is `undefined` may have changed at any time. */
-export async function sourceVersions(reads: Reads, engine: EngineName, session: Session, run: RunContext) {
+export async function sourceVersions(
+  reads: Reads,
+  listing: Listing,
+  engine: EngineName,
+  session: Session,
+  run: RunContext,
+) {
   if (!reads.isComplete) return [undefined];
   const ofFiles = (glob: string) => (engine === "duckdb" ? filesVersion(glob, session, run) : undefined);
   const versions: Version[] = [];
@@ -29,7 +36,10 @@ export async function sourceVersions(reads: Reads, engine: EngineName, session: 
         : await versionOf(name, session, run.database),
     );
   }
-  for (const glob of reads.files) versions.push(await ofFiles(glob));
+  for (const glob of reads.files)
+    versions.push(
+      isLocal(glob) ? versionOfFiles(listing.get(glob) ?? new Map<string, string>(), run) : undefined,
+    );
   return versions;
 }
 
@@ -41,12 +51,24 @@ export function fingerprintOf(parts: Version[]): Version {
 }
 
 /** A server's modification times are too coarse to rule out a change, so only local files have a version. */
-async function filesVersion(glob: string, session: Session, { settings }: RunContext): Promise<Version> {
-  if (/^(\w+:|~)/.test(glob)) return undefined;
-  const listed = await session.rows(`SELECT file FROM glob(${quoteText(glob)}) ORDER BY file`);
-  const paths = listed.map(([file]) => resolve(settings.home, file ?? ""));
-  const stamps = await Promise.all(paths.map(fileStamp));
-  return paths.length > 0 ? fingerprintOf([...paths, ...stamps]) : undefined;
+const isLocal = (glob: string) => !/^(\w+:|~)/.test(glob);
+
+async function filesVersion(glob: string, session: Session, run: RunContext): Promise<Version> {
+  if (!isLocal(glob)) return undefined;
+  const paths = (await session.rows(`SELECT file FROM glob(${quoteText(glob)})`)).map(([file]) => file ?? "");
+  const stamped = paths.map(
+    async (path) => [path, await fileStamp(resolve(run.settings.home, path))] as const,
+  );
+  return versionOfFiles(new Map(await Promise.all(stamped)), run);
+}
+
+function versionOfFiles(stamps: Map<string, string>, { settings }: RunContext): Version {
+  const paths = [...stamps.keys()].sort();
+  const parts = [
+    ...paths.map((path) => resolve(settings.home, path)),
+    ...paths.map((path) => stamps.get(path)),
+  ];
+  return paths.length > 0 ? fingerprintOf(parts) : undefined;
 }
 
 export interface Upstream {

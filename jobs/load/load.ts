@@ -37,6 +37,8 @@ export function writeRequestOf(load: Omit<Load, "attempt" | "table">): WriteRequ
     keys: options.keys,
     latestBy: options.latest_by,
     stamps: analysis.reads.stamps,
+    varying: analysis.varying,
+    isWhole: mode === "full",
     checks: options.checks,
     force: flags.force,
     timeoutSeconds: options.timeout_seconds,

@@ -5,50 +5,60 @@ import type { Session } from "../engine/engine.ts";
 import type { Change } from "../job-db/table-changes.ts";
 import { atStep } from "../job-kind/job-kind.ts";
 import { sameName } from "../sql/quote.ts";
-import { countByTime } from "../table-writer/batch.ts";
+import { loadCommand } from "../table-writer/lake-name.ts";
 import { columnsOf, hasRows, watermarkOf } from "../table-writer/read-table.ts";
 import type { Slice } from "../table-writer/slices.ts";
 import { TimeColumn } from "../table-writer/time-column.ts";
 import { incrementalSlices, requestedRange, wholePartitions } from "./choose-slices.ts";
 import type { LoadJobOptions } from "./load-options.ts";
 import type { Load } from "./load.ts";
+import { filledBy } from "./questions.ts";
 import { listedUntil, renderSlice } from "./render-load.ts";
 
-export interface Chunks {
-  /** The slices of each commit, in time order. */
-  chunks: Slice[][];
-  time?: TimeColumn;
+/** The table's time column, and whether the table exists. */
+export interface Timing {
+  time: TimeColumn;
+  exists: boolean;
 }
 
-/** Splits a load into commits. `doneUntil` is where an interrupted full load or backfill resumes. */
+/** `undefined` for a load of the whole table at once. A rebuild is one, or readers would see a partly filled table. */
+export async function timingOf(load: Load): Promise<Timing | undefined> {
+  const { time_column: name, timeout_seconds } = load.options;
+  if (!name || load.mode === "rebuild") return undefined;
+  return load.table.read((session) => findTimeColumn(name, session, load), timeout_seconds);
+}
+
+/** The slices of each commit, in time order. `doneUntil` is where an interrupted full load or backfill resumes. */
 export async function planChunks(
   load: Load,
+  timing: Timing | undefined,
   changes: Change[],
   doneUntil: Instant | undefined,
-): Promise<Chunks> {
+): Promise<Slice[][]> {
   const { options, flags, mode, table } = load;
-  const { time_column: timeColumn, chunk_days: days } = options;
-  if (doneUntil === ALL_TIME.end) return { chunks: [] };
-  // A rebuild is a single commit, or readers would see a partly filled table.
-  if (!timeColumn || mode === "rebuild") return { chunks: [[{ ...ALL_TIME, only: flags.only }]] };
+  if (doneUntil === ALL_TIME.end) return [];
+  if (!timing) return [[{ ...ALL_TIME, only: flags.only }]];
 
-  const { time, slices } = await table.read(async (session) => {
-    const { time, exists } = await findTimeColumn(timeColumn, session, load);
-    if (mode === "incremental")
-      return { time, slices: await newSlices(time, exists, changes, session, load) };
-    const { start, end } = requestedRange(flags, time, options);
-    return { time, slices: [{ start: doneUntil ?? start, end, only: flags.only }] };
-  }, options.timeout_seconds);
+  const { time, exists } = timing;
+  const { start, end } = requestedRange(flags, time, options);
+  const slices =
+    mode === "incremental"
+      ? await table.read(
+          (session) => newSlices(time, exists, changes, session, load),
+          options.timeout_seconds,
+        )
+      : [{ start: doneUntil ?? start, end, only: flags.only }];
 
+  const days = options.chunk_days;
   const left = slices.filter(({ start, end }) => start < end);
   const readable = (parts: Slice[]) => parts.flatMap((slice) => readablePart(slice, time, load));
-  if (!days) return { time, chunks: [readable(left)].filter((chunk) => chunk.length > 0) };
+  if (!days) return [readable(left)].filter((chunk) => chunk.length > 0);
   const chunks: Slice[][] = [];
   for (const slice of left) {
-    const filled = await filledRanges(slice, time, load);
+    const filled = await filledRanges(slice, load);
     chunks.push(...readable(chunksOfSlice(slice, filled, days, time, options)).map((chunk) => [chunk]));
   }
-  return { time, chunks };
+  return chunks;
 }
 
 /** Ends an open slice where `day_ranges` ends, or rows that the template never read would be deleted. */
@@ -59,12 +69,14 @@ function readablePart(slice: Slice, time: TimeColumn, { analysis, options, attem
 }
 
 /**
- * Where an incremental load would start now. A resumed load saves this for the next load: it advances the
- * watermark without rereading its finished chunks, so late rows in those chunks would be missed.
+ * Where an incremental load would start now. A backfill or a resumed load saves this for the next load, since it
+ * advances the watermark without reading all that lies before it.
  */
 export async function lookBackStart(time: TimeColumn, { table, options, attempt }: Load) {
-  const watermark = await table.read((session) =>
-    watermarkOf(table.name, session, { time, now: attempt.run.now }),
+  const watermark = await table.read(
+    async (session) =>
+      (await columnsOf(table.name, session)) &&
+      watermarkOf(table.name, session, { time, now: attempt.run.now }),
   );
   return watermark ? instantOf(watermark.minus({ hours: options.lookback_hours })) : ALL_TIME.start;
 }
@@ -74,7 +86,7 @@ async function findTimeColumn(name: string, session: Session, { table, options, 
   const held = await columnsOf(table.name, session);
   if (held && !held.some((column) => sameName(column.name, name))) {
     throw new Error(
-      `time_column "${name}" is not a column of ${table.name.id}; correct it, or rebuild the table with "--mode full --load-strategy overwrite"`,
+      `time_column "${name}" is not a column of ${table.name.id}; correct it, or rebuild the table: ${loadCommand(table.name)} --mode full --load-strategy overwrite`,
     );
   }
   if (held) return { time: new TimeColumn(name, held, options.time_zone), exists: true };
@@ -102,14 +114,9 @@ async function newSlices(time: TimeColumn, exists: boolean, changes: Change[], s
 }
 
 /** The ranges to cut into chunks. For an open-ended slice, asks the source where it has rows. */
-async function filledRanges(slice: Slice, time: TimeColumn, { table, options, attempt }: Load) {
+async function filledRanges(slice: Slice, load: Load) {
   if (slice.start !== ALL_TIME.start && slice.end !== ALL_TIME.end) return [slice];
-  const script = await renderSlice(slice, options, attempt);
-  const find = async (session: Session) => {
-    const { sql } = await session.prepare(script);
-    return (await countByTime(`(${sql}\n)`, { time, dialect: table.name.engine }, session)).ranges;
-  };
-  return table.read((session) => atStep("EXECUTE_SQL", () => find(session)), options.timeout_seconds);
+  return filledBy(await renderSlice(slice, load.options, load.attempt), load);
 }
 
 /**

@@ -16,14 +16,14 @@ export function renderSlice(
   options: LoadJobOptions,
   attempt: Attempt,
   extra = {},
-  onListHours?: () => void,
+  onListHours?: (variable: "day_ranges" | "period_filter") => void,
 ): Promise<Script> {
   const { settings, now } = attempt.run;
   const dialect = dialectOf(options, settings);
   const localDay = (instant: string, shiftMs = 0) =>
     isoDate(instantAt(utcInstant(instant).toMillis() + shiftMs, options.time_zone));
-  const hours = () => {
-    onListHours?.();
+  const hours = (variable: "day_ranges" | "period_filter") => {
+    onListHours?.(variable);
     return hoursOf(slice, now);
   };
   return renderJob(attempt, options, {
@@ -32,10 +32,12 @@ export function renderSlice(
     start_date: localDay(slice.start),
     end_date: localDay(slice.end, -1),
     get day_ranges() {
-      return hours();
+      return hours("day_ranges");
     },
     period_filter: (alias?: string) =>
-      slice.start === ALL_TIME.start ? beforeHour(slice.end, alias) : periodFilter(hours(), alias),
+      slice.start === ALL_TIME.start
+        ? beforeHour(slice.end, alias)
+        : periodFilter(hours("period_filter"), alias),
     changed_keys(column: string, expression = quoteName(column, dialect)) {
       const [, values] = Object.entries(slice.only ?? {}).find(([name]) => sameName(name, column)) ?? [];
       return values ? amongValues(expression, values, dialect) : "(1 = 1)";
@@ -44,16 +46,17 @@ export function renderSlice(
   });
 }
 
-/** Renders the slices as one UNION ALL query, for a single commit. Each branch is limited to its slice. */
+/** Renders the slices as one UNION ALL query, for a single commit. Each branch reads `readFor` its slice, and is limited to that. */
 export async function renderSlices(
   slices: Slice[],
+  readFor: (slice: Slice) => Slice,
   time: TimeColumn | undefined,
   options: LoadJobOptions,
   attempt: Attempt,
 ) {
   const parts: string[] = [];
   for (const slice of slices) {
-    const script = await renderSlice(slice, options, attempt);
+    const script = await renderSlice(readFor(slice), options, attempt);
     if (slices.length === 1) return script;
     const { query } = splitScript(script.sql, script.dialect);
     parts.push(`SELECT * FROM (${query.sql}\n) s WHERE ${inSlices([slice], time, "s", script.dialect)}`);

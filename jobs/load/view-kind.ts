@@ -4,6 +4,7 @@ import { bindChecks, enforceChecks } from "../job-kind/checks/enforce-checks.ts"
 import { RESULT } from "../job-kind/checks/offending-rows.ts";
 import { atStep, type Attempt, type JobKind, type Outcome } from "../job-kind/job-kind.ts";
 import { jobSignal } from "../job-kind/job-signal.ts";
+import { loadFlagsOf } from "../job-kind/load-flags.ts";
 import { readsOfJob } from "../job-kind/open-session.ts";
 import { prepareJob } from "../job-kind/prepare-job.ts";
 import { renderJob } from "../job-kind/render-job.ts";
@@ -37,6 +38,8 @@ export default {
 
 async function defineView(attempt: Attempt): Promise<Outcome> {
   const { job, run, resources } = attempt;
+  if (loadFlagsOf(attempt).delete)
+    throw new Error("a view has no rows to delete; name the table that it reads");
   resources.add(await lockTable(lakeNameOf(job, run.settings), attempt));
   const { name, view, reads, checks, session, dialect, query } = await bindView(attempt);
   if (checks.length > 0) {

@@ -82,11 +82,7 @@ async function tablesRead(attempt: Attempt, fillers: Task[]): Promise<string[]> 
   for (const name of names) {
     const [catalog = "", namespace = "", table] = name.split(".");
     if (!table || !inIceberg(name) || fillers.some(({ output }) => output === name)) continue;
-    const { view } =
-      (await catalogs.find({ catalog, namespace, table }, session.reader).catch(() => undefined)) ?? {};
-    if (!view) continue;
-    const { readView } = await import("../engine/duckdb/stored-view.ts");
-    for (const each of readView(view, { catalog, namespace, table }, catalogs).tables)
+    for (const each of await session.tablesBehind({ catalog, namespace, table }).catch(() => []))
       names.add(fullName(each));
   }
   return [...names];

@@ -1,8 +1,10 @@
 import { messageOf } from "../../config/errors.ts";
+import type { Settings } from "../../config/settings.ts";
 import { didYouMean } from "../../config/suggest.ts";
 import type { Period } from "../calendar/period.ts";
 import { fillsLake, hasName, isExport, type Job, jobName } from "../job-db/jobs.ts";
 import type { RunContext } from "../job-kind/job-kind.ts";
+import { lakeNameOf } from "../table-writer/lake-name.ts";
 import { withInferredParents } from "./infer-parents.ts";
 import { importKind } from "./kinds.ts";
 
@@ -42,7 +44,7 @@ export function byPeriod(wanted: Pick<Task, "job" | "period">[], all: Job[]): Pe
 export async function planTasks(batches: PeriodJobs[], run: RunContext, done: Task[] = []): Promise<Task[]> {
   const tasks: Task[] = [];
   const lakeTasks = new Map(done.filter(({ job }) => fillsLake(job)).map((task) => [task.job, task]));
-  const clashes = folderClashes(run.jobs);
+  const clashes = findClashes(run.jobs, run.settings);
 
   for (const { period, jobs } of batches) {
     const exportTasks = new Map<Job, Task>();
@@ -63,18 +65,29 @@ export async function planTasks(batches: PeriodJobs[], run: RunContext, done: Ta
   return withInferredParents(tasks, [...lakeTasks.values()], run);
 }
 
-/** Finds active exports with the same name and job type, which would overwrite each other's file. */
-function folderClashes(all: Job[]): Map<Job, string> {
+/** Finds the active jobs that would overwrite the file or the table of an earlier one. */
+export function findClashes(all: Job[], settings: Settings): Map<Job, string> {
   const writers = new Map<string, Job>();
   const clashes = new Map<Job, string>();
-  for (const job of all.filter((job) => job.isActive && isExport(job))) {
-    const folder = `${job.jobType}/${job.tableName}`;
-    const first = writers.get(folder);
-    const clash = "has the same table_name and would share its folder; rename or disable one";
-    if (!first) writers.set(folder, job);
-    else clashes.set(job, `job ${first.id} ${clash}`);
+  for (const job of all.filter(({ isActive }) => isActive)) {
+    const target = isExport(job) ? `${job.jobType}/${job.tableName}` : tableOf(job, settings);
+    const first = writers.get(target);
+    const clash = isExport(job)
+      ? "has the same table_name and would share its folder"
+      : `fills ${target} too, and each would overwrite the other's rows`;
+    if (!first) writers.set(target, job);
+    else clashes.set(job, `job ${first.id} ${clash}; rename or disable one`);
   }
   return clashes;
+}
+
+/** A job whose names are wrong fails by itself, and clashes with none. */
+function tableOf(job: Job, settings: Settings): string {
+  try {
+    return lakeNameOf(job, settings).id;
+  } catch {
+    return job.id;
+  }
 }
 
 export interface OrderedJob {

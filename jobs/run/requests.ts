@@ -11,7 +11,7 @@ import type { RunRequest } from "./execute-run.ts";
 import { inputDate, type Invocation } from "./invocation.ts";
 import { orderJobs, planTasks, type Task } from "./plan.ts";
 import { scheduledReview } from "./review.ts";
-import { lakeJobs, selectJobs } from "./select-jobs.ts";
+import { lakeJobs, oneJob, selectJobs } from "./select-jobs.ts";
 
 export interface RunOptions {
   only?: readonly string[];
@@ -140,6 +140,8 @@ export function loadRun(tables: readonly string[], invocation: Invocation): RunR
     restates: false,
     async plan(run) {
       const jobs = lakeJobs(tables, run.jobs);
+      // A name that two schemas share must not delete from both.
+      if (run.load?.flags.delete) for (const name of tables) oneJob(name, jobs);
       const tasks = await planTasks([{ period: periodFor(), jobs }], run);
       // Each job is logged under its own job_type.
       for (const task of tasks) task.period = periodFor(task.job);

@@ -1,5 +1,6 @@
 // How a table tells whether the rows that meet a filter have changed, mostly without reading them.
 import { createHash } from "node:crypto";
+import { ALL_TIME, type TimeRange, widen } from "../calendar/time-range.ts";
 import { type Condition, conditionSql, negated, PARTITION_COLUMNS } from "../sql/conditions.ts";
 import type { SqlProbe } from "../sql/probe.ts";
 import { quoteName } from "../sql/quote.ts";
@@ -30,7 +31,49 @@ export interface TableHistory {
     filter: Condition,
     duckdb: CatalogReader,
   ): Promise<{ verdict: Verdict; version: PeriodVersion }>;
+  /** The times at which rows may have changed since an earlier call gave `mark`. Without a mark, none. */
+  changesSince(
+    mark: Mark | undefined,
+    question: ChangeQuestion,
+    duckdb: CatalogReader,
+  ): Promise<{ ranges: TimeRange[]; mark: Mark }>;
 }
+
+/** How a whole table stood, to be stored as JSON: its state, or a digest for each span of time, or both. */
+export interface Mark {
+  state?: string;
+  /** By `start/end`. */
+  digests?: Record<string, string>;
+}
+
+export interface ChangeQuestion {
+  /** The folded names of the columns that hold a row's time. With none, its partitions do. */
+  columns: string[];
+  /** Iceberg commits whose changes the caller knows already: the snapshot before each, by the one after. */
+  known: ReadonlyMap<string, string>;
+}
+
+/** One digest for the ids of each span of time. */
+export function digestsBySpan(items: { span: TimeRange; id: string }[]): Record<string, string> {
+  const ids = new Map<string, string[]>();
+  for (const { span, id } of items) {
+    const { start, end } = widen(span, "day", "UTC");
+    const key = `${start}/${end}`;
+    if (!ids.get(key)?.push(id)) ids.set(key, [id]);
+  }
+  return Object.fromEntries([...ids].map(([key, some]) => [key, digestOf(some).slice(0, 16)]));
+}
+
+export function spansThatDiffer(before: Mark["digests"], now: Record<string, string>): TimeRange[] {
+  if (!before) return [ALL_TIME];
+  return Object.keys({ ...before, ...now })
+    .filter((key) => before[key] !== now[key])
+    .map((key) => key.split("/"))
+    .map(([start = "", end = ""]) => ({ start, end }));
+}
+
+const digestOf = (ids: string[]) =>
+  createHash("sha256").update(JSON.stringify(ids.toSorted())).digest("base64");
 
 /** A file, with the bounds of its values: one entry of `bounds` for each of `fields`. */
 export interface DataFile {
@@ -63,9 +106,8 @@ export function filesVersion(all: DataFile[], filter: Condition): FilesVersion {
   const files = all.filter(mayHold(filter));
   const data = files.filter(({ holdsDeletes }) => !holdsDeletes);
   const rowsIn = (some: DataFile[]) => some.reduce((sum, { rowCount }) => sum + rowCount, 0);
-  const ids = files.map(({ id }) => id).sort();
   return {
-    digest: createHash("sha256").update(JSON.stringify(ids)).digest("base64"),
+    digest: digestOf(files.map(({ id }) => id)),
     least: data.length < files.length ? 0 : rowsIn(data.filter(liesWithin(filter))),
     most: rowsIn(data),
   };
@@ -78,14 +120,17 @@ export function compareFiles(before: FilesVersion | undefined, now: FilesVersion
   return before.most < now.least || now.most < before.least ? "changed" : "unsure";
 }
 
-/** Reads the rows of a query that meet a filter. Their order does not count. */
-export async function digestRows(query: string, columns: string[], filter: Condition, duckdb: SqlProbe) {
+/** SQL for a count and a checksum of rows, in which their order does not count. */
+export function digestSql(columns: string[]): string {
   // Hashed twice, since two sums of once-hashed rows can agree when values have only changed places.
-  const hash = `hash(hash(${columns.map((name) => quoteName(name)).join()}))`;
-  const [row] = await duckdb.rows(
-    `SELECT count(*), sum(${hash}) FROM (${query}) WHERE ${conditionSql(filter)}`,
+  return `count(*), sum(hash(hash(${columns.map((name) => quoteName(name)).join()})))`;
+}
+
+/** Reads the rows of a query that meet a filter. */
+export async function digestRows(query: string, columns: string[], filter: Condition, duckdb: SqlProbe) {
+  return String(
+    await duckdb.rows(`SELECT ${digestSql(columns)} FROM (${query}) WHERE ${conditionSql(filter)}`),
   );
-  return String(row);
 }
 
 export const isFieldOfTime = (field: SpecField) =>

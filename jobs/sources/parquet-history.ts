@@ -2,9 +2,18 @@ import { columnsIn, type Condition } from "../sql/conditions.ts";
 import type { SqlProbe, TextRow } from "../sql/probe.ts";
 import { quoteName, quoteText } from "../sql/quote.ts";
 import { listOfFiles } from "./footers.ts";
-import { compareFiles, type DataFile, filesVersion, isFieldOfTime, type TableHistory } from "./history.ts";
+import {
+  compareFiles,
+  type DataFile,
+  digestsBySpan,
+  filesVersion,
+  isFieldOfTime,
+  spansThatDiffer,
+  type TableHistory,
+} from "./history.ts";
 import type { ParquetFolder } from "./parquet-folder.ts";
 import { type Bounds, boundsOfFile, mayMatch, type SpecField } from "./partition-bounds.ts";
+import { timeSpanOf } from "./time-span.ts";
 
 /** A file, and the values of the partition folders that it lies in. */
 export interface PartitionedFile {
@@ -30,19 +39,21 @@ export function parquetHistory(
   files: PartitionedFile[],
   columns: string[],
 ): TableHistory {
-  const versionOf = async (filter: Condition, duckdb: SqlProbe) => {
-    const near = files.filter(({ fields, bounds }) => mayMatch(filter, fields, bounds));
+  const rowGroups = async (some: PartitionedFile[], wanted: string[], duckdb: SqlProbe) => {
     const isPartition = (name: string) =>
-      near.every(({ fields }) => fields.some(({ column }) => column === name));
-    const measured = columnsIn(filter).filter((name) => !isPartition(name));
-    const paths = near.map(({ path }) => path);
-    const measures = await folder.remembered(` ${measured.join()}`, paths, (some) =>
-      measure(some, measured, duckdb),
+      some.every(({ fields }) => fields.some(({ column }) => column === name));
+    const measured = wanted.filter((name) => !isPartition(name));
+    const paths = some.map(({ path }) => path);
+    const measures = await folder.remembered(` ${measured.join()}`, paths, (unknown) =>
+      measure(unknown, measured, duckdb),
     );
-    const groups = near.flatMap((file, at) =>
+    return some.flatMap((file, at) =>
       rowGroupsOf(file, folder.idOf(file.path), measures[at] ?? [], measured),
     );
-    return { files: filesVersion(groups, filter) };
+  };
+  const versionOf = async (filter: Condition, duckdb: SqlProbe) => {
+    const near = files.filter(({ fields, bounds }) => mayMatch(filter, fields, bounds));
+    return { files: filesVersion(await rowGroups(near, columnsIn(filter), duckdb), filter) };
   };
   const holdsDates = ({ bounds }: PartitionedFile) =>
     bounds.some((each) => /^\d{4}-\d\d/.test(String(each?.[0])));
@@ -53,6 +64,13 @@ export function parquetHistory(
     async compare(before, filter, duckdb) {
       const version = await versionOf(filter, duckdb);
       return { verdict: compareFiles(before.files, version.files), version };
+    },
+    async changesSince(mark, { columns: wanted }, duckdb) {
+      const groups = await rowGroups(files, wanted, duckdb);
+      const digests = digestsBySpan(
+        groups.map((group) => ({ id: group.id, span: timeSpanOf(group, wanted) })),
+      );
+      return { ranges: mark ? spansThatDiffer(mark.digests, digests) : [], mark: { digests } };
     },
   };
 }

@@ -79,6 +79,13 @@ function comparable(
   return isNumeric && digits ? [[Number(low), Number(high)], both(Number(digits))] : undefined;
 }
 
+/** The first and the last millisecond of a field of time. `undefined` for any other field. */
+export function millisecondsOf(field: SpecField, bounds: NonNullable<Bounds>): [number, number] | undefined {
+  if (!isTimeTransform(field) && !(field.transform === "identity" && field.type === "date")) return undefined;
+  const [from = NaN, until = NaN] = comparable(field, bounds, "")?.[0]?.map(Number) ?? [];
+  return Number.isNaN(from + until) ? undefined : [from, Math.floor(until)];
+}
+
 /** A manifest list's bounds for a field: bytes, which DuckDB prints with `\xFF` escapes. */
 export function boundsOfManifest(field: SpecField, ...printed: (string | null | undefined)[]): Bounds {
   const [low, high] = printed.map((text) => {

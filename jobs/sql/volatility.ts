@@ -1,5 +1,5 @@
 import type { Script } from "./script.ts";
-import { codeTokens, type Token } from "./tokens.ts";
+import { codeTokens, nesting, type Token } from "./tokens.ts";
 
 /** The `run_id` and the `now_utc` to render a template with before it is analysed. */
 export const ANY_RUN_ID = "00000000-0000-0000-0000-000000000000";
@@ -23,6 +23,41 @@ export function volatilityOf({ sql, dialect }: Script): { isVolatile: boolean; s
     return isVolatileAt(tokens, at) ? [undefined] : [];
   });
   return { isVolatile: uses.includes(undefined), stamps: uses.filter((stamp) => stamp !== undefined) };
+}
+
+const ENDS_LIST = /^(FROM|WHERE|GROUP|HAVING|ORDER|LIMIT|QUALIFY|WINDOW|UNION|INTERSECT|EXCEPT|;)$/;
+
+/**
+ * The folded names of the select items that can differ from run to run: by the clock, by chance, or by a value that
+ * `other` has otherwise. That is the same template, rendered for another date and range.
+ */
+export function varyingColumns(script: Script, other: Script): string[] {
+  const [tokens, others] = [codeTokens(script.sql, script.dialect), codeTokens(other.sql, other.dialect)];
+  const differs = (at: number) =>
+    tokens.length === others.length && tokens[at]?.source !== others[at]?.source;
+  const nameAt = (at: number) => tokens[at]?.parts.at(-1)?.toLowerCase() ?? "";
+
+  /** For each open bracket, innermost first: the tokens of the item under way, which a call's brackets share. */
+  const levels: { item?: number[]; hasList?: boolean }[] = [{}];
+  const items: number[][] = [];
+  for (const [at, token] of tokens.entries()) {
+    const [level = {}] = levels;
+    const startsItem = token.key === "SELECT" || (token.key === "," && level.hasList);
+    if (startsItem) items.push((levels[0] = { item: [] as number[], hasList: true }).item);
+    else if (nesting(token) > 0) levels.unshift({ item: level.item });
+    else if (nesting(token) < 0) levels.shift();
+    else if (level.hasList && ENDS_LIST.test(token.key) && tokens[at - 1]?.key !== "DISTINCT") levels[0] = {};
+    else level.item?.push(at);
+  }
+
+  const varying = new Set<string>();
+  for (let size = -1; size < varying.size;) {
+    size = varying.size;
+    const varies = (at: number) => differs(at) || isVolatileAt(tokens, at) || varying.has(nameAt(at));
+    for (const item of items)
+      if (item.some(varies) && nameAt(item.at(-1) ?? -1)) varying.add(nameAt(item.at(-1) ?? -1));
+  }
+  return [...varying];
 }
 
 function isVolatileAt(tokens: readonly Token[], at: number): boolean {

@@ -27,6 +27,11 @@ export const formatDuration = orBlank((ms) => {
 /** A limit or a wait, in the whole seconds in which settings give it: `1800 s`. */
 export const formatSeconds = (ms: number) => `${Math.ceil(ms / 1000)} s`;
 
+/** A name as one word of a shell command. */
+export function shellWord(text: string): string {
+  return /^[\p{L}\p{N}_.-]+$/u.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`;
+}
+
 /** `2025-01-15 07:30`, as the clocks of a zone show it. */
 export function formatTime(instant: string | Date, zone: string): string {
   return DateTime.fromMillis(new Date(instant).getTime(), { zone, locale: "en-US" }).toFormat(

@@ -1,12 +1,11 @@
 import type { Dialect } from "../../config/compat.ts";
 import { ALL_TIME, joinRanges, type TimeRange } from "../calendar/time-range.ts";
 import type { BoundQuery, Session } from "../engine/engine.ts";
-import type { Change } from "../job-db/table-changes.ts";
 import { RESULT } from "../job-kind/checks/offending-rows.ts";
 import { atStep } from "../job-kind/job-kind.ts";
 import { type Column, refuseRepeatedNames } from "../sql/probe.ts";
-import { foldName, quoteName, sameName } from "../sql/quote.ts";
-import { comparable, findColumn } from "./columns.ts";
+import { quoteName, sameName } from "../sql/quote.ts";
+import { canHold, comparable, findColumn } from "./columns.ts";
 import type { PartitionField } from "./partitions.ts";
 import { inSlices, type Slice } from "./slices.ts";
 import type { Target } from "./target.ts";
@@ -39,10 +38,20 @@ export interface Batch extends Shape {
 
 const READ = "daybook_read";
 
-export function shapeOf(given: Column[], request: WriteRequest, target: Target, dialect: Dialect): Shape {
+/** `held` are the columns of the table, if they are to stay. */
+export function shapeOf(
+  given: Column[],
+  request: WriteRequest,
+  target: Target,
+  dialect: Dialect,
+  held: Column[] = [],
+): Shape {
   const { timeColumn, partitionBy = [], slices = [ALL_TIME], stamps = [] } = request;
   refuseRepeatedNames(given);
-  const columns = given.map(({ name, type }) => ({ name, type: target.storedType(type) }));
+  const columns = given.map(({ name, type }) => {
+    const [stored, own] = [held.find((each) => sameName(each.name, name))?.type, target.storedType(type)];
+    return { name, type: stored && canHold(stored, own) ? stored : own };
+  });
   const find = (namedBy: string, names: string[] = []) =>
     names.map((name) => findColumn(name, columns, namedBy));
   const [keys, latestBy] = [find("keys", request.keys), find("latest_by", request.latestBy)];
@@ -79,7 +88,7 @@ export async function readBatch(query: BoundQuery, shape: Shape, session: Sessio
   const isWanted =
     inSlices(slices, time, "s", dialect) + (time ? ` OR ${time.sql("s", dialect)} IS NULL` : "");
   const select = `SELECT ${values.join(", ")} FROM`;
-  if (latestBy.length === 0) {
+  if (latestBy.length === 0 || !(await repeatsKeys(shape, session))) {
     await session.rows(`CREATE OR REPLACE TEMPORARY VIEW ${RESULT} AS ${select} ${READ} s WHERE ${isWanted}`);
   } else {
     const sql = `${select} (${ranked(shape)}) s WHERE daybook_rank = 1 AND (${isWanted})`;
@@ -92,12 +101,22 @@ export async function readBatch(query: BoundQuery, shape: Shape, session: Sessio
   return { ...shape, session, leftOut: Number(leftOut), ...(await countByTime(RESULT, shape, session)) };
 }
 
+/** Ranking costs several times as much as this test, and most batches have each key once. */
+async function repeatsKeys({ keys, dialect }: Shape, session: Session): Promise<boolean> {
+  const list = keys.map((key) => comparable(key, "s", dialect)).join(", ");
+  const sql = `SELECT 1 FROM ${READ} s GROUP BY ${list} HAVING count(*) > 1 LIMIT 1`;
+  return (await session.rows(sql)).length > 0;
+}
+
 /** Ranks each key's rows by `latest_by`. The other columns break ties, so the result is deterministic. */
-function ranked({ dialect, content, keys, latestBy }: Shape): string {
+export function ranked(
+  { dialect, content, keys, latestBy }: Pick<Shape, "dialect" | "content" | "keys" | "latestBy">,
+  from = READ,
+): string {
   const list = (columns: Column[], order = "") =>
     columns.map((column) => comparable(column, "s", dialect) + order).join(", ");
   const order = list([...latestBy, ...content], " DESC NULLS LAST");
-  return `SELECT *, row_number() OVER (PARTITION BY ${list(keys)} ORDER BY ${order}) AS daybook_rank FROM ${READ} s`;
+  return `SELECT *, row_number() OVER (PARTITION BY ${list(keys)} ORDER BY ${order}) AS daybook_rank FROM ${from} s`;
 }
 
 /** Counts the rows of `from`, and finds the hours or days that they cover. */
@@ -120,42 +139,4 @@ export async function countByTime(
     ranges: joinRanges(spans),
     withoutTime: total(counts.filter(([, step]) => step === null)),
   };
-}
-
-/** A change that may have reached any row. */
-export function everythingIn({ time }: Pick<Shape, "time">): Change {
-  return {
-    ranges: [ALL_TIME],
-    keys: {},
-    time: time && { column: foldName(time.name), kind: time.kind, zone: time.zone },
-  };
-}
-
-const MOST_RANGES = 64;
-export const MOST_KEY_VALUES = 200;
-/** Types whose values have the same text in DuckDB and Spark. */
-const PLAIN_TYPE = /^(varchar|string|u?(tiny|small|big)?int(eger)?)$/i;
-const DIFFERENCES = "daybook_differences";
-
-/** The time ranges and key values of changed rows. They narrow the commit and downstream loads. */
-export async function findChange(rows: string, batch: Batch): Promise<Change> {
-  const { session, dialect, time } = batch;
-  const keys = batch.keys.filter(({ name, type }) => name !== time?.name && PLAIN_TYPE.test(type));
-  const kept = [...keys, ...(time ? [time] : [])].map(({ name }) => quoteName(name, dialect));
-  const sql = `SELECT ${kept.join(", ") || "1 AS one"} FROM ${rows} s`;
-  await (await session.prepare({ sql, dialect })).keepAs(DIFFERENCES);
-  const found = await countByTime(DIFFERENCES, batch, session);
-  if (found.rows === 0) return { ...everythingIn(batch), ranges: [] };
-
-  const ranges = found.withoutTime > 0 ? [ALL_TIME] : joinRanges(found.ranges, MOST_RANGES);
-  const isExact = !!time && found.withoutTime === 0 && found.ranges.length <= MOST_RANGES;
-  const change: Change = { ...everythingIn(batch), ranges, isExact };
-  for (const { name } of keys) {
-    const values = await session.rows(
-      `SELECT DISTINCT ${quoteName(name, dialect)} FROM ${DIFFERENCES} LIMIT ${MOST_KEY_VALUES + 1}`,
-    );
-    if (values.length <= MOST_KEY_VALUES)
-      change.keys[foldName(name)] = values.map(([value]) => value ?? null);
-  }
-  return change;
 }

@@ -6,6 +6,7 @@ import type { Job } from "../job-db/jobs.ts";
 import { isRecord } from "../job-kind/options.ts";
 import { typeOf } from "../sources/catalog-types.ts";
 import { fullName, type TableName } from "../sources/catalog.ts";
+import { shellWord } from "../support/format.ts";
 
 /** The table or view that a job fills, and the engine that does it. */
 export interface LakeName extends TableName {
@@ -45,6 +46,10 @@ export function lakeNameOf({ schemaName, tableName, options }: Job, settings: Se
   const hint = didYouMean(name.catalog, known) || `; set CATALOG_${name.catalog.toUpperCase()}_TYPE`;
   throw new Error(`options.catalog is "${name.catalog}", but there is no such catalog${hint}`);
 }
+
+/** `daybook load gold.daily`, for a remedy. */
+export const loadCommand = ({ namespace, table }: TableName) =>
+  `daybook load ${shellWord(`${namespace}.${table}`)}`;
 
 /** Like `lakeNameOf`, and refuses a catalog that the job's engine cannot write. */
 export function writableNameOf(job: Job, settings: Settings): LakeName {

@@ -4,7 +4,7 @@ import { storedViews } from "../job-db/stored-views.ts";
 import { type Change, recordPendingChange, settleChanges } from "../job-db/table-changes.ts";
 import { bindChecks, enforceChecks } from "../job-kind/checks/enforce-checks.ts";
 import { RESULT } from "../job-kind/checks/offending-rows.ts";
-import { atStep, type Attempt } from "../job-kind/job-kind.ts";
+import { atStep, type Attempt, warnOnce } from "../job-kind/job-kind.ts";
 import { jobSignal } from "../job-kind/job-signal.ts";
 import { openSession } from "../job-kind/open-session.ts";
 import type { Column } from "../sql/probe.ts";
@@ -12,17 +12,20 @@ import { quoteName } from "../sql/quote.ts";
 import type { Script } from "../sql/script.ts";
 import { withCleanUp } from "../support/resources.ts";
 import { withRetries } from "../support/retry.ts";
-import { type Batch, everythingIn, findChange, readBatch, shapeOf } from "./batch.ts";
+import { type Batch, readBatch, shapeOf } from "./batch.ts";
 import { addedColumns } from "./columns.ts";
+import { everythingIn, findDifferences } from "./differences.ts";
 import { type LakeName, writableNameOf } from "./lake-name.ts";
-import { columnsOf, pathOf } from "./read-table.ts";
+import { confirmLostHistory, refuseLostOrphans } from "./lost-rows.ts";
+import { columnsOf, countRows, pathOf, versionOf } from "./read-table.ts";
 import { planCommit, rowsOf } from "./strategies.ts";
+import { tableOptions } from "./table-options.ts";
 import type { Commit, Target } from "./target.ts";
 import { duckdbFileTarget } from "./targets/duckdb-file.ts";
 import { duckdbIcebergTarget } from "./targets/duckdb-iceberg.ts";
 import { sparkIcebergTarget } from "./targets/spark-iceberg.ts";
-import { refuseUnsafeRows } from "./unsafe-rows.ts";
-import type { WriteRequest, Written } from "./write-request.ts";
+import { refuseUnsafeRows, replacesAll } from "./unsafe-rows.ts";
+import { type Counts, NO_COUNTS, type WriteRequest, type Written } from "./write-request.ts";
 
 const CONFLICT_RETRIES = 6;
 
@@ -61,17 +64,28 @@ export class LakeTable {
 
   /** Runs a script, checks its rows and writes them in one commit. Creates the table if need be. */
   write(script: Script, request: WriteRequest): Promise<Written> {
+    const { name, attempt } = this;
     return this.read(async (session) => {
       const query = await atStep("EXECUTE_SQL", () => session.prepare(script));
-      const shape = shapeOf(query.columns, request, this.target, this.name.engine);
-      const before = await columnsOf(this.name, session);
-      if (before && request.strategy !== "rebuild") addedColumns(before, shape.columns, this.name.id);
+      const before = await columnsOf(name, session);
+      const kept = request.strategy === "rebuild" ? undefined : before;
+      const shape = shapeOf(query.columns, request, this.target, name.engine, kept);
+      if (kept) addedColumns(kept, shape.columns, name);
 
       const batch = await readBatch(query, shape, session);
-      if (request.checks?.length) await enforceChecks(request.checks, batch, this.attempt);
-      await refuseUnsafeRows(batch, request, before && this.name);
-      const changed = await this.retried(() => this.commitBatch(batch, request));
-      return { rows: batch.rows, leftOut: batch.leftOut, changed };
+      const { rows, leftOut, ranges } = batch;
+      const held = { rows, leftOut, changed: false, counts: NO_COUNTS };
+      // Rows of half a group could fail a check that the whole group passes.
+      if (request.holdBack?.({ ...held, filled: ranges, differing: [] })) return held;
+      if (request.checks?.length) await enforceChecks(request.checks, batch, attempt);
+      await refuseUnsafeRows(batch, request, before && name);
+      const isTotal =
+        request.strategy === "rebuild" || (request.isWhole && request.strategy === "replace-range");
+      if (before && isTotal) await confirmLostHistory(batch, request, before, name, attempt);
+      const counts = await this.retried(() =>
+        this.commitBatch(batch, isTotal ? { ...request, orphans: undefined } : request),
+      );
+      return counts ? { rows, leftOut, changed: true, counts } : held;
     }, request.timeoutSeconds);
   }
 
@@ -84,32 +98,47 @@ export class LakeTable {
     });
   }
 
-  private async commitBatch(batch: Batch, { strategy }: WriteRequest): Promise<boolean> {
-    const { session, partitionBy, columns } = batch;
+  /** `undefined` if nothing was committed. */
+  private async commitBatch(batch: Batch, request: WriteRequest): Promise<Counts | undefined> {
+    const { session, partitionBy, columns, rows, leftOut } = batch;
+    const { strategy, isDeletion } = request;
     const before = await columnsOf(this.name, session);
     if (!before || strategy === "rebuild") {
-      const whole = { rows: rowsOf(RESULT, batch), partitionBy };
+      const properties = tableOptions(this.attempt.job.options).table_properties;
+      const whole = { rows: rowsOf(RESULT, batch), partitionBy, properties };
+      const deleted = before ? await countRows(this.name, session) : 0;
       const commit: Commit = before ? { type: "rebuild", ...whole, before } : { type: "create", ...whole };
       await this.commit(commit, everythingIn(batch), session);
-      return true;
+      return { added: rows, changed: 0, deleted };
     }
-    const added = addedColumns(before, columns, this.name.id);
+    const added = addedColumns(before, columns, this.name);
     const from = withColumns(pathOf(this.name), batch, added);
-    const plan = await planCommit(strategy, batch, { from, added });
-    const change = await findChange(plan.differences, batch);
-    if (change.ranges.length === 0 && added.length === 0) return false;
+    // With no rows there are no partitions to replace, but a table without a time is meant to equal its query.
+    const chosen = rows === 0 && replacesAll(request) ? "replace-range" : strategy;
+    const plan = await planCommit(chosen, request.varying ?? [], batch, { from, added });
+    const differences = await findDifferences(plan.differences, batch);
+    const { change, counts } = differences;
+    if (request.holdBack?.({ rows, leftOut, counts, filled: batch.ranges, differing: change.ranges }))
+      return undefined;
+    if (plan.warning) warnOnce(this.attempt, plan.warning);
+    if (change.ranges.length === 0 && added.length === 0) return undefined;
+    await refuseLostOrphans(differences, batch, request, this.name);
     const changed = change.ranges.map((range) => ({ ...range, only: change.keys }));
-    await this.commit(plan.commit(changed), change, session);
-    return true;
+    await this.commit(plan.commit(changed), { ...change, isDeletion }, session);
+    return counts;
   }
 
   private async commit(commit: Commit, change: Change, session: Session): Promise<void> {
-    const { run } = this.attempt;
-    const { database, id } = run;
+    const { name } = this;
+    const { database, id, engines } = this.attempt.run;
+    const snapshot = async () => (name.file ? "" : ((await versionOf(name, session, database)) ?? ""));
+    const from = await snapshot();
     await this.lock.assertHeld();
-    await recordPendingChange(database, this.name.id, id, change);
-    await this.target.commit(commit, session).finally(() => run.engines.duckdb.forgetTables(this.name));
-    await settleChanges(database, this.name.id);
+    await recordPendingChange(database, name.id, id, change);
+    await this.target.commit(commit, session).finally(() => engines.duckdb.forgetTables(name));
+    // The commit stands even if this fails. Its readers then only take it for another program's.
+    const to = await snapshot().catch(() => "");
+    await settleChanges(database, name.id, to && to !== from ? { from, to } : undefined);
   }
 
   private retried<T>(action: () => Promise<T>): Promise<T> {
@@ -128,9 +157,9 @@ export async function validateWrite(
   const name = writableNameOf(attempt.job, attempt.run.settings);
   const dialect = name.engine;
   await refuseView(name, attempt);
-  const { columns } = shapeOf(query.columns, request, targetOf(name, attempt), dialect);
   const before = await columnsOf(name, session);
-  if (!before || addedColumns(before, columns, name.id).length > 0) {
+  const { columns } = shapeOf(query.columns, request, targetOf(name, attempt), dialect, before);
+  if (!before || addedColumns(before, columns, name).length > 0) {
     const values = columns.map((column) => nullAs(column, dialect));
     const sql = `SELECT ${values.join(", ")} WHERE 1 = 0`;
     (await storedViews(attempt.run.database)).set(name.id, { sql, dialect, isStandIn: true });

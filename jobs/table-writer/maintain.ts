@@ -1,14 +1,16 @@
+import { messageOf } from "../../config/errors.ts";
 import { instantAt, sqlTimestamp } from "../calendar/dates.ts";
 import type { Session } from "../engine/engine.ts";
 import { writeLoadState } from "../job-db/load-state.ts";
 import { removeView, storedViews } from "../job-db/stored-views.ts";
-import type { Attempt } from "../job-kind/job-kind.ts";
+import type { Attempt, Outcome } from "../job-kind/job-kind.ts";
 import { openSession } from "../job-kind/open-session.ts";
 import { isRecord } from "../job-kind/options.ts";
 import { quoteName, quoteText, sameName } from "../sql/quote.ts";
 import { type LakeName, lakeNameOf, writableNameOf } from "./lake-name.ts";
 import { LakeTable, lockTable } from "./lake-table.ts";
 import { columnsOf, pathOf } from "./read-table.ts";
+import { tableOptions } from "./table-options.ts";
 import { changeFile } from "./targets/duckdb-file.ts";
 
 export interface MaintenanceOptions {
@@ -19,6 +21,26 @@ export interface MaintenanceOptions {
 
 /** Compacts a job's table without changing its rows, and says what was done. */
 export async function maintainTable(attempt: Attempt, options: MaintenanceOptions): Promise<string> {
+  attempt.resources.add(await lockTable(writableNameOf(attempt.job, attempt.run.settings), attempt));
+  return compact(attempt, options);
+}
+
+/** Carries out `options.maintain` after a job that holds its table's lock. The rows are in, so a failure is a warning. */
+export async function maintainAfter(outcome: Outcome, attempt: Attempt): Promise<Outcome> {
+  const { job, run, notes } = attempt;
+  if (!notes.details.changed || !tableOptions(job.options).maintain) return outcome;
+  try {
+    return { ...outcome, message: `${outcome.message}; ${await compact(attempt, {})}` };
+  } catch (error) {
+    if (run.signal.aborted) throw error;
+    notes.warnings.push(`options.maintain failed: ${messageOf(error)}`);
+    return outcome;
+  } finally {
+    run.engines.duckdb.forgetTables(lakeNameOf(job, run.settings));
+  }
+}
+
+async function compact(attempt: Attempt, options: MaintenanceOptions): Promise<string> {
   const { job, run, resources } = attempt;
   const own = writableNameOf(job, run.settings);
   const name: LakeName = own.file ? own : { ...own, engine: "spark" };
@@ -28,7 +50,6 @@ export async function maintainTable(attempt: Attempt, options: MaintenanceOption
         `set SPARK_URI to a Spark that has this catalog under the name "${name.catalog}"`,
     );
   }
-  resources.add(await lockTable(name, attempt));
   const session = resources.add(await openSession(run, name.engine, run.signal));
   const columns = await columnsOf(name, session);
   if (!columns && own.engine === name.engine) return "not loaded yet";

@@ -5,7 +5,7 @@ import { quoteName, sameName } from "../sql/quote.ts";
 import { findColumn } from "./columns.ts";
 import type { TimeColumn } from "./time-column.ts";
 
-/** An entry of `partition_by`: a column, or the hour, day, month or year of one. */
+/** An entry of `partition_by`: a column, or the hour, day, week, month, quarter or year of one. */
 export interface PartitionField {
   column: string;
   unit?: TimeUnit;
@@ -17,7 +17,9 @@ export function parsePartitionField(text: string): PartitionField {
   if (!transform || !column) return { column: text };
   const unit = TIME_UNITS.find((each) => sameName(each, transform));
   if (unit) return { column, unit };
-  throw new Error(`"${text}" is neither a column nor the hour(), day(), month() or year() of one`);
+  throw new Error(
+    `"${text}" is neither a column nor the hour(), day(), week(), month(), quarter() or year() of one`,
+  );
 }
 
 /** The smallest unit of time that a load covers: the time partition's unit, or else a day. */
@@ -44,12 +46,15 @@ export function partitionValues(
   });
 }
 
+/** Iceberg has no weeks or quarters. */
+const STORED_UNITS: Partial<Record<TimeUnit, TimeUnit>> = { week: "day", quarter: "month" };
+
 export function partitionClause(fields: PartitionField[], columns: Column[], dialect: Dialect): string {
   const terms = fields.map(({ column, unit }) => {
     const { name, type } = findColumn(column, columns, "partition_by");
     // Iceberg's time transforms need a date or timestamp, so a yyyymmdd column is partitioned by value.
     if (!unit || !/^(date|timestamp)/i.test(type)) return quoteName(name, dialect);
-    return `${unit}${dialect === "spark" ? "s" : ""}(${quoteName(name, dialect)})`;
+    return `${STORED_UNITS[unit] ?? unit}${dialect === "spark" ? "s" : ""}(${quoteName(name, dialect)})`;
   });
   return terms.length > 0 ? `PARTITIONED BY (${terms.join(", ")})` : "";
 }

@@ -4,6 +4,7 @@ import type { Column } from "../sql/probe.ts";
 import { quoteName, sameName } from "../sql/quote.ts";
 import type { Batch } from "./batch.ts";
 import { comparable, nameList, nullSafeEquals } from "./columns.ts";
+import { SIGN } from "./differences.ts";
 import { partitionValues } from "./partitions.ts";
 import { inSlices, type Slice } from "./slices.ts";
 import type { Commit, Removal, Rows } from "./target.ts";
@@ -17,29 +18,31 @@ export interface Existing {
 }
 
 export interface CommitPlan {
-  /** A subquery for the rows to insert or delete, and the old and new versions of those to update. */
+  /** A subquery for the rows to insert or delete, and the old and new versions of those to update, each with its `SIGN`. */
   differences: string;
   /** Builds the commit. `changed` must cover every row of `differences`. */
   commit(changed: Slice[]): Commit;
+  warning?: string;
 }
 
 const CHOSEN = "daybook_chosen";
 
 export function planCommit(
   strategy: Exclude<WriteRequest["strategy"], "rebuild">,
+  varying: string[],
   batch: Batch,
   table: Existing,
 ): CommitPlan | Promise<CommitPlan> {
   switch (strategy) {
     case "merge":
     case "overwrite":
-      return replace(touchedPartitions(batch), batch, table);
+      return merge(varying, batch, table);
     case "replace-range":
       return replace(wholeSlices(batch), batch, table);
     case "append":
       return append(RESULT, batch, table);
     case "append-new":
-      return appendNew(batch, table);
+      return appendNew(varying, batch, table);
     case "upsert":
       return upsert(batch, table);
   }
@@ -72,7 +75,49 @@ function touchedPartitions(batch: Batch): Removal {
   };
 }
 
-function replace(remove: Removal, batch: Batch, { from, added }: Existing): CommitPlan {
+/** Replaces the partitions that have new rows. A key that has moved to one of them leaves the one where it was. */
+async function merge(varying: string[], batch: Batch, table: Existing): Promise<CommitPlan> {
+  const { keys, latestBy, time, partitionBy, columns, dialect, session } = batch;
+  const touched = touchedPartitions(batch);
+  const placing = named([time?.name ?? [], partitionBy.map(({ column }) => column)].flat(), columns);
+  // A table of daily snapshots has each key once a day.
+  const isSnapshot = named(varying, placing).length > 0;
+  if (keys.length === 0 || isSnapshot || placing.every((column) => keys.includes(column)))
+    return replace(touched, batch, table);
+
+  const on = await sameKeys(batch);
+  const isGiven = `EXISTS (SELECT 1 FROM ${RESULT} s WHERE ${on})`;
+  const repeats = (from: string, where: string) =>
+    `SELECT count(*) AS n FROM ${from} t WHERE ${where} GROUP BY ${keys.map((key) => comparable(key, "t", dialect)).join(", ")}`;
+  const most = async (from: string, where: string) =>
+    Number((await session.rows(`SELECT max(n) FROM (${repeats(from, where)}) counted`))[0]?.[0]);
+  const hasMoved = (await most(table.from, `${isGiven} AND (${touched.where}) IS NOT TRUE`)) > 0;
+  const isLoose =
+    latestBy.length === 0 &&
+    ((await most(RESULT, "TRUE")) > 1 || (hasMoved && (await most(table.from, isGiven)) > 1));
+  if (isLoose) {
+    const warning =
+      `the keys (${nameList(keys, dialect)}) occur more than once, so a row that has moved cannot be told from a new one; ` +
+      "add the columns that identify a row to options.keys, or set options.latest_by";
+    return { ...replace(touched, batch, table), warning };
+  }
+  if (!hasMoved) return replace(touched, batch, table);
+
+  const isNewerElsewhere = `EXISTS (SELECT 1 FROM (SELECT * FROM ${table.from} t WHERE (${touched.where}) IS NOT TRUE) t WHERE ${on} AND ${isOlder(batch)})`;
+  await choose(
+    `SELECT * FROM ${RESULT} s${latestBy.length > 0 ? ` WHERE NOT ${isNewerElsewhere}` : ""}`,
+    batch,
+  );
+  const where = `(${touched.where} OR EXISTS (SELECT 1 FROM ${CHOSEN} s WHERE ${on}))`;
+  return replace(
+    { where, bounds: "TRUE", columns: [...new Set([...touched.columns, ...keys])] },
+    batch,
+    table,
+    CHOSEN,
+  );
+}
+
+function replace(remove: Removal, batch: Batch, { from, added }: Existing, given = RESULT): CommitPlan {
   const { content, dialect } = batch;
   const values = (alias: string) =>
     content.map((column) => `${comparable(column, alias, dialect)} AS ${quoteName(column.name, dialect)}`);
@@ -81,13 +126,13 @@ function replace(remove: Removal, batch: Batch, { from, added }: Existing): Comm
     // Rewrite only the changed slices. Outside them, the table already equals the batch.
     commit(changed) {
       const narrow = wholeSlices({ ...batch, slices: changed });
-      const rows = rowsOf(`(SELECT * FROM ${RESULT} t WHERE ${narrow.where}) s`, batch);
+      const rows = rowsOf(`(SELECT * FROM ${given} t WHERE ${narrow.where}) s`, batch);
       return { type: "replace", rows, added, remove: both(narrow, remove) };
     },
-    differences: `(SELECT ${names} FROM (
-        SELECT ${values("s").join(", ")}, 1 AS daybook_sign FROM ${RESULT} s
+    differences: `(SELECT ${names}, sum(${SIGN}) AS ${SIGN} FROM (
+        SELECT ${values("s").join(", ")}, 1 AS ${SIGN} FROM ${given} s
         UNION ALL SELECT ${values("t").join(", ")}, -1 FROM ${from} t WHERE ${remove.where}
-      ) signed GROUP BY ${names} HAVING sum(daybook_sign) <> 0)`,
+      ) signed GROUP BY ${names} HAVING sum(${SIGN}) <> 0)`,
   };
 }
 
@@ -100,13 +145,20 @@ function both(a: Removal, b: Removal): Removal {
 }
 
 function append(rows: string, batch: Batch, { added }: Existing): CommitPlan {
-  return { commit: () => ({ type: "replace", rows: rowsOf(rows, batch), added }), differences: rows };
+  return {
+    commit: () => ({ type: "replace", rows: rowsOf(rows, batch), added }),
+    differences: `(SELECT *, 1 AS ${SIGN} FROM ${rows})`,
+  };
 }
 
 /** Appends the rows that the table lacks. Duplicates count: of 3 copies, 1 is added if the table has 2. */
-async function appendNew(batch: Batch, table: Existing): Promise<CommitPlan> {
-  const { keys, content, columns, dialect } = batch;
-  const identity = (keys.length > 0 ? keys : content).filter((column) => !table.added.includes(column));
+async function appendNew(varying: string[], batch: Batch, table: Existing): Promise<CommitPlan> {
+  const { keys, content, columns, time, dialect, session } = batch;
+  // Without a steady time, a run's date may be all that sets one snapshot apart from the last.
+  const unsteady = time && !varying.some((name) => sameName(name, time.name)) ? named(varying, columns) : [];
+  const isKeyed = keys.length > 0 && !keys.some((key) => unsteady.includes(key));
+  const steady = content.filter((column) => !table.added.includes(column) && !unsteady.includes(column));
+  const identity = isKeyed ? keys.filter((key) => !table.added.includes(key)) : steady;
   const numbered = (from: string, where: string) => {
     const list = identity.map((column) => comparable(column, "t", dialect)).join(", ");
     return `(SELECT *, row_number() OVER (PARTITION BY ${list} ORDER BY 1) AS daybook_copy FROM ${from} t WHERE ${where})`;
@@ -117,7 +169,19 @@ async function appendNew(batch: Batch, table: Existing): Promise<CommitPlan> {
        WHERE ${nullSafeEquals(identity, dialect)} AND s.daybook_copy = t.daybook_copy)`,
     batch,
   );
-  return append(CHOSEN, batch, table);
+  const plan = append(CHOSEN, batch, table);
+  if (!time || batch.rows === 0) return plan;
+
+  // A row that the query now gives otherwise: by its keys, or else by a new row of the same instant.
+  const successor = isKeyed
+    ? `${RESULT} s WHERE ${nullSafeEquals(identity, dialect)}`
+    : `${CHOSEN} s WHERE ${time.sql("s", dialect)} = ${time.sql("t", dialect)}`;
+  const [[outdated] = []] = await session.rows(
+    `SELECT count(*) FROM ${table.from} t WHERE ${wholeSlices(batch).where} AND EXISTS (SELECT 1 FROM ${successor})
+       AND NOT EXISTS (SELECT 1 FROM ${RESULT} s WHERE ${nullSafeEquals(steady, dialect)})`,
+  );
+  const warning = `${outdated} row(s) have changed in the source, but append keeps them as they were; to follow corrections, set options.strategy to "merge"`;
+  return outdated === "0" ? plan : { ...plan, warning };
 }
 
 async function upsert(batch: Batch, { from, added }: Existing): Promise<CommitPlan> {
@@ -131,7 +195,7 @@ async function upsert(batch: Batch, { from, added }: Existing): Promise<CommitPl
   );
   return {
     commit: () => ({ type: "upsert", rows: rowsOf(CHOSEN, batch), added, on }),
-    differences: `(SELECT * FROM ${CHOSEN} UNION ALL SELECT t.* FROM ${from} t JOIN ${CHOSEN} s ON ${on})`,
+    differences: `(SELECT *, 1 AS ${SIGN} FROM ${CHOSEN} UNION ALL SELECT t.*, -1 FROM ${from} t JOIN ${CHOSEN} s ON ${on})`,
   };
 }
 

@@ -1,5 +1,7 @@
+import type { Dialect } from "../../config/compat.ts";
 import type { Session } from "../engine/engine.ts";
 import type { Column, SqlProbe } from "../sql/probe.ts";
+import { quoteText } from "../sql/quote.ts";
 import type { PartitionField } from "./partitions.ts";
 
 /** New rows: a temporary table or view of the session, or a subquery on one, with the table's own types. */
@@ -12,12 +14,25 @@ export interface Rows {
 
 /** One atomic change. In its predicates, `t` is a row of the table and `s` a new one. */
 export type Commit =
-  | { type: "create"; rows: Rows; partitionBy: PartitionField[] }
-  | { type: "rebuild"; rows: Rows; partitionBy: PartitionField[]; before: Column[] }
+  | ({ type: "create" } & NewTable)
+  | ({ type: "rebuild"; before: Column[] } & NewTable)
   | { type: "replace"; rows: Rows; added: Column[]; remove?: Removal }
   | { type: "upsert"; rows: Rows; added: Column[]; on: string }
   | { type: "empty" }
   | { type: "drop" };
+
+interface NewTable {
+  rows: Rows;
+  partitionBy: PartitionField[];
+  properties?: Record<string, string>;
+}
+
+/** `'a' = '1', 'b' = '2'`, or nothing. */
+export function propertyList({ properties = {} }: NewTable, dialect: Dialect): string {
+  return Object.entries(properties)
+    .map((pair) => pair.map((text) => quoteText(text, dialect)).join(" = "))
+    .join(", ");
+}
 
 export interface Removal {
   where: string;

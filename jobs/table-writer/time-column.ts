@@ -35,6 +35,10 @@ export class TimeColumn {
     this.kind = kind;
   }
 
+  static canBe({ type }: Column): boolean {
+    return KINDS.some(([, pattern]) => pattern.test(type));
+  }
+
   get holdsDays(): boolean {
     return this.kind !== "timestamp";
   }

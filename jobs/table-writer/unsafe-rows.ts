@@ -7,6 +7,11 @@ import type { LakeName } from "./lake-name.ts";
 import { hasRows } from "./read-table.ts";
 import type { WriteRequest } from "./write-request.ts";
 
+/** Whether the strategy leaves no row of its slices standing that the query does not give. */
+export function replacesAll({ strategy, timeColumn }: WriteRequest): boolean {
+  return strategy === "replace-range" || (!timeColumn && (strategy === "merge" || strategy === "overwrite"));
+}
+
 /** Throws on a NULL time, on duplicate upsert keys, or on an empty result that would wipe the table. */
 export async function refuseUnsafeRows(
   batch: Batch,
@@ -24,7 +29,7 @@ export async function refuseUnsafeRows(
   const coversTable = slices.some((slice) => !slice.only && (!time || isAllTime(slice)));
   const wipes = async () =>
     request.strategy === "rebuild" ||
-    (request.strategy === "replace-range" && coversTable && existing && hasRows(existing, session));
+    (replacesAll(request) && coversTable && existing && hasRows(existing, session));
   if (rows === 0 && !request.force && (await wipes())) {
     refuse(
       "EMPTY_RESULT",
@@ -44,6 +49,6 @@ export async function refuseUnsafeRows(
   );
 }
 
-function refuse(code: string, message: string): never {
+export function refuse(code: string, message: string): never {
   throw new JobError("CHECK_DATA", Object.assign(new Error(message), { code }));
 }

@@ -32,13 +32,17 @@ export default defineCommand({
         coerce: countOption("chunk-days", "", 1, 36_500).coerce,
       })
       .option("key", { ...listOption("Only rows with column=value; may be repeated"), coerce: parseKeys })
+      .option("delete", { type: "boolean", describe: "Remove the rows of --start to --end, or of --key" })
       .option("force", {
         type: "boolean",
-        describe: "Load unchanged sources too, and allow an empty rebuild",
+        describe: "Load unchanged sources too, and delete rows that the source has lost",
       })
       .option("location-id", listOption("Ingest only this location; may be repeated"))
       .option("update-from-db", { type: "boolean", describe: "Ingest from each location's latest row on" })
-      .option("yes", { type: "boolean", describe: "Do not ask before a long ingest" })
+      .option("yes", {
+        type: "boolean",
+        describe: "Do not ask before a long ingest, or a rebuild that loses history",
+      })
       .option("dry-run", { type: "boolean", describe: "Print the plan, and run nothing" })
       .example("$0 load", "What is new, for every table")
       .example("$0 load trips --start 2025-01-01 --end 2025-01-31 --chunk-days 7", "Backfill January")
@@ -46,8 +50,13 @@ export default defineCommand({
   run(args, invocation) {
     const { table: tables = [], mode, start, end, chunkDays, force, updateFromDb, yes } = args;
     if (start && end && start >= end) throw new UsageError("--start must be before --end");
+    if (args.delete && (tables.length === 0 || !((start && end) || args.key) || mode || args.loadStrategy))
+      throw new UsageError(
+        "--delete needs a table, and --start with --end or else --key; it takes no --mode or --load-strategy",
+      );
     const flags: LoadFlags = {
       ...{ mode, start, end, chunkDays, force, updateFromDb, yes },
+      delete: args.delete,
       strategy: args.loadStrategy,
       only: args.key,
       locationIds: args.locationId,

@@ -3,7 +3,7 @@ import { causeOf, type Failure, type JobStatus } from "../../job-db/job-status.t
 import { fillsLake, isExport } from "../../job-db/jobs.ts";
 import { headline, readStatusReport, type StatusReport } from "../../job-db/status-report.ts";
 import { withDatabase } from "../../run/open-run.ts";
-import { formatDuration, formatTime } from "../../support/format.ts";
+import { formatDuration, formatTime, shellWord } from "../../support/format.ts";
 import { JSON_FLAG } from "../arguments.ts";
 import { defineCommand, EXIT } from "../command.ts";
 import { firstLine, print, printJson, printTable } from "../output.ts";
@@ -89,8 +89,4 @@ function missedRows({ jobs, missed }: StatusReport) {
       const command = isExport(job) ? `backfill ${job_type} --from ${from} --to ${to}` : job_type;
       return [job_name, own.length, from, to, `daybook ${command} --only ${shellWord(job_name)}`];
     });
-}
-
-function shellWord(text: string): string {
-  return /^[\p{L}\p{N}_.-]+$/u.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`;
 }

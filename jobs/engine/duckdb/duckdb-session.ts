@@ -1,6 +1,6 @@
 import type { Dialect } from "../../../config/compat.ts";
 import { FatalError, messageOf } from "../../../config/errors.ts";
-import type { CatalogReader } from "../../sources/catalog.ts";
+import type { CatalogReader, Table, TableName } from "../../sources/catalog.ts";
 import { duckdbReferences } from "../../sql/duckdb-references.ts";
 import { rewritePartitionFilters } from "../../sql/partition-filter/rewrite.ts";
 import { type Column, SqlError, type SqlProbe, type TextRow } from "../../sql/probe.ts";
@@ -94,6 +94,22 @@ export class DuckdbSession implements Session {
     const parse: ReadContext["parse"] = (query, dialect, wanted) =>
       dialect === "duckdb" ? duckdbReferences(query, this.reader, wanted) : parseSpark(query);
     return readsOf(script, { parse, isCatalog, views }, within);
+  }
+
+  /** A catalog's table as the run has pinned it. If it is in a DuckDB file, that is attached until the session ends. */
+  async findTable(name: TableName): Promise<Table | undefined> {
+    const { mounts } = this.worker;
+    if (!mounts.catalogs.settingsOf(name.catalog)) return undefined;
+    await mounts.open(name.catalog, name.namespace, this.reader);
+    return mounts.catalogs.find(name, this.reader);
+  }
+
+  /** The tables that a view of a catalog reads. None for any other name. */
+  async tablesBehind(name: TableName): Promise<TableName[]> {
+    const view = (await this.findTable(name))?.view;
+    return view
+      ? (await import("./stored-view.ts")).readView(view, name, this.worker.mounts.catalogs).tables
+      : [];
   }
 
   rows(statement: string): Promise<TextRow[]> {

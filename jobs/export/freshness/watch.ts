@@ -6,10 +6,8 @@ import { fullName, type TableName } from "../../sources/catalog.ts";
 import type { PeriodVersion, TableHistory, Verdict } from "../../sources/history.ts";
 import type { Condition } from "../../sql/conditions.ts";
 import { SqlError } from "../../sql/probe.ts";
-import { quotePath } from "../../sql/quote.ts";
 import { SharedCache } from "../../support/shared-cache.ts";
-import { lakeName } from "../../table-writer/lake-name.ts";
-import { fileHistory } from "./file-history.ts";
+import { historyOf } from "../../table-writer/file-history.ts";
 import { periodFilterOn } from "./period-filter.ts";
 
 /** Stored in `etl_publication.watches`. */
@@ -69,16 +67,9 @@ export async function watchSources(query: BoundQuery, { run, period, notes }: At
 export async function checkWatches(watches: Watch[], run: RunContext) {
   const session = await run.engines.duckdb.openSession(run.signal);
   const opened = new Map<string, TableHistory | undefined>();
-  const open = async ({ catalog, namespace, table }: TableName) => {
-    const query = await session.prepare({
-      sql: `FROM ${quotePath([catalog, namespace, table])}`,
-      dialect: "duckdb",
-    });
-    const [source] = (await query.sources?.())?.tables ?? [];
-    // The name may be a view's by now.
-    return source && fullName(source.name) === fullName({ catalog, namespace, table })
-      ? historyOf(source, session.reader, run)
-      : undefined;
+  const open = async (name: TableName) => {
+    const table = await session.findTable(name);
+    return table && historyOf({ name, table }, session.reader, run);
   };
   const check = async (watch: Watch): Promise<{ verdict: Verdict; watch: Watch }> => {
     if (!opened.has(watch.table)) opened.set(watch.table, undefined).set(watch.table, await open(watch.name));
@@ -112,10 +103,6 @@ function unsureAfter(error: unknown, watch: Watch, { signal, logger }: RunContex
 }
 
 type Reader = QuerySources["reader"];
-
-function historyOf({ name, table }: QuerySources["tables"][number], reader: Reader, run: RunContext) {
-  return table.history?.(reader) ?? fileHistory(lakeName(name, "duckdb", run.settings), reader, run.database);
-}
 
 const versions = new WeakMap<TableHistory, SharedCache<PeriodVersion | undefined>>();
 

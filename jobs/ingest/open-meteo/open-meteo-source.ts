@@ -4,6 +4,7 @@ import { describeRange, joinRanges } from "../../calendar/time-range.ts";
 import type { Attempt, Outcome } from "../../job-kind/job-kind.ts";
 import { type LoadFlags, loadFlagsOf } from "../../job-kind/load-flags.ts";
 import { LakeTable } from "../../table-writer/lake-table.ts";
+import { addWritten, describeWritten, NOTHING_WRITTEN } from "../../table-writer/write-request.ts";
 import type { Slice } from "../../table-writer/slices.ts";
 import { chooseLocations, readLocations } from "../locations.ts";
 import { chooseStrategy, type IngestSource, outcomeOf, type Row, withLineage } from "../source.ts";
@@ -48,16 +49,15 @@ async function ingestHours(job: HourlyJob, attempt: Attempt): Promise<Outcome> {
 
   // A rebuild is a single commit, or readers would see a partly filled table.
   const commits = strategy === "rebuild" ? [chunks.flat()] : chunks;
-  const total = { rows: 0, leftOut: 0, changed: false };
+  let total = NOTHING_WRITTEN;
   for (const [index, commit] of commits.entries()) {
     const slices = strategy === "rebuild" ? undefined : slicesOf(commit);
     const request = { ...job.request, strategy, slices, force: flags.force };
-    const { rows, changed } = await writeRows(fetchAll(commit), { table, fields: job.fields, request }, run);
-    total.rows += rows;
-    total.changed ||= changed;
+    const written = await writeRows(fetchAll(commit), { table, fields: job.fields, request }, run);
+    total = addWritten(total, written);
     if (commits.length > 1)
       run.logger.info(
-        `${table.name.id}: chunk ${index + 1} of ${commits.length}, ${spanOf(commit)}: ${rows} row(s)`,
+        `${table.name.id}: chunk ${index + 1} of ${commits.length}, ${spanOf(commit)}: ${written.rows} row(s) (${describeWritten(written)})`,
       );
   }
 

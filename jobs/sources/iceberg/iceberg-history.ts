@@ -1,19 +1,23 @@
+import { ALL_TIME, joinRanges, type TimeRange } from "../../calendar/time-range.ts";
 import { columnsIn, type Condition } from "../../sql/conditions.ts";
 import { SqlError } from "../../sql/probe.ts";
 import { foldName } from "../../sql/quote.ts";
 import { SharedCache } from "../../support/shared-cache.ts";
 import type { CatalogReader } from "../catalog.ts";
 import {
+  type ChangeQuestion,
   compareFiles,
   type DataFile,
   digestRows,
   filesVersion,
   liesWithin,
+  type Mark,
   mayHold,
   type PeriodVersion,
   type TableHistory,
   type Verdict,
 } from "../history.ts";
+import { timeSpanOf } from "../time-span.ts";
 import type { Manifest, Manifests } from "./manifests.ts";
 import type { SnapshotFiles } from "./snapshot-files.ts";
 
@@ -37,6 +41,9 @@ export interface IcebergTable {
 
 /** Beyond this, reading each commit's manifests costs more than reading a period's rows. */
 const MOST_COMMITS_READ = 200;
+
+/** A `replace` commit, such as a compaction, changes files but no row. */
+const changesRows = ({ summary }: Snapshot) => summary?.operation !== "replace";
 
 /** Asks the cheapest witness first: the period's files, then the commits since, and only then its rows. */
 export class IcebergHistory implements TableHistory {
@@ -65,16 +72,30 @@ export class IcebergHistory implements TableHistory {
     return { verdict, version };
   }
 
-  /** Newest first. `undefined` if some have expired, or the table was rolled back or replaced. */
-  private commitsSince(snapshotId: string | undefined): Snapshot[] | undefined {
-    const commits: Snapshot[] = [];
-    for (let commit = this.table.current; commit && commits.length < MOST_COMMITS_READ;) {
-      commits.push(commit);
-      const parent = commit["parent-snapshot-id"];
-      if (snapshotId && parent === snapshotId) return commits;
-      commit = this.table.snapshots.find((each) => each["snapshot-id"] === parent);
+  async changesSince(mark: Mark | undefined, { columns, known }: ChangeQuestion, duckdb: CatalogReader) {
+    const now = { state: this.table.current?.["snapshot-id"] ?? "" };
+    const commits = mark ? this.commitsSince(mark.state ?? "", known) : [];
+    if (!commits) return { ranges: [ALL_TIME], mark: now };
+    const ranges: TimeRange[][] = [];
+    for (const commit of commits.filter(changesRows))
+      ranges.push((await this.touchedBy(commit, columns, duckdb)).map((file) => timeSpanOf(file, columns)));
+    return { ranges: joinRanges(ranges.flat()), mark: now };
+  }
+
+  /** Newest first, less the `known` ones. `undefined` if some have expired, or the table was rolled back or replaced. */
+  private commitsSince(snapshotId: string, known?: ChangeQuestion["known"]): Snapshot[] | undefined {
+    const byId = new Map(this.table.snapshots.map((each) => [each["snapshot-id"], each]));
+    const [commits, passed] = [[] as Snapshot[], new Set<string>()];
+    for (let id = this.table.current?.["snapshot-id"] ?? ""; id !== snapshotId;) {
+      const commit = known?.has(id) ? undefined : byId.get(id);
+      // A first commit cannot be told from one whose parents have expired.
+      const parent = known?.get(id) ?? commit?.["parent-snapshot-id"];
+      if (typeof parent !== "string" || passed.has(id)) return undefined;
+      if (commit) commits.push(commit);
+      passed.add(id);
+      id = parent;
     }
-    return undefined;
+    return commits;
   }
 
   /** The files that a commit added or removed, with the bounds of some columns. */
@@ -94,10 +115,9 @@ export class IcebergHistory implements TableHistory {
     filter: Condition,
     duckdb: CatalogReader,
   ): Promise<Verdict> {
-    const commits = this.commitsSince(since);
-    if (!commits) return "unsure";
-    // A `replace` commit, such as a compaction, changes files but no row.
-    const writes = commits.filter(({ summary }) => summary?.operation !== "replace");
+    const commits = this.commitsSince(since ?? "");
+    if (!commits || commits.length > MOST_COMMITS_READ) return "unsure";
+    const writes = commits.filter(changesRows);
     let isTouched = false;
     for (const commit of writes) {
       const files = (await this.touchedBy(commit, columnsIn(filter), duckdb)).filter(mayHold(filter));

@@ -2,7 +2,7 @@ import { type Column, SqlError } from "../../sql/probe.ts";
 import { quoteName, quotePath } from "../../sql/quote.ts";
 import type { LakeName } from "../lake-name.ts";
 import { partitionClause } from "../partitions.ts";
-import { type Commit, type Target, withWriteAccess } from "../target.ts";
+import { type Commit, propertyList, type Target, withWriteAccess } from "../target.ts";
 import { addColumns, changeStatements, definitions, insert, inTransaction } from "./duckdb-statements.ts";
 
 /** The types that Iceberg or Spark lacks, and what holds their values. */
@@ -33,8 +33,12 @@ function statements(commit: Commit, table: string): string[] {
   if (commit.type !== "create" && commit.type !== "rebuild") return changeStatements(commit, table);
   const { rows, partitionBy } = commit;
   const partitions = partitionClause(partitionBy, rows.columns, "duckdb");
+  const properties = propertyList(commit, "duckdb");
   if (commit.type === "create")
-    return [`CREATE TABLE ${table} (${definitions(rows.columns)}) ${partitions}`, insert(rows, table)];
+    return [
+      `CREATE TABLE ${table} (${definitions(rows.columns)}) ${partitions} ${properties && `WITH (${properties})`}`,
+      insert(rows, table),
+    ];
   return [`DELETE FROM ${table}`, ...reshape(commit.before, rows.columns, table), insert(rows, table)];
 }
 

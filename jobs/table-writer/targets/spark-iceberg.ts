@@ -3,7 +3,7 @@ import { quoteName, quotePath } from "../../sql/quote.ts";
 import { nameList, nullSafeEquals } from "../columns.ts";
 import type { LakeName } from "../lake-name.ts";
 import { partitionClause } from "../partitions.ts";
-import type { Commit, Removal, Rows, Target } from "../target.ts";
+import { type Commit, propertyList, type Removal, type Rows, type Target } from "../target.ts";
 
 /** Spark has no transactions, so the rows change in a single statement. */
 export function sparkIcebergTarget(name: LakeName): Target {
@@ -29,10 +29,11 @@ function statements(commit: Commit, name: LakeName): string[] {
   if (commit.type === "drop") return [`DROP TABLE ${table}`];
   const { from, columns } = commit.rows;
   if (commit.type === "create" || commit.type === "rebuild") {
+    const properties = propertyList(commit, "spark");
     return [
       `CREATE NAMESPACE IF NOT EXISTS ${quotePath([name.catalog, name.namespace], "spark")}`,
       `${commit.type === "create" ? "CREATE" : "REPLACE"} TABLE ${table} USING iceberg
-       ${partitionClause(commit.partitionBy, columns, "spark")} AS SELECT * FROM ${from}`,
+       ${partitionClause(commit.partitionBy, columns, "spark")} ${properties && `TBLPROPERTIES (${properties})`} AS SELECT * FROM ${from}`,
     ];
   }
   const added = commit.added.map(({ name, type }) => `${quoteName(name, "spark")} ${type}`);

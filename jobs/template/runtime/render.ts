@@ -76,7 +76,7 @@ export class Module extends Instance {
 }
 
 /** Parameter names for keyword calls such as `period_filter(alias='t')`. JavaScript cannot supply them. */
-const SIGNATURES: Record<string, string> = { period_filter: "alias?" };
+const SIGNATURES: Record<string, string> = { period_filter: "alias?", changed_keys: "column expression?" };
 
 /** The caller's variables as Python values. Each is read on first use, and copied so that no template changes it. */
 class Variables {

@@ -1,33 +1,48 @@
 // A table in a DuckDB file has no snapshots. Its history is what Daybook's loads have recorded of their commits;
 // where that does not answer, it is a digest of the period's rows.
-import { instantAt, isoDate } from "../../calendar/dates.ts";
-import { utcInstant } from "../../calendar/period.ts";
-import type { TimeRange } from "../../calendar/time-range.ts";
-import type { Database } from "../../job-db/database.ts";
-import { type Change, changesAfter, lastChange } from "../../job-db/table-changes.ts";
-import type { CatalogReader } from "../../sources/catalog.ts";
+import { instantAt, isoDate } from "../calendar/dates.ts";
+import { utcInstant } from "../calendar/period.ts";
+import type { TimeRange } from "../calendar/time-range.ts";
+import type { Database } from "../job-db/database.ts";
+import { type Change, changesAfter, lastChange } from "../job-db/table-changes.ts";
+import type { RunContext } from "../job-kind/job-kind.ts";
+import type { CatalogReader, Table, TableName } from "../sources/catalog.ts";
 import {
   type DataFile,
   digestRows,
+  digestsBySpan,
+  digestSql,
+  spansThatDiffer,
   liesWithin,
   mayHold,
   type PeriodVersion,
   type TableHistory,
   type Verdict,
-} from "../../sources/history.ts";
-import { boundsOfFile } from "../../sources/partition-bounds.ts";
-import { columnsIn, type Condition } from "../../sql/conditions.ts";
-import { foldName } from "../../sql/quote.ts";
-import type { LakeName } from "../../table-writer/lake-name.ts";
-import { columnsOf, isTableInFile, pathOf } from "../../table-writer/read-table.ts";
-import { lastForeignWrite } from "../../table-writer/targets/duckdb-file.ts";
+} from "../sources/history.ts";
+import { type Bounds, boundsOfFile } from "../sources/partition-bounds.ts";
+import { timeSpanOf } from "../sources/time-span.ts";
+import { columnsIn, type Condition } from "../sql/conditions.ts";
+import type { Column } from "../sql/probe.ts";
+import { foldName, quoteName } from "../sql/quote.ts";
+import { type LakeName, lakeName } from "./lake-name.ts";
+import { columnsOf, isTableInFile, pathOf } from "./read-table.ts";
+import { lastForeignWrite } from "./targets/duckdb-file.ts";
 
 const HOUR_MS = 3_600_000;
 
 const histories = new WeakMap<Database, Map<string, TableHistory | undefined>>();
 
+/** A table's history, wherever it is kept. `undefined` for a view. */
+export function historyOf(
+  { name, table }: { name: TableName; table: Table },
+  reader: CatalogReader,
+  run: RunContext,
+) {
+  return table.history?.(reader) ?? fileHistory(lakeName(name, "duckdb", run.settings), reader, run.database);
+}
+
 /** The session must have the file attached, which keeps every writer out. `undefined` for a view, which may read anything. */
-export async function fileHistory(name: LakeName, reader: CatalogReader, database: Database) {
+async function fileHistory(name: LakeName, reader: CatalogReader, database: Database) {
   if (!name.file) return undefined;
   const [state, last] = await Promise.all([
     lastForeignWrite(name.file, database),
@@ -39,10 +54,12 @@ export async function fileHistory(name: LakeName, reader: CatalogReader, databas
   const key = JSON.stringify([name.id, logged]);
   if (!known.has(key) || !logged.load.isSettled) {
     const columns = (await isTableInFile(name, reader)) ? await columnsOf(name, reader) : undefined;
-    const names = columns?.map((column) => foldName(column.name));
     histories.set(
       database,
-      known.set(key, names && historyAt(logged, { name, columns: names, time: last?.change.time }, database)),
+      known.set(
+        key,
+        columns && historyAt(logged, { name, typed: columns, time: last?.change.time }, database),
+      ),
     );
   }
   return known.get(key);
@@ -52,10 +69,11 @@ type Time = NonNullable<Change["time"]>;
 
 function historyAt(
   logged: Required<Pick<PeriodVersion, "state" | "load">>,
-  { name, columns, time }: { name: LakeName; columns: string[]; time?: Time },
+  { name, typed, time }: { name: LakeName; typed: Column[]; time?: Time },
   database: Database,
 ): TableHistory {
   const query = `SELECT * FROM ${pathOf(name)}`;
+  const columns = typed.map((column) => foldName(column.name));
   const versionOf = async (filter: Condition, duckdb: CatalogReader): Promise<PeriodVersion> =>
     time && columnsIn(filter).includes(time.column)
       ? logged
@@ -76,6 +94,16 @@ function historyAt(
     columns,
     isByTime: time !== undefined,
     versionOf,
+    // Loads hand on their own changes. This finds those of other programs, and those that the job database has lost.
+    async changesSince(mark, question, duckdb) {
+      if (mark?.state === logged.state) return { ranges: [], mark };
+      const wanted = question.columns.length > 0 ? question.columns : [time?.column ?? []].flat();
+      const digests = await digestsByDay(query, typed, wanted, duckdb);
+      return {
+        ranges: mark ? spansThatDiffer(mark.digests, digests) : [],
+        mark: { state: logged.state, digests },
+      };
+    },
     async compare(before, filter, duckdb) {
       const verdict = await byLog(before, filter);
       const { rows } = before;
@@ -85,6 +113,22 @@ function historyAt(
       return { verdict: isSame ? "same" : "changed", version: { ...logged, rows } };
     },
   };
+}
+
+async function digestsByDay(query: string, all: Column[], wanted: string[], duckdb: CatalogReader) {
+  const ofTime = all.filter(({ name }) => wanted.includes(foldName(name)) && foldName(name) !== "hour");
+  const days = ofTime.map(({ name, type }) =>
+    type.startsWith("TIMESTAMP") ? `${quoteName(name)}::DATE::TEXT` : `left(${quoteName(name)}::TEXT, 10)`,
+  );
+  const list = [digestSql(all.map(({ name }) => name)), ...days];
+  const fields = ofTime.map(({ name }) => ({ column: foldName(name), ...FIELDS.text }));
+  const rows = await duckdb.rows(`SELECT ${list.join()} FROM (${query}) GROUP BY ALL`);
+  return digestsBySpan(
+    rows.map((row) => {
+      const bounds = row.slice(2).map((value): Bounds => (value ? [value, value] : undefined));
+      return { id: String(row), span: timeSpanOf({ fields, bounds }, wanted) };
+    }),
+  );
 }
 
 function verdictOn({ ranges, time, isExact }: Change, filter: Condition): Verdict {

@@ -1,0 +1,51 @@
+// The parts of a table that a load has left as they were although they may be wrong, and the commands that mend them.
+import {
+  ALL_TIME,
+  describeRange,
+  joinRanges,
+  rangeFlags,
+  type TimeRange,
+  within,
+  without,
+} from "../calendar/time-range.ts";
+import { warnOnce } from "../job-kind/job-kind.ts";
+import { loadCommand } from "../table-writer/lake-name.ts";
+import type { TimeColumn } from "../table-writer/time-column.ts";
+import { wholePartitions } from "./choose-slices.ts";
+import type { Load } from "./load.ts";
+import { filledBy, heldRanges } from "./questions.ts";
+import { renderSlice } from "./render-load.ts";
+
+/** After an edit: the rows outside `loaded` are still those of the earlier template. */
+export async function warnOfOldLogic(loaded: TimeRange[], time: TimeColumn, load: Load): Promise<void> {
+  const { table, options, attempt } = load;
+  const rest = without([ALL_TIME], loaded);
+  if (rest.length === 0) return;
+  const where = rest.map((range) => time.within(range, "t", table.name.engine)).join(" OR ");
+  const [held] = joinRanges(await heldRanges(where, time, load), 1);
+  if (!held) return;
+  const range = wholePartitions(held, time, options);
+  const strategy = options.strategy === "replace-range" ? "" : " --load-strategy replace-range";
+  warnOnce(
+    attempt,
+    `the job has been edited, and the rows ${describeRange(range)} still have its old logic; to load them again, run: ${loadCommand(table.name)}${rangeFlags(range)}${strategy}`,
+  );
+}
+
+/** After backfills into an empty table: the watermark hides what they left out. */
+export async function warnOfUnloaded(unloaded: TimeRange[], time: TimeColumn, load: Load): Promise<void> {
+  const { table, options, attempt, analysis } = load;
+  for (const gap of within(unloaded, [{ ...ALL_TIME, start: options.earliest_start ?? ALL_TIME.start }])) {
+    if (gap.start === ALL_TIME.start && analysis.needsStart) continue;
+    const [missing] = joinRanges(
+      within(await filledBy(await renderSlice(gap, options, attempt), load), [gap]),
+      1,
+    );
+    const [range] = missing ? within([wholePartitions(missing, time, options)], [gap]) : [];
+    if (range)
+      warnOnce(
+        attempt,
+        `the source's rows ${describeRange(range)} have never been loaded; to load them, run: ${loadCommand(table.name)}${rangeFlags(range)}`,
+      );
+  }
+}

@@ -1,0 +1,125 @@
+import {
+  ALL_TIME,
+  describeRange,
+  joinRanges,
+  rangeFlags,
+  type TimeRange,
+  within,
+  without,
+} from "../calendar/time-range.ts";
+import { warnOnce } from "../job-kind/job-kind.ts";
+import { loadCommand } from "../table-writer/lake-name.ts";
+import { inSlices, type Slice } from "../table-writer/slices.ts";
+import type { TimeColumn } from "../table-writer/time-column.ts";
+import { refuse } from "../table-writer/unsafe-rows.ts";
+import type { Draft, WriteRequest, Written } from "../table-writer/write-request.ts";
+import { wholePartitions } from "./choose-slices.ts";
+import { type Load, writeRequestOf } from "./load.ts";
+import { firstStep, givesRows, heldRanges } from "./questions.ts";
+import type { RangeCheck } from "./range-check.ts";
+import { renderSlices } from "./render-load.ts";
+
+export interface ChunkContext {
+  load: Load;
+  time?: TimeColumn;
+  /** Absent if the template's rows cannot depend on its range. */
+  check?: RangeCheck;
+  /** The times at which a source is known to have changed, and those of them that a load has recorded. */
+  changed: TimeRange[];
+  recorded: TimeRange[];
+  /** No row before this is touched for the sake of a wider range. */
+  historyUntil?: string;
+  request: Partial<WriteRequest>;
+}
+
+/** Writes some slices in one commit, after making sure that the template gives them whole. */
+export async function writeChunk(
+  asked: Slice[],
+  context: ChunkContext,
+): Promise<Written & { slices: Slice[] }> {
+  const { load, time, check } = context;
+  const { options, attempt, table, analysis, mode } = load;
+  const request = { ...writeRequestOf(load), ...context.request };
+  const history = [{ ...ALL_TIME, end: context.historyUntil ?? ALL_TIME.start }];
+  const settle = async () => {
+    const slices =
+      (await check?.settle(asked, mode === "incremental" ? check.pad : (slice) => slice)) ?? asked;
+    return slices.flatMap((slice) =>
+      without([slice], without(history, asked)).map((range) => ({ ...slice, ...range })),
+    );
+  };
+  // The usual load is one slice up to now. The table's own rows show whether its start cuts a group, at no cost.
+  const [only, second] = asked;
+  const isUsual = mode === "incremental" && !second && only?.end === ALL_TIME.end && !check?.isWidening;
+  let [isSettled, mayEmpty] = [!check || !isUsual, mode !== "incremental" || load.flags.force];
+  let slices = isSettled ? await settle() : asked;
+
+  for (;;) {
+    let [doubt, last]: ["cut" | "empty" | undefined, Draft | undefined] = [undefined, undefined];
+    const holdBack = (draft: Draft) => {
+      last = draft;
+      if (!isSettled && time && mayBeCut(draft, time, load)) doubt = "cut";
+      else if (!mayEmpty && draft.rows === 0 && without(draft.differing, context.recorded).length > 0)
+        doubt = "empty";
+      return doubt !== undefined;
+    };
+    const read = analysis.filtersByTime ? slices : slices.slice(0, 1);
+    const script = await renderSlices(read, check?.readFor ?? ((slice) => slice), time, options, attempt);
+    const written = await table.write(script, { ...request, slices, holdBack });
+    if (doubt === "cut") [isSettled, slices] = [true, await settle()];
+    else if (doubt === "empty") mayEmpty = await refuseEmptySource(time, load);
+    else {
+      if (time && last && request.strategy === "merge") await warnOfVanished(slices, last, time, context);
+      return { ...written, leftOut: check?.isWidening ? 0 : written.leftOut, slices };
+    }
+  }
+}
+
+/** A cut group is outside the range, or else the first one within it. */
+function mayBeCut(
+  { leftOut, filled: [first], differing: [changed] }: Draft,
+  time: TimeColumn,
+  { options }: Load,
+): boolean {
+  if (leftOut > 0) return true;
+  if (!first || !changed) return false;
+  const step = { start: first.start, end: `${first.start}.001` };
+  return changed.start < wholePartitions(step, time, options).end;
+}
+
+async function refuseEmptySource(time: TimeColumn | undefined, load: Load): Promise<true> {
+  if (!time) return true;
+  const start = load.analysis.needsStart ? (await firstStep(time, load))?.start : undefined;
+  if (await givesRows({ ...ALL_TIME, start: start ?? ALL_TIME.start }, time, load)) return true;
+  return refuse(
+    "EMPTY_RESULT",
+    `the source has no rows at all, so replace-range would delete the latest rows of ${load.table.name.id}; ` +
+      'check the source, set options.strategy to "merge" if it holds only new rows, or add --force if that is meant',
+  );
+}
+
+/** `merge` keeps a partition for which the source has no rows. If the source has just changed there, they have vanished. */
+async function warnOfVanished(
+  slices: Slice[],
+  { filled }: Draft,
+  time: TimeColumn,
+  { load, changed, request }: ChunkContext,
+) {
+  const { options, table, attempt } = load;
+  const partitions = filled.map((range) => wholePartitions(range, time, options));
+  const doubtful = without(changed, [...partitions, ...(request.orphans?.ranges ?? [])]);
+  const suspects = slices.flatMap((slice) =>
+    within(doubtful, [slice]).map((range) => ({ ...range, only: slice.only })),
+  );
+  if (suspects.length === 0) return;
+  const [kept] = joinRanges(
+    await heldRanges(inSlices(suspects, time, "t", table.name.engine), time, load),
+    1,
+  );
+  if (!kept) return;
+  const command = `${loadCommand(table.name)}${rangeFlags(wholePartitions(kept, time, options))} --load-strategy replace-range`;
+  warnOnce(
+    attempt,
+    `merge keeps rows ${describeRange(kept)} that the source no longer has; to delete them, run: ${command}`,
+  );
+}
