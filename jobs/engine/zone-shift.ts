@@ -4,6 +4,7 @@ import type { Dialect } from "../../config/compat.ts";
 import { SqlError, type SqlProbe } from "../sql/probe.ts";
 import type { Script } from "../sql/script.ts";
 import { codeTokens } from "../sql/tokens.ts";
+import { varyingColumns } from "../sql/volatility.ts";
 
 export const isUtc = (zone: string) => /^((Etc\/)?(UTC|GMT)|Z|\+00:00)$/i.test(zone);
 
@@ -27,7 +28,6 @@ const ENGINES: Record<Dialect, EngineFacts> = {
     },
     spellings: (time) => [
       `'${time}' AS ${ZONED}`,
-      `'${time}' AS TIMESTAMP) AS ${ZONED}`,
       `TIMESTAMPTZ '${time}'`,
       `'${time}' :: TIMESTAMPTZ`,
       `'${time}' AS TIMESTAMPTZ`,
@@ -52,12 +52,41 @@ export async function refuseShiftedPeriod(
   const zone = (await engine.rows(facts.zoneQuery))[0]?.[0] ?? "UTC";
   if (isUtc(zone)) return;
   const words = codeTokens(query, dialect).map(({ key, source }) => key || source);
-  const text = `${words.join(" ")} ${await facts.planOf(query, engine)}`;
-  const time = utcTimes.find((each) => facts.spellings(each).some((spelling) => text.includes(spelling)));
+  const plan = await facts.planOf(query, engine);
+  const text = `${words.join(" ")} ${plan}`;
+  // An added number of hours is how a template makes a local time on purpose.
+  const casts = zonedCastsIn(plan).filter((cast) => !/\+ to_(hours|minutes)|\|\|/.test(cast));
+  const addsHours = words.some(
+    (word, at) => word === "+" && /HOUR|MINUTE/i.test(words.slice(at, at + 4).join()),
+  );
+  const isShifted = (time: string) => {
+    const [script, other] = [query, query.replaceAll(`'${time}'`, "''")].map((sql) => ({ sql, dialect })) as [
+      Script,
+      Script,
+    ];
+    const names = addsHours
+      ? []
+      : varyingColumns(script, other).filter((name) => !varyingColumns(script, script).includes(name));
+    const holdsTime = (cast: string) =>
+      cast.includes(`'${time}'`) ||
+      codeTokens(cast, dialect).some(({ parts }) => names.includes(parts.at(-1)?.toLowerCase() ?? ""));
+    return facts.spellings(time).some((spelling) => text.includes(spelling)) || casts.some(holdsTime);
+  };
+  const time = utcTimes.find(isShifted);
   if (!time) return;
   throw new SqlError(
     `the template sets the time zone ${zone}, so '${time}' would be read as a local time and the period would move; ` +
       "write '{{ start_utc }}+00' and '{{ end_utc }}+00', or remove the SET",
     "TIME_ZONE",
   );
+}
+
+/** The operand of each cast to a zoned timestamp in a plan of DuckDB's. */
+function zonedCastsIn(plan: string): string[] {
+  return [...plan.matchAll(new RegExp(` AS ${ZONED}\\)`, "g"))].map(({ index: end }) => {
+    let start = end;
+    for (let depth = 1; depth > 0 && start > 0; start--)
+      depth += Number(plan[start - 1] === ")") - Number(plan[start - 1] === "(");
+    return plan.slice(start + 1, end);
+  });
 }

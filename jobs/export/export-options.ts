@@ -46,7 +46,7 @@ const FORMATS = {
   "jsonl.gz": gzipped(JSONL),
 } satisfies Record<string, FormatEntry>;
 
-export const FORMAT_NAMES = Object.keys(FORMATS) as (keyof typeof FORMATS)[];
+const FORMAT_NAMES = Object.keys(FORMATS) as (keyof typeof FORMATS)[];
 
 const OPTIONS = optionGroup({
   ...TEMPLATE_OPTIONS,

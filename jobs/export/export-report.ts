@@ -41,7 +41,7 @@ export async function exportReport(attempt: Attempt): Promise<Outcome> {
 
   const stop = jobSignal(attempt, options.timeout_seconds);
   const prepared = await prepareReport(attempt, options, script, stop.signal);
-  const watched = await atStep("EXECUTE_SQL", () => watchSources(prepared.query, attempt));
+  const watched = await atStep("EXECUTE_SQL", () => watchSources(script, prepared.query, attempt));
   const record = { ...blankPublication(attempt), ...watched, is_complete, edition: earlier.edition };
   await check(prepared, options, attempt);
   const writeFile = async (path: string) => {

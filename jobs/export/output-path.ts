@@ -12,6 +12,7 @@ const LONGEST_NAME_BYTES = 240;
 export interface OutputPath {
   table: string;
   date: IsoDate;
+  extension: string;
   /** `{table}/{date}/` */
   folder: string;
   /** `{table}/{date}/{table}.csv` */
@@ -31,7 +32,7 @@ export function outputPathOf(
     );
   }
   const folder = `${table}/${calendarDay(date).toFormat(settings.compat.dateFolder)}/`;
-  return { table, date, folder, file: `${folder}${table}.${extension}` };
+  return { table, date, extension, folder, file: `${folder}${table}.${extension}` };
 }
 
 /** The lock that whoever publishes or prunes a table's date must hold. */

@@ -1,4 +1,3 @@
-import { FORMAT_NAMES } from "./export-options.ts";
 import { ownMarker } from "./marker.ts";
 import { MARKER } from "./output-path.ts";
 
@@ -7,10 +6,13 @@ const SPARKS = /^(part-\d{5}|_temporary\/|_(started|committed)_\d|\.[^/]*\.crc$)
 
 /**
  * Tells the files of a date folder that Daybook or Spark wrote from those that people saved there, by their names within
- * the folder. Without a marker of Daybook's to name the report, it is the table's name in any format.
+ * the folder. Without a marker of Daybook's to name the report, it is the job's own file or a runner's CSV.
  */
-export function ownFiles(table: string, markerText: string | undefined): (name: string) => boolean {
+export function ownFiles(
+  { table, extension }: { table: string; extension: string },
+  markerText: string | undefined,
+): (name: string) => boolean {
   const named = ownMarker(markerText)?.file;
-  const reports = named ? [named] : FORMAT_NAMES.map((ending) => `${table}.${ending}`);
+  const reports = named ? [named] : [extension, "csv"].map((ending) => `${table}.${ending}`);
   return (name) => name === MARKER || reports.includes(name) || SPARKS.test(name);
 }

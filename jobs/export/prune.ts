@@ -11,6 +11,7 @@ import { ownFiles } from "./own-files.ts";
 
 export interface Retention {
   table: string;
+  extension: string;
   jobType: JobType;
   /** The latest date to delete. `undefined` deletes nothing. */
   cutoff: IsoDate | undefined;
@@ -41,6 +42,7 @@ export function retentionOf(
   const progress = progressOf(period, now);
   return {
     table: job.tableName,
+    extension: options.extension,
     jobType: period.jobType,
     cutoff:
       progress === "future" ? undefined : cutoffOf(period.date, today, daysKept(place, options, settings)),
@@ -92,7 +94,7 @@ export async function prune(place: Place, retention: Retention, database: Databa
     if (!lock) continue;
     try {
       const marker = await readMarkerText(place, `${table}/${name}/`);
-      if (otherOwner(marker, jobType) || !(await removeFolder(place, table, name, marker))) continue;
+      if (otherOwner(marker, jobType) || !(await removeFolder(place, retention, name, marker))) continue;
       pruned.push(name);
       if (!ownMarker(marker)) foreign.push(name);
     } finally {
@@ -107,7 +109,7 @@ export async function foreignExpired(place: Place, retention: Retention): Promis
   const foreign: string[] = [];
   for (const name of await expiredFolders(place, retention)) {
     const marker = await readMarkerText(place, `${retention.table}/${name}/`);
-    if (!ownMarker(marker) && (await keysToPrune(place, retention.table, name, marker)).length > 0)
+    if (!ownMarker(marker) && (await keysToPrune(place, retention, name, marker)).length > 0)
       foreign.push(name);
   }
   return foreign;
@@ -120,9 +122,14 @@ export function describeForeign(names: string[], { name }: Place): string {
   return `${names.length} date folder(s) that Daybook did not write (${span}) from the ${name}; to keep more, raise ${setting}`;
 }
 
-async function removeFolder(place: Place, table: string, name: string, markerText: string | undefined) {
-  const keys = await keysToPrune(place, table, name, markerText);
-  const marker = `${place.prefix}${table}/${name}/${MARKER}`;
+async function removeFolder(
+  place: Place,
+  retention: Retention,
+  name: string,
+  markerText: string | undefined,
+) {
+  const keys = await keysToPrune(place, retention, name, markerText);
+  const marker = `${place.prefix}${retention.table}/${name}/${MARKER}`;
   // Delete the marker first, so that a crash cannot leave `_SUCCESS` without its file.
   await place.store.remove(keys.filter((key) => key === marker));
   await place.store.remove(keys.filter((key) => key !== marker));
@@ -130,9 +137,9 @@ async function removeFolder(place: Place, table: string, name: string, markerTex
 }
 
 /** People work in the mirror, so what they have saved there stays. */
-async function keysToPrune(place: Place, table: string, name: string, markerText: string | undefined) {
-  const folder = `${place.prefix}${table}/${name}/`;
-  const isOwn = ownFiles(table, markerText);
+async function keysToPrune(place: Place, retention: Retention, name: string, markerText: string | undefined) {
+  const folder = `${place.prefix}${retention.table}/${name}/`;
+  const isOwn = ownFiles(retention, markerText);
   return (await place.store.listKeys(folder)).filter(
     (key) => place.name !== "mirror" || isOwn(key.slice(folder.length)),
   );

@@ -91,7 +91,7 @@ export class Publication {
   }
 
   private reportsAmong(keys: string[]): string[] {
-    const isOwn = ownFiles(this.output.table, this.earlierMarker);
+    const isOwn = ownFiles(this.output, this.earlierMarker);
     const { length } = this.place.prefix + this.output.folder;
     return keys.filter((key) => key !== this.markerKey && isOwn(key.slice(length)));
   }

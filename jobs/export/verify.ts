@@ -60,7 +60,7 @@ export async function verifyTable(
         const names = place.folders.filter((name) => dateOfFolder(name) === date);
         let isThere = false;
         for (const name of names) {
-          const contents = await inspect(place, table, name);
+          const contents = await inspect(place, { table, extension: options.extension }, name);
           if (!contents) continue;
           isThere = true;
           const found = [...contents.problems, ...disagreementWithLog(contents, logged.get(date))];
@@ -80,11 +80,15 @@ export async function verifyTable(
 }
 
 /** `undefined` for a folder that holds only people's own files. */
-async function inspect(place: Place, table: string, name: string): Promise<FolderContents | undefined> {
-  const folder = `${table}/${name}/`;
+async function inspect(
+  place: Place,
+  job: { table: string; extension: string },
+  name: string,
+): Promise<FolderContents | undefined> {
+  const folder = `${job.table}/${name}/`;
   const text = await readMarkerText(place, folder);
   const marker = parseMarker(text);
-  const isOwn = ownFiles(table, text);
+  const isOwn = ownFiles(job, text);
   const files = (await place.store.listKeys(place.prefix + folder)).filter(
     (key) => !key.endsWith(`/${MARKER}`) && isOwn(key.slice((place.prefix + folder).length)),
   );

@@ -65,8 +65,11 @@ async function loadChanges({ changes, found, memory, seen, inputs }: Sources, st
   const tracker = await trackProgress(load, state);
   const timing = await timingOf(load);
   const time = timing?.time;
-  if (timing && (mode === "backfill" || (mode === "full" && tracker.resumesAt)))
-    await save(await beforePartialLoad(state, timing, load));
+  if (timing && (mode === "backfill" || (mode === "full" && tracker.resumesAt))) {
+    await beforePartialLoad(state, timing, load);
+    // An append saves the state before each commit anyway.
+    if (load.options.strategy !== "append") await save(state);
+  }
 
   const history = {
     fileGroups: memory.fileGroups,
@@ -181,12 +184,11 @@ async function signalAfter(inputs: string | undefined, { table, attempt: { run }
 }
 
 /** Notes in `state` what the watermark is about to hide from the next incremental load. */
-async function beforePartialLoad(state: LoadState, { time }: Timing, load: Load): Promise<LoadState> {
+async function beforePartialLoad(state: LoadState, { time }: Timing, load: Load): Promise<void> {
   const from = await lookBackStart(time, load);
   // Where a new table's history begins is the user's choice, so that is only told. Its keys are all loaded.
   if (from === ALL_TIME.start && load.mode === "backfill" && !load.flags.only) state.unloaded ??= [ALL_TIME];
   else if (!state.unloaded || load.flags.only) state.revisitFrom ??= from;
-  return state;
 }
 
 /** Those that lie before the look-back, which is loaded anyway. */

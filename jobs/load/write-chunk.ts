@@ -1,6 +1,7 @@
 import {
   ALL_TIME,
   describeRange,
+  type Instant,
   joinRanges,
   rangeFlags,
   type TimeRange,
@@ -50,7 +51,10 @@ export async function writeChunk(
   };
   // The usual load is one slice up to now. The table's own rows show whether its start cuts a group, at no cost.
   const [only, second] = asked;
-  const isUsual = mode === "incremental" && !second && only?.end === ALL_TIME.end && !check?.isWidening;
+  // Not where they stay as they are when their group is missing from the result.
+  const hidesCuts = analysis.aggregates && (options.strategy === "upsert" || options.strategy === "append");
+  const isUsual =
+    mode === "incremental" && !second && only?.end === ALL_TIME.end && !check?.isWidening && !hidesCuts;
   let [isSettled, mayEmpty] = [!check || !isUsual, mode !== "incremental" || load.flags.force];
   let slices = isSettled ? await settle() : asked;
 
@@ -58,7 +62,7 @@ export async function writeChunk(
     let [doubt, last]: ["cut" | "empty" | undefined, Draft | undefined] = [undefined, undefined];
     const holdBack = (draft: Draft) => {
       last = draft;
-      if (!isSettled && time && mayBeCut(draft, time, load)) doubt = "cut";
+      if (!isSettled && time && mayBeCut(draft, only?.start ?? ALL_TIME.start, time, load)) doubt = "cut";
       else if (!mayEmpty && draft.rows === 0 && without(draft.differing, context.recorded).length > 0)
         doubt = "empty";
       return doubt !== undefined;
@@ -78,13 +82,16 @@ export async function writeChunk(
 /** A cut group is outside the range, or else the first one within it. */
 function mayBeCut(
   { leftOut, filled: [first], differing: [changed] }: Draft,
+  start: Instant,
   time: TimeColumn,
-  { options }: Load,
+  { options, analysis }: Load,
 ): boolean {
-  if (leftOut > 0) return true;
-  if (!first || !changed) return false;
-  const step = { start: first.start, end: `${first.start}.001` };
-  return changed.start < wholePartitions(step, time, options).end;
+  if (start === ALL_TIME.start) return false;
+  const endOf = (start: Instant) => wholePartitions({ start, end: `${start}.001` }, time, options).end;
+  // `merge` passes over a partition without rows, although the cut may be what has emptied it.
+  const skipsFirst =
+    analysis.aggregates && options.strategy !== "replace-range" && !(first && first.start < endOf(start));
+  return leftOut > 0 || skipsFirst || (!!first && !!changed && changed.start < endOf(first.start));
 }
 
 async function refuseEmptySource(time: TimeColumn | undefined, load: Load): Promise<true> {

@@ -1,5 +1,5 @@
 import { UsageError } from "../../config/errors.ts";
-import { addDays, calendarDay, type IsoDate, isoDate, todayIn } from "../calendar/dates.ts";
+import { addDays, type IsoDate, todayIn } from "../calendar/dates.ts";
 import { type JobType, type Period, periodOf, periodsBetween, UNITS } from "../calendar/period.ts";
 import { exportOptions } from "../export/export-options.ts";
 import { cutoffOf } from "../export/prune.ts";
@@ -117,17 +117,16 @@ function pruneWarning(job: Job, tasks: Task[], { settings, now }: RunContext): s
   const today = todayIn(settings.zone, now);
   // The next scheduled run's input date is the last day of the current period: today, for a daily job.
   const nextInput = periodOf(dates[0].jobType, today, settings.zone).endDate;
-  const unit = UNITS[dates[0].jobType];
   const cutoff = cutoffOf(nextInput, addDays(nextInput, 1), days);
-  const kept = isoDate(
-    calendarDay(nextInput)
-      .startOf(unit)
-      .minus({ [unit]: keep_last - 1 }),
-  );
-  const expiring = dates.map(({ date }) => date).filter((date) => cutoff && date <= cutoff && date < kept);
+  // That run's own period is one of those that `keep_last` keeps.
+  const spared = Math.max(0, keep_last - 1);
+  const expiring = dates
+    .slice(0, Math.max(0, dates.length - spared))
+    .map(({ date }) => date)
+    .filter((date) => cutoff && date <= cutoff);
   if (expiring.length === 0) return undefined;
   const span = expiring.length === 1 ? expiring[0] : `${expiring[0]} to ${expiring.at(-1)}`;
-  return `${job.tableName}: the next scheduled run will prune ${span} from the store, which keeps ${days} day(s); to keep more, raise RETENTION_DAYS or options.retention_days`;
+  return `${job.tableName}: the next scheduled run will prune ${span} from the store, which keeps ${days} day(s); to keep more, raise RETENTION_DAYS, options.retention_days or options.keep_last`;
 }
 
 /** Runs the named load, view and ingest jobs after their parents. With no names, runs all of them. */

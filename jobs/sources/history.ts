@@ -14,6 +14,8 @@ export interface PeriodVersion {
   /** Of the whole table, such as a snapshot id. While it is equal, nothing has changed. */
   state?: string;
   files?: FilesVersion;
+  /** Each Iceberg column as `id name`, since a name can pass to another column without a commit. */
+  layout?: string[];
   rows?: { columns: string[]; digest: string };
   /** The last commit of a load, and whether it was certain to have ended. */
   load?: { id: number; isSettled: boolean };
@@ -24,6 +26,7 @@ export interface TableHistory {
   columns: string[];
   /** Whether it is partitioned or loaded by time, as a table of facts is and a dimension is not. */
   isByTime: boolean;
+  isPartitioned: boolean;
   versionOf(filter: Condition, duckdb: CatalogReader): Promise<PeriodVersion>;
   /** `version` is the one to compare with next time. */
   compare(

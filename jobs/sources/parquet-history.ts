@@ -60,6 +60,7 @@ export function parquetHistory(
   return {
     columns,
     isByTime: files.some((file) => file.fields.some(isFieldOfTime) || holdsDates(file)),
+    isPartitioned: files.some(({ fields }) => fields.length > 0),
     versionOf,
     async compare(before, filter, duckdb) {
       const version = await versionOf(filter, duckdb);

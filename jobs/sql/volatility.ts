@@ -25,6 +25,12 @@ export function volatilityOf({ sql, dialect }: Script): { isVolatile: boolean; s
   return { isVolatile: uses.includes(undefined), stamps: uses.filter((stamp) => stamp !== undefined) };
 }
 
+/** How often a script uses a time, other than as a label that nothing else refers to. */
+export function usesOf(time: string, { sql, dialect }: Script): number {
+  const tokens = codeTokens(sql, dialect);
+  return tokens.filter(({ source }, at) => source.includes(time) && !stampAt(tokens, at)).length;
+}
+
 const ENDS_LIST = /^(FROM|WHERE|GROUP|HAVING|ORDER|LIMIT|QUALIFY|WINDOW|UNION|INTERSECT|EXCEPT|;)$/;
 
 /**

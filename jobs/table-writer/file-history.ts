@@ -93,6 +93,7 @@ function historyAt(
   return {
     columns,
     isByTime: time !== undefined,
+    isPartitioned: false,
     versionOf,
     // Loads hand on their own changes. This finds those of other programs, and those that the job database has lost.
     async changesSince(mark, question, duckdb) {

@@ -135,6 +135,10 @@ describe("says that it cannot tell, and still restates,", () => {
       "with no period filter",
       `WITH p AS (SELECT TIMESTAMP '{{ start_utc }}' AS s) SELECT ts FROM ${FACT}, p WHERE ts >= s AND ts < s + INTERVAL 1 DAY`,
     ],
+    [
+      "with no period filter",
+      `SELECT (SELECT count(*) FROM ${FACT} WHERE ${RANGE} AND false) AS n, * FROM ${FACT} QUALIFY count(*) OVER () > 0 AND ${RANGE}`,
+    ],
     ["filters its own table", `CREATE TEMP TABLE t AS FROM ${FACT}; FROM t WHERE ${RANGE}`],
     ["has a set-up statement", `SET TimeZone = 'Asia/Tokyo'; FROM ${FACT} WHERE ${RANGE}`],
   ])("when the job %s", async (reason, sql) => {
@@ -164,6 +168,24 @@ it.each(["", "WHERE ts >= '2020-01-01'", "WHERE ts < '9999-12-31'"])(
     expect([await project.stale(), project.marker().rows]).toEqual([[], 7]);
   },
 );
+
+it("takes a table that is joined as of the day for a dimension", async () => {
+  const project = await lateProject();
+  mkdirSync(`${project.folder}/../stations`);
+  const stations = (name) =>
+    plainDuckdb(
+      `COPY (SELECT '${name}' AS name, DATE '2020-01-01' AS opened) TO '${project.folder}/../stations/all.parquet'`,
+    );
+  await project.addJob(
+    "sales",
+    `SELECT name, ts FROM ${FACT}, files.gold.stations WHERE ${RANGE} AND opened <= '{{ date_str }}'`,
+  );
+  await Promise.all([project.arrive(15), stations("North")]);
+  await project.succeed(["1", "2025-01-15"]);
+  await stations("South");
+  await project.succeed(["1", "2025-01-16", "--restate"]);
+  expect([await project.stale(), project.marker().edition]).toEqual([[], 1]);
+});
 
 it("looks back as far as RESTATE_DAYS, and at a month the night after", async () => {
   const project = await withLateDay(`FROM ${FACT} WHERE ${RANGE}`);

@@ -54,7 +54,7 @@ it("leaves people's own files in the mirror through a rerun, a change of format 
   await project.succeed(["1", "2025-01-15"]);
   expect(project.files("mirror")).toEqual([...own, "r/2025-01-15/_SUCCESS", "r/2025-01-15/r.parquet"].sort());
   await project.succeed(["verify"]);
-  await project.succeed(["1", "2025-01-16"]);
+  for (const date of ["2025-01-16", "2025-01-17"]) await project.succeed(["1", date]);
   expect(project.files("mirror").filter((path) => path.includes("01-15"))).toEqual(own);
 });
 

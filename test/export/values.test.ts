@@ -129,6 +129,8 @@ describe("time in templates:", () => {
     "SELECT n FROM t WHERE ts >= '{{ start_utc }}'",
     "SELECT n FROM t WHERE ts BETWEEN TIMESTAMP '{{ start_utc }}' AND now()",
     "WITH p AS (SELECT '{{ end_utc }}'::timestamptz AS e) SELECT n FROM t JOIN p ON ts < e",
+    "WITH p AS (SELECT TIMESTAMP '{{ end_utc }}' AS e) SELECT n FROM t, p WHERE ts < e",
+    "SELECT n FROM t WHERE ts >= TIMESTAMP '{{ start_utc }}' - INTERVAL 1 DAY",
     "CREATE TEMP TABLE u AS FROM t WHERE ts < '{{ end_utc }}'; SET TimeZone = 'UTC'; FROM u",
   ])("refuses a period that SET TimeZone would move: %s", async (sql) => {
     expect(await exported(hours("TIMESTAMPTZ") + sql)).toMatchObject({

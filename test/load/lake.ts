@@ -49,8 +49,12 @@ export async function createLake({ catalog = "lake", ...projectOptions } = {}) {
   const selectFromFile = (sql) =>
     plainDuckdb(`ATTACH ${quoteText(`${project.home}/.daybook/lake.duckdb`)} AS lake (READ_ONLY); ${sql}`);
 
+  const rowsOf = (table, columns) =>
+    (catalog === "lake" ? selectFromFile : select)(`SELECT ${columns} FROM ${path(table)}`);
+
   return {
     ...project,
+    rowsOf,
     schema,
     path,
     tryLoad,
@@ -71,9 +75,7 @@ export async function createLake({ catalog = "lake", ...projectOptions } = {}) {
     },
     /** A table's rows as `1:10 2:20`, sorted. */
     async shown(table, columns = "id, amount") {
-      const read = catalog === "lake" ? selectFromFile : select;
-      const rows = await read(`SELECT ${columns} FROM ${path(table)}`);
-      return rows
+      return (await rowsOf(table, columns))
         .map((row) => row.map(String).join(":"))
         .sort()
         .join(" ");

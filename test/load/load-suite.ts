@@ -181,6 +181,29 @@ export function loadSuite(target) {
     await expect(lake.shown("t", "note")).rejects.toThrow("note");
   });
 
+  it("merges a key that has moved to another day once, unless it is newer where it is, and counts what it did", async () => {
+    const rows = [
+      [1, "01 10:00:00", 5],
+      [2, "01 11:00:00", 5],
+      [3, "09 10:00:00", 5],
+      [4, "09 11:00:00", 5],
+    ];
+    const lake = await withTable(fromRows(rows), { keys: "id", latest_by: "amount" });
+    lake.edit("t", fromRows([[1, "09 12:00:00", 6], [2, "09 12:00:00", 4], rows[2], [5, "09 13:00:00", 1]]));
+    const { t } = await lake.load();
+    expect(await lake.shown("t", "id, day(ts)")).toBe("1:9 2:1 3:9 5:9");
+    expect(t.message).toContain("1 added, 1 changed, 1 deleted");
+  });
+
+  it("stores a day's whole numbers in a column of doubles", async () => {
+    const lake = await withTable(
+      fromRows([[1, "01 10:00:00", 1]], "id, ts, CAST(amount / 2 AS DOUBLE) AS amount"),
+    );
+    lake.edit("t", fromRows([[2, "09 10:00:00", 3]]));
+    await lake.load();
+    expect(await lake.shown("t", "id, CAST(amount * 2 AS INT)")).toBe("1:1 2:6");
+  });
+
   it("refuses to rebuild from an empty source unless forced", async () => {
     const lake = await withTable(fromRows([[1, "01 10:00:00", 1]]));
     lake.edit("t", fromRows([]));

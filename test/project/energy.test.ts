@@ -126,6 +126,8 @@ test("a corrected code, a corrected time and a removed file leave no old rows be
 
   lake.write(`${READINGS}/june.csv`, june("10"));
   for (const name of ["mistake.csv", "generated_corrections.csv"]) rmSync(join(lake.home, READINGS, name));
+  expect((await lake.run(command)).stderr).toContain("add --force to delete them");
+  await lake.succeed(["load", "bronze.energy_readings", "--force"]);
   await lake.succeed(command);
   await expectCountedOnce(lake);
   expect((await lake.select("SELECT date_key FROM lake.gold.dim_date ORDER BY 1")).flat()).toEqual([

@@ -22,9 +22,10 @@ export async function rerunAndCompare(attempt: Attempt, record: Published) {
   for (const publication of publications) await publication.claim(period.jobType);
   const earlier = earlierEdition(publications, record);
 
+  const script = await renderJob(attempt, options);
   const stop = jobSignal(attempt, options.timeout_seconds);
-  const prepared = await prepareReport(attempt, options, await renderJob(attempt, options), stop.signal);
-  const watched = await watchSources(prepared.query, attempt);
+  const prepared = await prepareReport(attempt, options, script, stop.signal);
+  const watched = await watchSources(script, prepared.query, attempt);
   const writeFile = (path: string) =>
     prepared.query.writeFile(path, options.format).finally(() => prepared.release());
   const report = await writeReport(writeFile, options, [], attempt, stop);

@@ -4,11 +4,13 @@ import type { BoundQuery, QuerySources } from "../../engine/engine.ts";
 import type { Attempt, RunContext } from "../../job-kind/job-kind.ts";
 import { fullName, type TableName } from "../../sources/catalog.ts";
 import type { PeriodVersion, TableHistory, Verdict } from "../../sources/history.ts";
-import type { Condition } from "../../sql/conditions.ts";
+import { comparisonsIn, type Condition, TRUE } from "../../sql/conditions.ts";
 import { SqlError } from "../../sql/probe.ts";
+import type { Script } from "../../sql/script.ts";
+import { usesOf } from "../../sql/volatility.ts";
 import { SharedCache } from "../../support/shared-cache.ts";
 import { historyOf } from "../../table-writer/file-history.ts";
-import { periodFilterOn } from "./period-filter.ts";
+import { hasStart, type PeriodFilter, periodFilterOn } from "./period-filter.ts";
 
 /** Stored in `etl_publication.watches`. */
 export interface Watch {
@@ -27,39 +29,60 @@ export interface Watched {
   unwatched: string | null;
 }
 
+type Read = Pick<Watch, "table" | "name"> & PeriodFilter & { history: TableHistory };
+
 const unseen = (unwatched: string): Watched => ({ watches: [], unwatched });
 
 /** Call while the query's session is open, so that the versions are of the very rows that it reads. */
-export async function watchSources(query: BoundQuery, { run, period, notes }: Attempt): Promise<Watched> {
+export async function watchSources(
+  script: Script,
+  query: BoundQuery,
+  { run, period }: Attempt,
+): Promise<Watched> {
   if (run.settings.restateDays === 0) return unseen("ran with RESTATE_DAYS=0");
   if (!query.sources) return unseen("runs on Spark");
   const { tables, blindSpot, reader } = await query.sources();
-  const watches = new Map<string, Watch>();
   const reasons = blindSpot ? [blindSpot] : [];
-  const whole: { table: string; isByTime: boolean }[] = [];
-  let watchesFacts = false;
-
+  const read: Read[] = [];
   for (const source of tables) {
-    const table = fullName(source.name);
-    const history = await historyOf(source, reader, run);
-    if (!history) {
-      if (source.filter) reasons.push(`reads ${table}, which keeps no history`);
-      continue;
-    }
-    const { filter, isPartial } = periodFilterOn(source.filter, history.columns, period);
-    const version = filter && (await versionOf(history, filter, reader));
-    if (version)
-      watches.set(table + JSON.stringify(filter), { table, name: source.name, filter, isPartial, version });
-    else if (filter || isPartial) reasons.push(`filters ${table} in a way that Daybook cannot follow`);
-    else whole.push({ table, isByTime: history.isByTime });
-    watchesFacts ||= !!version && history.isByTime;
+    const [table, history] = [fullName(source.name), await historyOf(source, reader, run)];
+    if (history)
+      read.push({
+        table,
+        name: source.name,
+        history,
+        ...periodFilterOn(source.filter, history.columns, period),
+      });
+    else if (source.filter) reasons.push(`reads ${table}, which keeps no history`);
   }
 
-  // A period can also reach a table through a join or a variable. Such a table would pass for a dimension.
-  const hidesPeriod =
-    watches.size === 0 && [period.startUtc, period.endUtc].some((time) => notes.renderedSql?.includes(time));
-  const suspect = whole.find(({ isByTime }) => hidesPeriod || (isByTime && !watchesFacts));
-  if (suspect) reasons.push(`reads ${suspect.table} with no period filter that Daybook can follow`);
+  // Beside a table that is filtered for just the period, `opened <= '2025-01-15'` only picks a dimension's rows.
+  const hasFacts = read.some(({ filter }) => filter && hasStart(filter));
+  const isAsOf = ({ filter, history }: Read) =>
+    hasFacts && !history.isByTime && !(filter && hasStart(filter));
+  const filtered = read.filter((each) => each.filter && !isAsOf(each));
+  const watches = new Map<string, Watch>();
+  for (const { table, name, history, filter = TRUE, isPartial } of filtered) {
+    const version = await versionOf(history, filter, reader);
+    if (version) watches.set(table + JSON.stringify(filter), { table, name, filter, isPartial, version });
+    else reasons.push(`filters ${table} in a way that Daybook cannot follow`);
+  }
+
+  // A period can also reach a table through a join, a variable or an aggregate. Such a table would pass for a dimension.
+  const understood = filtered
+    .flatMap(({ filter = TRUE }) => comparisonsIn(filter))
+    .flatMap(({ literals }) => literals);
+  const hidesPeriod = [period.startUtc, period.endUtc].some(
+    (time) => usesOf(time, script) > understood.filter((literal) => literal.includes(time)).length,
+  );
+  const watchesByTime = filtered.some(({ history }) => history.isByTime);
+  for (const { table, history, filter, isPartial } of read.filter((each) => !filtered.includes(each))) {
+    // A dimension may well be loaded by time, but is not partitioned by it.
+    const isOfFacts = history.isByTime && (history.isPartitioned || !watchesByTime);
+    if (isPartial && !filter) reasons.push(`filters ${table} in a way that Daybook cannot follow`);
+    else if (hidesPeriod || isOfFacts)
+      reasons.push(`reads ${table} with no period filter that Daybook can follow`);
+  }
   return { watches: [...watches.values()], unwatched: reasons[0] ?? null };
 }
 

@@ -49,20 +49,25 @@ const changesRows = ({ summary }: Snapshot) => summary?.operation !== "replace";
 export class IcebergHistory implements TableHistory {
   readonly columns: string[];
   readonly isByTime: boolean;
+  readonly isPartitioned: boolean;
+  private readonly layout: string[];
   private readonly written = new SharedCache<Manifest[]>();
 
   constructor(private readonly table: IcebergTable) {
     this.columns = table.manifests.columns.map(({ name }) => foldName(name));
-    this.isByTime = table.files?.isByTime ?? false;
+    this.layout = table.manifests.columns.map(({ id, name }) => `${id} ${name}`);
+    this.isPartitioned = this.isByTime = table.files?.isByTime ?? false;
   }
 
   async versionOf(filter: Condition, duckdb: CatalogReader) {
     const { current, files } = this.table;
     const near = (await files?.near(filter, duckdb)) ?? [];
-    return { state: current?.["snapshot-id"], files: filesVersion(near, filter) };
+    return { state: current?.["snapshot-id"], files: filesVersion(near, filter), layout: this.layout };
   }
 
   async compare(before: PeriodVersion, filter: Condition, duckdb: CatalogReader) {
+    if (before.layout?.some((column) => !this.layout.includes(column)))
+      return { verdict: "unsure", version: before } as const;
     if (before.state === this.table.current?.["snapshot-id"])
       return { verdict: "same", version: before } as const;
     const version = await this.versionOf(filter, duckdb);

@@ -55,6 +55,20 @@ it("takes an overwrite with the same rows for no change", async () => {
   expect((await project.status()).stale).toEqual([]);
 });
 
+it("notices that a name has passed to another column, which makes no snapshot", async () => {
+  const project = await withTable("jdbc", catalogEnv("jdbc"));
+  const alter = (change) => `ALTER TABLE ${project.table} ${change}`;
+  await sparkSql(alter("ADD COLUMN amount INT"), `UPDATE ${project.table} SET amount = 5`);
+  await project.addJob(
+    "sales",
+    `SELECT sum(amount) AS amount, 1 AS one FROM ${project.table} WHERE ${RANGE}`,
+  );
+  await project.succeed(["1", "2025-01-15"]);
+  await sparkSql(alter("DROP COLUMN amount"), alter("ADD COLUMN amount INT"));
+  await project.succeed(["1", "2025-01-16"]);
+  expect((await project.status()).stale).toHaveLength(1);
+});
+
 it("on the Spark engine waits for data, says that it cannot watch, restates, and refuses a moved period", async () => {
   const project = await withTable("ice", { ...catalogEnv("hive"), ...sparkEnv, ENGINE: "spark" });
   const sql = `SELECT count(*) AS n FROM ${project.table} WHERE ${RANGE}`;

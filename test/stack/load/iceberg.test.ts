@@ -132,3 +132,36 @@ it.each([
   await lake.load();
   expect(await lake.shown("t")).toBe("2:3");
 });
+
+it.each([
+  ["DuckDB", ICEBERG_FROM_DUCKDB],
+  ["Spark", ICEBERG_FROM_SPARK],
+])(
+  "from %s, gives a new table its properties and weeks, compacts after a load, verifies, and deletes a range",
+  async (_, target) => {
+    const lake = await createLake({ ...target, env: { ...target.env, ...sparkEnv } });
+    const rows = [
+      [1, "06 10:00:00", 1],
+      [2, "13 10:00:00", 2],
+      [3, "13 11:00:00", 3],
+    ];
+    const table_properties = { "write.parquet.compression-codec": "gzip", team: "it's ours" };
+    await lake.add("t", fromRows(rows.slice(0, 2)), {
+      time_column: "ts",
+      partition_by: "week(ts)",
+      maintain: true,
+      table_properties,
+    });
+    await lake.load();
+    expect(await sparkSql(`SHOW TBLPROPERTIES ${lake.path("t")}`)).toEqual(
+      expect.arrayContaining(Object.entries(table_properties)),
+    );
+    lake.edit("t", fromRows(rows));
+    expect((await lake.load()).t.message).toContain("compacted 2 data file(s) into 1");
+    await lake.succeed(["verify", "--lake"]);
+    await lake.succeed(["load", "t", "--start", "2025-01-06", "--end", "2025-01-06", "--delete"]);
+    expect((await lake.run(["verify", "--lake"])).stdout).toContain(
+      "2025-01-06: 0 row(s), and a rebuild has 1",
+    );
+  },
+);
