@@ -7,7 +7,7 @@ import {
   readLoadState,
   writeLoadState,
 } from "../job-db/load-state.ts";
-import type { Attempt, Outcome } from "../job-kind/job-kind.ts";
+import { type Attempt, noNewData, type Outcome } from "../job-kind/job-kind.ts";
 import { loadFlagsOf } from "../job-kind/load-flags.ts";
 import { fileStamp } from "../support/files.ts";
 import { LakeTable } from "../table-writer/lake-table.ts";
@@ -84,7 +84,7 @@ async function ingestFiles(source: Files, attempt: Attempt): Promise<Outcome> {
   const known = await readLoadState(run.database, table.name.id);
   const before = known.signal && (await tableVersion());
   if (!isAskedFor && before && known.signal === signalOf(before))
-    return noNewData("neither its files nor the job have changed since the last ingest");
+    return noNewData("INGEST", "neither its files nor the job have changed since the last ingest");
 
   const options = hashOf(job.options);
   const isTableUnchanged = Boolean(before) && known.files?.version === before;
@@ -101,7 +101,7 @@ async function ingestFiles(source: Files, attempt: Attempt): Promise<Outcome> {
     const files = list && { job: options, strategy, version, list };
     await writeLoadState(run.database, table.name.id, { signal: signalOf(version), files });
   }
-  if (!written) return noNewData("files have been removed, but none is new or changed");
+  if (!written) return noNewData("INGEST", "files have been removed, but none is new or changed");
   Object.assign(attempt.notes.details, { strategy, files: paths.length, files_read: filesRead });
   const counted = filesRead < paths.length ? `${filesRead} of ${paths.length}` : paths.length;
   return outcomeOf(written, [strategy, `${counted} file(s)`], table, attempt);
@@ -115,13 +115,9 @@ async function ingestNoFiles(
 ): Promise<Outcome> {
   const script = withoutRows(fields, table.name.engine);
   const written = await table.write(script, { ...request, strategy: "append", checks: [] });
-  if (!written.changed) return noNewData("its folder has no files to read");
+  if (!written.changed) return noNewData("INGEST", "its folder has no files to read");
   Object.assign(attempt.notes.details, { strategy: request.strategy, files: 0, files_read: 0 });
   return outcomeOf(written, [request.strategy, "0 file(s)"], table, attempt);
-}
-
-function noNewData(reason: string): Outcome {
-  return { status: "skipped", operation: "INGEST", code: "no_new_data", message: `no new data: ${reason}` };
 }
 
 const hashOf = (value: unknown) => createHash("sha256").update(JSON.stringify(value)).digest("hex");

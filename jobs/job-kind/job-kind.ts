@@ -79,6 +79,10 @@ export interface Outcome {
   location?: string;
 }
 
+export function noNewData(operation: Step, reason: string): Outcome {
+  return { status: "skipped", operation, code: "no_new_data", message: `no new data: ${reason}` };
+}
+
 /** What a value of `etl_job.kind` stands for. */
 export interface JobKind {
   /** Checks the job's row, and says where its result will go. No I/O. */

@@ -12,12 +12,29 @@ import type { Reads, TableRead } from "../sql/reads.ts";
 import { fileStamp } from "../support/files.ts";
 import { lakeName, lakeNameOf } from "../table-writer/lake-name.ts";
 import { versionOf } from "../table-writer/read-table.ts";
+import type { Load } from "./load.ts";
 import type { Listing } from "./source-files.ts";
 
 type Version = string | undefined;
 
+/** The table's own version counts too: one that someone has dropped or emptied has to be loaded again. */
+export function readSignal(listing: Listing, { table, analysis, options, attempt: { job, run } }: Load) {
+  return table.read(async (session) => {
+    const versions = await sourceVersions(analysis.reads, listing, table.name.engine, session, run);
+    const definition = [analysis.script.sql, JSON.stringify(job.options), options.strategy];
+    const inputs = fingerprintOf([...definition, ...analysis.reads.views, ...versions]);
+    const signal = inputs && fingerprintOf([inputs, await versionOf(table.name, session, run.database)]);
+    return { inputs, signal };
+  });
+}
+
+export async function signalAfter(inputs: string | undefined, { table, attempt: { run } }: Load) {
+  if (!inputs) return undefined;
+  return fingerprintOf([inputs, await table.read((session) => versionOf(table.name, session, run.database))]);
+}
+
 /** A version of each source. One that is `undefined` may have changed at any time. */
-export async function sourceVersions(
+async function sourceVersions(
   reads: Reads,
   listing: Listing,
   engine: EngineName,

@@ -49,10 +49,20 @@ export async function listFiles({
   return listing;
 }
 
-export const isRemote = (path: string) => path.includes("://");
+const isRemote = (path: string) => path.includes("://");
+
+/** An empty drop folder is no failure. But the query cannot run without it, so any other source has to wait too. */
+export function whyIdle(listing: Listing, earlier: FileGroup[], load: Load): string | undefined {
+  const pattern = emptyFolder(listing, earlier, load);
+  const { script, reads } = load.analysis;
+  if (!pattern || codeTokens(script.sql, script.dialect).some(({ key }) => key === "UNION")) return undefined;
+  if (reads.files.length + reads.tables.length + reads.shortNames.length > 1)
+    load.attempt.notes.warnings.push(`its other sources are not loaded while no file matches ${pattern}`);
+  return `no file matches ${pattern}`;
+}
 
 /** A pattern that matches no file, although its folder is there. On a server, earlier files must stand for the folder. */
-export function emptyFolder(listing: Listing, earlier: FileGroup[], { attempt }: Load): string | undefined {
+function emptyFolder(listing: Listing, earlier: FileGroup[], { attempt }: Load): string | undefined {
   return [...listing].find(([pattern, files]) => {
     const folder = /^[^*?[]*?(?=[^/]*[*?[])/.exec(pattern)?.[0];
     if (files.size > 0 || folder === undefined) return false;

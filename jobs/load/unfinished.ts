@@ -8,13 +8,23 @@ import {
   within,
   without,
 } from "../calendar/time-range.ts";
+import type { LoadState } from "../job-db/load-state.ts";
 import { warnOnce } from "../job-kind/job-kind.ts";
 import { loadCommand } from "../table-writer/lake-name.ts";
 import type { TimeColumn } from "../table-writer/time-column.ts";
 import { wholePartitions } from "./choose-slices.ts";
 import type { Load } from "./load.ts";
+import { lookBackStart } from "./plan-chunks.ts";
 import { filledBy, heldRanges } from "./questions.ts";
 import { renderSlice } from "./render-load.ts";
+
+/** Notes in `state` what the watermark is about to hide from the next incremental load. */
+export async function beforePartialLoad(state: LoadState, time: TimeColumn, load: Load): Promise<void> {
+  const from = await lookBackStart(time, load);
+  // Where a new table's history begins is the user's choice, so that is only told. Its keys are all loaded.
+  if (from === ALL_TIME.start && load.mode === "backfill" && !load.flags.only) state.unloaded ??= [ALL_TIME];
+  else if (!state.unloaded || load.flags.only) state.revisitFrom ??= from;
+}
 
 /** After an edit: the rows outside `loaded` are still those of the earlier template. */
 export async function warnOfOldLogic(loaded: TimeRange[], time: TimeColumn, load: Load): Promise<void> {

@@ -8,14 +8,23 @@ import {
   within,
   without,
 } from "../calendar/time-range.ts";
+import type { Change } from "../job-db/table-changes.ts";
 import { warnOnce } from "../job-kind/job-kind.ts";
 import { loadCommand } from "../table-writer/lake-name.ts";
-import { inSlices, type Slice } from "../table-writer/slices.ts";
+import { describeSlice, inSlices, type Slice } from "../table-writer/slices.ts";
 import type { TimeColumn } from "../table-writer/time-column.ts";
 import { refuse } from "../table-writer/unsafe-rows.ts";
-import type { Draft, WriteRequest, Written } from "../table-writer/write-request.ts";
+import {
+  addWritten,
+  describeWritten,
+  type Draft,
+  NOTHING_WRITTEN,
+  type WriteRequest,
+  type Written,
+} from "../table-writer/write-request.ts";
 import { wholePartitions } from "./choose-slices.ts";
 import { type Load, writeRequestOf } from "./load.ts";
+import type { Tracker } from "./progress.ts";
 import { firstStep, givesRows, heldRanges } from "./questions.ts";
 import type { RangeCheck } from "./range-check.ts";
 import { renderSlices } from "./render-load.ts";
@@ -33,11 +42,46 @@ export interface ChunkContext {
   request: Partial<WriteRequest>;
 }
 
+export async function writeChunks(chunks: Slice[][], tracker: Tracker, context: ChunkContext) {
+  const { attempt, table } = context.load;
+  let total = NOTHING_WRITTEN;
+  const slices: Slice[] = [];
+  for (const [index, asked] of chunks.entries()) {
+    const chunk = `chunk ${index + 1} of ${chunks.length}, ${asked.map(describeSlice).join(", ")}`;
+    const written = await tracker
+      .track(asked.at(-1)?.end ?? ALL_TIME.end, () => writeChunk(asked, context))
+      .catch((error: unknown) => {
+        if (chunks.length > 1 && error instanceof Error)
+          error.message += `\nThat was ${chunk}; the same command resumes there.`;
+        throw error;
+      });
+    if (chunks.length > 1)
+      attempt.run.logger.info(
+        `${table.name.id}: ${chunk}: ${written.rows} row(s) (${describeWritten(written)})`,
+      );
+    total = addWritten(total, written);
+    slices.push(...written.slices);
+  }
+  return { ...total, slices };
+}
+
+/** What `load --delete` has removed upstream goes here too, although the strategy would keep it. */
+export async function followDeletions(changes: Change[], context: ChunkContext): Promise<Written> {
+  const { load, time } = context;
+  const ranges = changes.filter(({ isDeletion }) => isDeletion).flatMap((change) => change.ranges);
+  if (ranges.length === 0 || !load.analysis.isScalable || (!time && load.options.strategy === "append"))
+    return NOTHING_WRITTEN;
+  const whole = time ? ranges.map((range) => wholePartitions(range, time, load.options)) : [ALL_TIME];
+  const request = { ...context.request, strategy: "replace-range", isDeletion: true, force: true } as const;
+  return writeChunk(joinRanges(whole, load.analysis.hasSetUp ? 1 : Infinity), {
+    ...context,
+    recorded: [ALL_TIME],
+    request,
+  });
+}
+
 /** Writes some slices in one commit, after making sure that the template gives them whole. */
-export async function writeChunk(
-  asked: Slice[],
-  context: ChunkContext,
-): Promise<Written & { slices: Slice[] }> {
+async function writeChunk(asked: Slice[], context: ChunkContext): Promise<Written & { slices: Slice[] }> {
   const { load, time, check } = context;
   const { options, attempt, table, analysis, mode } = load;
   const request = { ...writeRequestOf(load), ...context.request };
