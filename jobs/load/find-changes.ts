@@ -16,8 +16,10 @@ import { surveyTables } from "./source-tables.ts";
 export interface Survey {
   /** What other loads have recorded of their commits. */
   recorded: Change[];
-  /** The times at which files or other programs have changed the sources. */
-  found: TimeRange[];
+  /** The times at which files have changed. */
+  inFiles: TimeRange[];
+  /** The times at which other programs have changed tables. */
+  inTables: TimeRange[];
   /** What to remember, once all that is loaded. */
   memory: Pick<LoadState, "seen" | "marks" | "fileGroups" | "historyUntil">;
 }
@@ -33,20 +35,22 @@ export async function surveySources(
   const historyUntil = load.mode === "incremental" ? state.historyUntil : undefined;
   return {
     recorded: changes,
-    found: [...files.changed, ...(tables?.changed ?? [])],
+    inFiles: files.changed,
+    inTables: tables?.changed ?? [],
     memory: { seen, marks: tables?.marks, fileGroups: files.groups, historyUntil },
   };
 }
 
 /** The changes that no load has recorded, and that lie before the look-back, which is loaded anyway. */
-export async function olderChanges({ found, memory }: Survey, time: TimeColumn, load: Load) {
+export async function olderChanges({ inFiles, inTables, memory }: Survey, time: TimeColumn, load: Load) {
   const { analysis, options, attempt } = load;
   // Any other strategy compares such a template with the whole table.
   const readsAll = !analysis.filtersByTime && options.strategy === "replace-range";
   if (!analysis.isScalable || (!analysis.filtersByTime && !readsAll)) return [];
   const given = readsAll ? await filledBy(await renderSlice(ALL_TIME, options, attempt), load) : [];
-  if (found.length + given.length === 0) return [];
+  const found = [...inFiles, ...inTables, ...given];
+  if (found.length === 0) return [];
   const lookBack = wholePartitions({ ...ALL_TIME, start: await lookBackStart(time, load) }, time, options);
-  const older = without([...found, ...given], [lookBack]);
+  const older = without(found, [lookBack]);
   return older.length > 0 ? followable(older, memory, time, load) : [];
 }

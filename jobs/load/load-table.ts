@@ -14,7 +14,7 @@ import { planChunks, timingOf } from "./plan-chunks.ts";
 import { type Tracker, trackProgress } from "./progress.ts";
 import { RangeCheck, UNTESTED } from "./range-check.ts";
 import { listFiles, orphansOf, released, whyIdle } from "./source-files.ts";
-import { beforePartialLoad, warnOfOldLogic, warnOfUnloaded } from "./unfinished.ts";
+import { beforePartialLoad, warnOfOldLogic, warnOfOrphans, warnOfUnloaded } from "./unfinished.ts";
 import { followDeletions, writeChunks } from "./write-chunks.ts";
 
 export async function loadTable(attempt: Attempt): Promise<Outcome> {
@@ -106,6 +106,7 @@ async function loadRows(sources: Survey, state: LoadState, tracker: Tracker, loa
 
   const loaded: TimeRange[] = slices.filter(({ only }) => !only);
   if (time && isEdited && analysis.isScalable) await warnOfOldLogic(loaded, time, load);
+  if (time && request.orphans) warnOfOrphans(request.orphans, [...recorded, ...sources.inTables], time, load);
   if (time && isIncremental && state.unloaded)
     await warnOfUnloaded(without(state.unloaded, loaded), time, load);
   return {

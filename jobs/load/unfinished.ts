@@ -12,6 +12,7 @@ import type { LoadState } from "../job-db/load-state.ts";
 import { warnOnce } from "../job-kind/job-kind.ts";
 import { loadCommand } from "../table-writer/lake-name.ts";
 import type { TimeColumn } from "../table-writer/time-column.ts";
+import type { Orphans } from "../table-writer/write-request.ts";
 import { wholePartitions } from "./choose-slices.ts";
 import type { Load } from "./load.ts";
 import { lookBackStart } from "./plan-chunks.ts";
@@ -39,6 +40,22 @@ export async function warnOfOldLogic(loaded: TimeRange[], time: TimeColumn, load
   warnOnce(
     attempt,
     `the job has been edited, and the rows ${describeRange(range)} still have its old logic; to load them again, run: ${loadCommand(table.name)}${rangeFlags(range)}${strategy}`,
+  );
+}
+
+/** After a change to a table that files are joined to: the rows of the files that are gone cannot follow it. */
+export function warnOfOrphans(
+  { ranges, files }: Orphans,
+  changed: TimeRange[],
+  time: TimeColumn,
+  load: Load,
+) {
+  const [held] = joinRanges(within(ranges, changed), 1);
+  if (!held) return;
+  const range = wholePartitions(held, time, load.options);
+  warnOnce(
+    load.attempt,
+    `a table that it reads has changed, but rows ${describeRange(range)} keep their old values, since their files are gone (${files.join(", ")}); if they should follow, put the files back and run: ${loadCommand(load.table.name)}${rangeFlags(range)}`,
   );
 }
 

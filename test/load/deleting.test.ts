@@ -35,6 +35,20 @@ it.each(["", `WHERE ${IN_RANGE}`])(
   },
 );
 
+it("says that the rows of files that are gone cannot follow an edited dimension", async () => {
+  const lake = await withFilesMovedAway("FROM 'inbox/*.csv'", { strategy: "upsert" });
+  await lake.add("rates", "SELECT 1 AS rate");
+  lake.edit("t", `SELECT k, ts, v * rate AS v FROM 'inbox/*.csv', ${lake.path("rates")}`);
+  await lake.load();
+  lake.write("inbox/12.csv", csv(hours(12, 13)));
+  expect((await lake.load()).t.message).not.toContain("files are gone");
+  lake.edit("rates", "SELECT 2 AS rate");
+  expect((await lake.load()).t.message).toMatch(
+    /rows from 2025-01-01 until 2025-01-11 keep their old values, since their files are gone .*--start 2025-01-01/,
+  );
+  expect(await lake.shown("t", "sum(v)")).toBe(String(240 + 2 * 48));
+});
+
 it("asks before a rebuild from what is left in the inbox", async () => {
   const lake = await withFilesMovedAway("FROM 'inbox/*.csv'");
   lake.edit("t", "SELECT k, ts, v::TEXT AS v FROM 'inbox/*.csv'");

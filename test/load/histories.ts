@@ -46,7 +46,8 @@ export const SHAPES = {
   quarters: byUnit("quarter"),
 };
 const STRATEGIES = ["merge", "replace-range", "upsert", "append"];
-const NAMED = /MISSING_FILES|EMPTY_RESULT|merge keeps rows|append keeps them|lost its oldest rows/;
+const NAMED =
+  /MISSING_FILES|EMPTY_RESULT|merge keeps rows|append keeps them|lost its oldest rows|their files are gone/;
 
 /**
  * `source` has `from`, the `events` that it can undergo, and `put(rows, night)`, which makes those its rows.
