@@ -88,12 +88,18 @@ export async function surveyFiles(listing: Listing, earlier: FileGroup[] | undef
   for (const [pattern, files] of listing) {
     const fresh = [...files].filter(([path]) => !known.has(path));
     for (const some of inGroups(fresh)) {
-      const ranges = await rangesOf(
-        pattern,
-        some.map(([path]) => path),
-        load,
-      );
-      groups.push({ stamps: Object.fromEntries(some), ranges });
+      const paths = some.map(([path]) => path);
+      const ranges = await rangesOf(pattern, paths, load);
+      // The table may keep the rows of a file that was emptied, so the file keeps its claim on their times.
+      const before = (earlier ?? []).filter(({ stamps }) => paths.some((path) => path in stamps));
+      const claimed =
+        ranges.length > 0
+          ? ranges
+          : joinRanges(
+              before.flatMap((group) => group.ranges),
+              MOST_RANGES,
+            );
+      groups.push({ stamps: Object.fromEntries(some), ranges: claimed });
       // Alone, a file's rows may not reach a sum's threshold.
       changed.push(...(load.analysis.filtersSums ? [ALL_TIME] : ranges));
     }

@@ -49,6 +49,22 @@ it("says that the rows of files that are gone cannot follow an edited dimension"
   expect(await lake.shown("t", "sum(v)")).toBe(String(240 + 2 * 48));
 });
 
+it("keeps a sum whose file was first emptied and then moved away", async () => {
+  const lake = await createLake({ inProcess: true });
+  for (const day of [1, 2]) lake.write(`inbox/${day}.csv`, csv(hours(day, day + 1)));
+  const source = "read_csv('inbox/*.csv', header = true, columns = {k: 'TEXT', ts: 'TIMESTAMP', v: 'INT'})";
+  await lake.add("t", `SELECT date_trunc('month', ts) AS month, sum(v) AS v FROM ${source} GROUP BY 1`, {
+    time_column: "month",
+  });
+  await lake.load();
+  for (const day of [1, 2]) lake.write(`inbox/${day}.csv`, csv([]));
+  await lake.tryLoad();
+  rmSync(join(lake.home, "inbox/1.csv"));
+  lake.write("inbox/2.csv", csv(hours(2, 3)));
+  expect((await lake.tryLoad()).t.error_code).toBe("MISSING_FILES");
+  expect(await lake.shown("t", "v")).toBe("48");
+});
+
 it("asks before a rebuild from what is left in the inbox", async () => {
   const lake = await withFilesMovedAway("FROM 'inbox/*.csv'");
   lake.edit("t", "SELECT k, ts, v::TEXT AS v FROM 'inbox/*.csv'");

@@ -106,7 +106,7 @@ export async function playHistory(lake, source, { seed, turn, nights, shapes = O
           .filter(({ table_name }) => table_name === job.name)
           .map(({ error_code, message }) => `${error_code} ${message}`)
           .join("\n");
-        const held = (await lake.rowsOf(job.name, "CAST(t AS STRING), k, amount"))
+        const held = (await lake.rowsOf(job.name, "CAST(CAST(t AS TIMESTAMP) AS STRING), k, amount"))
           .map((each) => each.join(":"))
           .sort();
         const expected = job.of(rows, rate).sort();
