@@ -27,6 +27,8 @@ export interface TemplateAnalysis {
   /** Whether it adds rows up, and whether it may then leave some of the sums out. */
   aggregates: boolean;
   filtersSums: boolean;
+  /** Whether it or one of its views has a window or an `ASOF` join, which ties a row to others of any age. */
+  hasWindows: boolean;
   /** The columns that can differ from run to run. */
   varying: string[];
   /** Whether it uses `period_filter` or `day_ranges`, which cannot reach an open end. */
@@ -90,6 +92,9 @@ export async function analyzeTemplate(options: LoadJobOptions, attempt: Attempt)
       (path) => timeless.sql.includes(quoteText(path)) || !script.sql.includes(quoteText(path)),
     ),
     ...groupingOf(script),
+    hasWindows: [script.sql, ...reads.views].some((sql) =>
+      codeTokens(sql, script.dialect).some(({ key }) => key === "OVER" || key === "ASOF"),
+    ),
     varying,
     listsHours: lists.size > 0,
     needsStart: lists.has("day_ranges"),

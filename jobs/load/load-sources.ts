@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import { resolve } from "node:path";
+import { isAllTime } from "../calendar/time-range.ts";
 import type { Session } from "../engine/engine.ts";
 import type { EngineName } from "../engine/engines.ts";
 import { fillsLake, hasName } from "../job-db/jobs.ts";
@@ -91,6 +92,8 @@ function versionOfFiles(stamps: Map<string, string>, { settings }: RunContext): 
 export interface Upstream {
   /** What other jobs have done to the sources since they were last loaded. */
   changes: Change[];
+  /** The tables among them that have changed at some times only. */
+  timed: string[];
   /** To record once those are loaded. */
   seen: Record<string, number>;
 }
@@ -102,10 +105,12 @@ export async function upstreamOf(own: string, reads: Reads, seen: Upstream["seen
     .filter((id) => id !== own);
   const upstream: Upstream = {
     changes: [],
+    timed: [],
     seen: Object.fromEntries(tables.map((id) => [id, seen[id] ?? 0])),
   };
   for (const { id, table, change, isSettled } of await changesAfter(attempt.run.database, upstream.seen)) {
     upstream.changes.push(change);
+    if (!change.ranges.some(isAllTime)) upstream.timed.push(table);
     // Its commit may yet come, so it has to be loaded again.
     if (isSettled) upstream.seen[table] = id;
   }

@@ -105,7 +105,9 @@ async function loadRows(sources: Survey, state: LoadState, tracker: Tracker, loa
   await check?.prove();
 
   const loaded: TimeRange[] = slices.filter(({ only }) => !only);
-  if (time && isEdited && analysis.isScalable) await warnOfOldLogic(loaded, time, load);
+  // These two keep a row that the edited template no longer gives.
+  const keepsRows = isIncremental && (options.strategy === "upsert" || options.strategy === "append");
+  if (time && isEdited && analysis.isScalable) await warnOfOldLogic(keepsRows ? [] : loaded, time, load);
   if (time && request.orphans) warnOfOrphans(request.orphans, [...recorded, ...sources.inTables], time, load);
   if (time && isIncremental && state.unloaded)
     await warnOfUnloaded(without(state.unloaded, loaded), time, load);

@@ -118,7 +118,9 @@ export class RangeCheck {
       (days) => days > this.days && (days <= 100 || !this.load.analysis.needsStart),
     );
     const widest = margins.at(-1) ?? (this.load.analysis.needsStart ? this.days : EVERYTHING);
-    const near = (this.reach.isProven && margins.find((days) => days >= 8)) || widest;
+    // The row before a rare key's last one can be any distance away.
+    const isBounded = this.reach.isProven && !this.load.analysis.hasWindows;
+    const near = (isBounded && margins.find((days) => days >= 8)) || widest;
 
     const witness = await allKeys(near);
     if (agree(await this.digest(slice, this.readFor(slice)), witness)) return this.days;

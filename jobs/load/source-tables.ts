@@ -5,15 +5,9 @@ import type { LoadState } from "../job-db/load-state.ts";
 import type { Change } from "../job-db/table-changes.ts";
 import { warnOnce } from "../job-kind/job-kind.ts";
 import { fullName, type TableName } from "../sources/catalog.ts";
-import {
-  type Comparison,
-  comparisonsIn,
-  type Condition,
-  OPAQUE,
-  PARTITION_COLUMNS,
-  TRUE,
-} from "../sql/conditions.ts";
+import { type Comparison, OPAQUE } from "../sql/conditions.ts";
 import { historyOf } from "../table-writer/file-history.ts";
+import { rangeTests } from "./change-reach.ts";
 import type { Load } from "./load.ts";
 
 /** Call before reading the sources, so that no change is marked as seen whose rows were not. */
@@ -74,16 +68,8 @@ function sourcesOf({ analysis, attempt }: Load) {
     if (!name || !catalogs.settingsOf(name.catalog)) continue;
     sources.set(fullName(name), {
       name,
-      tests: [...(sources.get(fullName(name))?.tests ?? []), ...ofRange(periodFilter)],
+      tests: [...(sources.get(fullName(name))?.tests ?? []), ...rangeTests(periodFilter)],
     });
   }
   return sources;
-}
-
-/** The template was rendered for the first day of 2001. A test without that date, or the eve's, is a constant one. */
-function ofRange(filter: Condition = TRUE): Comparison[] {
-  return comparisonsIn(filter).filter(
-    ({ subject, literals }) =>
-      PARTITION_COLUMNS.includes(subject.name) || literals.some((each) => /2001-?01|2000-?12/.test(each)),
-  );
 }

@@ -73,6 +73,21 @@ export function shapeOf(
   return { dialect, columns, content, keys, latestBy, partitionBy, slices, time };
 }
 
+/** A CSV file with only a header gives text in every column. Without rows, such a query takes the table's types. */
+export async function typesOf(
+  { sql, columns }: BoundQuery,
+  held: Column[],
+  session: Session,
+): Promise<Column[]> {
+  const typed = columns.map((column) =>
+    column.type === "VARCHAR"
+      ? { ...column, type: held.find(({ name }) => sameName(name, column.name))?.type ?? column.type }
+      : column,
+  );
+  if (typed.every(({ type }, at) => type === columns[at]?.type)) return columns;
+  return (await session.rows(`SELECT 1 FROM (${sql}\n) s LIMIT 1`)).length > 0 ? columns : typed;
+}
+
 /** Runs the query once into a temporary table, so that checks, diff and commit all see the same rows. */
 export async function readBatch(query: BoundQuery, shape: Shape, session: Session): Promise<Batch> {
   const { dialect, columns, slices, time, latestBy } = shape;

@@ -12,7 +12,7 @@ import { quoteName } from "../sql/quote.ts";
 import type { Script } from "../sql/script.ts";
 import { withCleanUp } from "../support/resources.ts";
 import { withRetries } from "../support/retry.ts";
-import { type Batch, readBatch, shapeOf } from "./batch.ts";
+import { type Batch, readBatch, shapeOf, typesOf } from "./batch.ts";
 import { addedColumns } from "./columns.ts";
 import { everythingIn, findDifferences } from "./differences.ts";
 import { type LakeName, writableNameOf } from "./lake-name.ts";
@@ -69,7 +69,8 @@ export class LakeTable {
       const query = await atStep("EXECUTE_SQL", () => session.prepare(script));
       const before = await columnsOf(name, session);
       const kept = request.strategy === "rebuild" ? undefined : before;
-      const shape = shapeOf(query.columns, request, this.target, name.engine, kept);
+      const given = kept ? await typesOf(query, kept, session) : query.columns;
+      const shape = shapeOf(given, request, this.target, name.engine, kept);
       if (kept) addedColumns(kept, shape.columns, name);
 
       const batch = await readBatch(query, shape, session);

@@ -36,9 +36,11 @@ export function planCommit(
   switch (strategy) {
     case "merge":
     case "overwrite":
-      return merge(varying, batch, table);
+      return replaceByKeys(touchedPartitions(batch), varying, batch, table);
     case "replace-range":
-      return replace(wholeSlices(batch), batch, table);
+      return batch.latestBy.length > 0
+        ? replaceByKeys(wholeSlices(batch), varying, batch, table)
+        : replace(wholeSlices(batch), batch, table);
     case "append":
       return append(RESULT, batch, table);
     case "append-new":
@@ -75,10 +77,14 @@ function touchedPartitions(batch: Batch): Removal {
   };
 }
 
-/** Replaces the partitions that have new rows. A key that has moved to one of them leaves the one where it was. */
-async function merge(varying: string[], batch: Batch, table: Existing): Promise<CommitPlan> {
+/** Replaces a part of the table. A key that has moved into it leaves the place where it was. */
+async function replaceByKeys(
+  touched: Removal,
+  varying: string[],
+  batch: Batch,
+  table: Existing,
+): Promise<CommitPlan> {
   const { keys, latestBy, time, partitionBy, columns, dialect, session } = batch;
-  const touched = touchedPartitions(batch);
   const placing = named([time?.name ?? [], partitionBy.map(({ column }) => column)].flat(), columns);
   // A table of daily snapshots has each key once a day.
   const isSnapshot = named(varying, placing).length > 0;

@@ -65,6 +65,28 @@ it("keeps a sum whose file was first emptied and then moved away", async () => {
   expect(await lake.shown("t", "v")).toBe("48");
 });
 
+it("takes files with only a header for an empty source, not for new types", async () => {
+  const lake = await createLake({ inProcess: true });
+  lake.write("in.csv", csv(hours(1, 5)));
+  await lake.add("t", `FROM 'in.csv' WHERE ${IN_RANGE}`, { time_column: "ts", strategy: "replace-range" });
+  await lake.load();
+  lake.write("in.csv", csv([]));
+  expect((await lake.tryLoad()).t.error_code).toBe("EMPTY_RESULT");
+  expect(await lake.shown("t", "count(*)")).toBe("96");
+});
+
+it("counts the look-back of an upsert as old logic after an edit, since it deletes nothing there", async () => {
+  const lake = await withParent(hours(1, 11), `FROM $ WHERE ${IN_RANGE}`, {
+    time_column: "ts",
+    keys: ["k", "ts"],
+    strategy: "upsert",
+  });
+  lake.edit("t", `FROM ${lake.path("parent")} WHERE ${IN_RANGE} AND hour(ts) > 0`);
+  expect((await lake.load()).t.message).toContain(
+    "--start 2025-01-01 --end 2025-01-10 --load-strategy replace-range",
+  );
+});
+
 it("asks before a rebuild from what is left in the inbox", async () => {
   const lake = await withFilesMovedAway("FROM 'inbox/*.csv'");
   lake.edit("t", "SELECT k, ts, v::TEXT AS v FROM 'inbox/*.csv'");
