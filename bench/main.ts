@@ -3,7 +3,7 @@ import { cpus, totalmem } from "node:os";
 import { openArena } from "./arena.ts";
 import { csvIngest } from "./workloads/csv-ingest.ts";
 import { folder, huge, large, spill } from "./workloads/large.ts";
-import { night } from "./workloads/night.ts";
+import { lookBack, night } from "./workloads/night.ts";
 import { backfill, many, one } from "./workloads/small.ts";
 import { toll, tollScale } from "./workloads/toll.ts";
 import { translate } from "./workloads/translate.ts";
@@ -15,6 +15,7 @@ const WORKLOADS = {
   one,
   folder,
   night,
+  lookback: lookBack,
   year,
   large,
   many,

@@ -1,6 +1,8 @@
 import { dayRanges } from "../../jobs/calendar/day-ranges.ts";
 import { periodOf } from "../../jobs/calendar/period.ts";
+import { runOnSpark } from "../../test/stack/support/spark-sql.ts";
 import { daybook, dbt, floor, pyspark } from "../contestants.ts";
+import { measure } from "../measure.ts";
 import { race } from "../race.ts";
 import { DAY_RANGES, icebergFlights } from "./flights.ts";
 
@@ -49,4 +51,34 @@ export async function night(arena) {
     await pyspark(arena, templates, { variables: { day_ranges: dayRanges(periodOf(1, DATE, "UTC+7")) } }),
   ];
   await race("night: 20 daily reports with joins over Iceberg on S3", contestants, 3);
+}
+
+/** What looking for late data adds to a night, with a week of published days behind it and a new commit each night. */
+export async function lookBack(arena) {
+  const { env } = await icebergFlights(arena);
+  const commit = () =>
+    runOnSpark(
+      arena.stack.sparkUri,
+      "INSERT INTO ice.bench.flights VALUES ('SFO', 'LAX', 0, 337, '2002', '01', '01', '00')",
+    );
+  const contestants = [];
+  for (const days of ["0", "7"]) {
+    const contestant = await daybook(arena, reports(DAY_RANGES), {
+      name: `RESTATE_DAYS=${days}`,
+      toS3: true,
+      args: ["1"],
+      env: { ...env, RESTATE_DAYS: days, RETENTION_DAYS: "0" },
+    });
+    const { args } = contestant;
+    let day = 10;
+    const nextNight = () => (contestant.args = [...args, `2001-03-${day++}`]);
+    for (nextNight(); day <= 17; nextNight()) await measure(contestant);
+    contestants.push(Object.assign(contestant, { clear: () => commit().then(nextNight) }));
+  }
+  await commit();
+  await race(
+    "lookback: the night with and without the search for late data (goal: a ratio of at most 1.1)",
+    contestants,
+    7,
+  );
 }

@@ -91,8 +91,8 @@ async function replaceByKeys(
   if (keys.length === 0 || isSnapshot || placing.every((column) => keys.includes(column)))
     return replace(touched, batch, table);
 
-  const on = await sameKeys(batch);
-  const isGiven = `EXISTS (SELECT 1 FROM ${RESULT} s WHERE ${on})`;
+  const { on, isIn } = await sameKeys(batch);
+  const isGiven = isIn(RESULT);
   const repeats = (from: string, where: string) =>
     `SELECT count(*) AS n FROM ${from} t WHERE ${where} GROUP BY ${keys.map((key) => comparable(key, "t", dialect)).join(", ")}`;
   const most = async (from: string, where: string) =>
@@ -114,7 +114,7 @@ async function replaceByKeys(
     `SELECT * FROM ${RESULT} s${latestBy.length > 0 ? ` WHERE NOT ${isNewerElsewhere}` : ""}`,
     batch,
   );
-  const where = `(${touched.where} OR EXISTS (SELECT 1 FROM ${CHOSEN} s WHERE ${on}))`;
+  const where = `(${touched.where} OR ${isIn(CHOSEN)})`;
   return replace(
     { where, bounds: "TRUE", columns: [...new Set([...touched.columns, ...keys])] },
     batch,
@@ -180,11 +180,11 @@ async function appendNew(varying: string[], batch: Batch, table: Existing): Prom
 
   // A row that the query now gives otherwise: by its keys, or else by a new row of the same instant.
   const successor = isKeyed
-    ? `${RESULT} s WHERE ${nullSafeEquals(identity, dialect)}`
-    : `${CHOSEN} s WHERE ${time.sql("s", dialect)} = ${time.sql("t", dialect)}`;
+    ? `${RESULT} s ON ${nullSafeEquals(identity, dialect)}`
+    : `${CHOSEN} s ON ${time.sql("s", dialect)} = ${time.sql("t", dialect)}`;
   const [[outdated] = []] = await session.rows(
-    `SELECT count(*) FROM ${table.from} t WHERE ${wholeSlices(batch).where} AND EXISTS (SELECT 1 FROM ${successor})
-       AND NOT EXISTS (SELECT 1 FROM ${RESULT} s WHERE ${nullSafeEquals(steady, dialect)})`,
+    `SELECT count(*) FROM (SELECT * FROM ${table.from} t SEMI JOIN ${successor} WHERE ${wholeSlices(batch).where}) t
+       ANTI JOIN ${RESULT} s ON ${nullSafeEquals(steady, dialect)}`,
   );
   const warning = `${outdated} row(s) have changed in the source, but append keeps them as they were; to follow corrections, set options.strategy to "merge"`;
   return outdated === "0" ? plan : { ...plan, warning };
@@ -192,7 +192,7 @@ async function appendNew(varying: string[], batch: Batch, table: Existing): Prom
 
 async function upsert(batch: Batch, { from, added }: Existing): Promise<CommitPlan> {
   const { content, columns, dialect } = batch;
-  const on = await sameKeys(batch);
+  const { on } = await sameKeys(batch);
   const unchanged = nullSafeEquals(content, dialect);
   await choose(
     `SELECT ${nameList(columns, dialect, "s")} FROM ${RESULT} s WHERE NOT EXISTS (
@@ -205,19 +205,27 @@ async function upsert(batch: Batch, { from, added }: Existing): Promise<CommitPl
   };
 }
 
-/** The join condition on the keys. Uses `=` for a key without NULLs, which lets engines skip files. */
-async function sameKeys({ keys, time, ranges, dialect, session }: Batch): Promise<string> {
+/** `on` joins rows `s` and `t` by their keys, and `isIn` asks whether some rows have the keys of `t`. */
+async function sameKeys({ keys, time, ranges, dialect, session }: Batch) {
   const nulls = keys.map(({ name }) => `count(*) - count(${quoteName(name, dialect)})`);
   const [counts = []] = await session.rows(`SELECT ${nulls.join(", ")} FROM ${RESULT}`);
-  const tests = keys.map((key, at) =>
-    counts[at] === "0"
-      ? `${comparable(key, "s", dialect)} = ${comparable(key, "t", dialect)}`
-      : nullSafeEquals([key], dialect),
-  );
   const [span] = joinRanges(ranges, 1);
-  if (span && time && keys.some(({ name }) => name === time.name))
-    tests.push(time.within(span, "t", dialect));
-  return tests.join(" AND ");
+  const bounds =
+    span && time && keys.some(({ name }) => name === time.name) ? [time.within(span, "t", dialect)] : [];
+  // `=` lets engines skip files.
+  const equal = (values: string[]) => {
+    const tests = keys.map(
+      (key, at) =>
+        `(${values[at]} ${counts[at] === "0" ? "=" : "IS NOT DISTINCT FROM"} ${comparable(key, "t", dialect)})`,
+    );
+    return [...tests, ...bounds].join(" AND ");
+  };
+  const given = keys.map((key) => comparable(key, "s", dialect));
+  // The keys are renamed, or Spark would take `t.id` for a field of a column `t`.
+  const renamed = given.map((value, at) => `${value} AS k${at}`).join(", ");
+  const isIn = (rows: string) =>
+    `EXISTS (SELECT 1 FROM (SELECT ${renamed} FROM ${rows} s) given WHERE ${equal(keys.map((_, at) => `given.k${at}`))})`;
+  return { on: equal(given), isIn };
 }
 
 /** SQL that is true when new row `s` is older by `latest_by` than stored row `t`, which must then stay. */

@@ -77,7 +77,6 @@ export async function playHistory(lake, source, { seed, turn, nights, shapes = O
       amount: 1 + random.below(99),
     });
     const firstHour = night * DAYS_A_NIGHT * 24;
-    const old = rows.filter(({ isAway }) => !isAway);
     for (let hour = 0; hour < DAYS_A_NIGHT * 24; hour += 2 + random.below(12))
       rows.push(newRow(firstHour + hour));
     if (events.length < 2)
@@ -85,13 +84,14 @@ export async function playHistory(lake, source, { seed, turn, nights, shapes = O
         ...random.shuffled(["late", "corrected", "moved", "deleted", "rate", "killed", ...source.events]),
       );
     const tonight = night > 1 ? events.splice(0, 2) : [];
+    if (tonight.includes("away")) for (const each of rows) each.isAway = each.night < night - 1;
+    const old = rows.filter((each) => !each.isAway && each.night < night);
     const [row, hour] = [random.pick(old), random.below(firstHour + 1)];
     if (tonight.includes("late")) rows.push(newRow(hour));
     if (tonight.includes("corrected")) row.amount += 100;
     if (tonight.includes("moved")) row.time = START.plus({ hours: hour });
     if (tonight.includes("deleted")) rows = rows.filter((each) => each !== row);
     if (tonight.includes("rate")) lake.edit("rates", `SELECT ${++rate} AS rate`);
-    if (tonight.includes("away")) for (const each of rows) each.isAway = each.night < night - 1;
 
     const check = async (given) => {
       await source.put(given, night);

@@ -26,7 +26,7 @@ it.each([
     "a loaded table",
     ICEBERG_FROM_SPARK,
     loadedSource,
-    { seed: 2, turn: 0, nights: 5, shapes: ["rows", "weeks", "local_days"] },
+    { seed: 2, turn: 0, nights: 5, shapes: ["rows", "weeks", "local_days", "unranged"] },
   ],
 ])(
   "into Iceberg from %s over %s, each table equals the model, or its load says why not and loses nothing",
