@@ -1,5 +1,6 @@
 import type { Dialect } from "../../config/compat.ts";
-import type { CatalogReader, Table, TableName } from "../sources/catalog.ts";
+import type { CatalogReader } from "../sources/catalog-reader.ts";
+import type { Table, TableName } from "../sources/catalog.ts";
 import type { Condition } from "../sql/conditions.ts";
 import type { Column, SqlProbe } from "../sql/probe.ts";
 import { quoteName } from "../sql/quote.ts";

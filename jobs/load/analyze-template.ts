@@ -3,13 +3,14 @@ import { periodOf } from "../calendar/period.ts";
 import type { TimeRange } from "../calendar/time-range.ts";
 import type { Attempt } from "../job-kind/job-kind.ts";
 import { readsOfJob } from "../job-kind/open-session.ts";
-import { foldName, quoteText } from "../sql/quote.ts";
+import { dialectOf } from "../job-kind/render-job.ts";
+import { foldName, quoteName, quoteText } from "../sql/quote.ts";
 import type { Reads } from "../sql/reads.ts";
 import { type Script, splitScript } from "../sql/script.ts";
 import { codeTokens, nesting } from "../sql/tokens.ts";
 import { ANY_NOW, ANY_RUN_ID, varyingColumns } from "../sql/volatility.ts";
 import type { LoadJobOptions } from "./load-options.ts";
-import { fingerprintOf } from "./load-sources.ts";
+import { fingerprintOf } from "./fingerprint.ts";
 import { renderSlice } from "./render-load.ts";
 
 /** What can be known of a load's template without running it. */
@@ -47,10 +48,11 @@ const OTHER_DAYS = { start: "2002-02-03 00:00:00", end: "2002-02-05 00:00:00" };
 
 export async function analyzeTemplate(options: LoadJobOptions, attempt: Attempt): Promise<TemplateAnalysis> {
   const narrowsBy = new Set<string>();
+  const dialect = dialectOf(options, attempt.run.settings);
   const fixed = {
     run_id: ANY_RUN_ID,
     now_utc: ANY_NOW,
-    changed_keys(column: string, expression = column) {
+    changed_keys(column: string, expression = /^\w+$/.test(column) ? column : quoteName(column, dialect)) {
       narrowsBy.add(foldName(column));
       return `(${expression} = ${expression})`;
     },

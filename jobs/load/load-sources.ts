@@ -1,4 +1,3 @@
-import { createHash } from "node:crypto";
 import { resolve } from "node:path";
 import { isAllTime } from "../calendar/time-range.ts";
 import type { Session } from "../engine/engine.ts";
@@ -13,10 +12,9 @@ import type { Reads, TableRead } from "../sql/reads.ts";
 import { fileStamp } from "../support/files.ts";
 import { lakeName, lakeNameOf } from "../table-writer/lake-name.ts";
 import { versionOf } from "../table-writer/read-table.ts";
+import { fingerprintOf, type Version } from "./fingerprint.ts";
 import type { Load } from "./load.ts";
 import type { Listing } from "./source-files.ts";
-
-type Version = string | undefined;
 
 /** The table's own version counts too: one that someone has dropped or emptied has to be loaded again. */
 export function readSignal(listing: Listing, { table, analysis, options, attempt: { job, run } }: Load) {
@@ -59,13 +57,6 @@ async function sourceVersions(
       isLocal(glob) ? versionOfFiles(listing.get(glob) ?? new Map<string, string>(), run) : undefined,
     );
   return versions;
-}
-
-/** `undefined` when any part is unknown. */
-export function fingerprintOf(parts: Version[]): Version {
-  return parts.includes(undefined)
-    ? undefined
-    : createHash("sha256").update(JSON.stringify(parts)).digest("hex");
 }
 
 /** A server's modification times are too coarse to rule out a change, so only local files have a version. */

@@ -1,7 +1,7 @@
 import type { Instant } from "../calendar/time-range.ts";
 import { type LoadProgress, type LoadState, writeLoadState } from "../job-db/load-state.ts";
 import { countRows } from "../table-writer/read-table.ts";
-import { fingerprintOf } from "./load-sources.ts";
+import { fingerprintOf } from "./fingerprint.ts";
 import type { Load } from "./load.ts";
 
 /** How far a full load or backfill has come. An incremental one needs no record: its watermark moves with each commit. */

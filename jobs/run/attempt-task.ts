@@ -6,7 +6,7 @@ import type { Attempt, Outcome, RunContext, Turn } from "../job-kind/job-kind.ts
 import { withCleanUp } from "../support/resources.ts";
 import { importKind } from "./kinds.ts";
 import { failureColumns, identityColumns, KILLED, outcomeColumns, PARENT_FAILED } from "./log-entries.ts";
-import type { Task } from "./plan.ts";
+import type { Task } from "./task.ts";
 import type { RunLog } from "./run-log.ts";
 
 /** Why a task is only logged, and not run. */

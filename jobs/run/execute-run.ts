@@ -13,7 +13,7 @@ import type { Invocation } from "./invocation.ts";
 import { importKind } from "./kinds.ts";
 import { callWebhook, type RunSummary, updateMetrics } from "./notify/notify.ts";
 import { openRun } from "./open-run.ts";
-import type { Task } from "./plan.ts";
+import type { Task } from "./task.ts";
 import { review, type Review, stalePeriods } from "./review.ts";
 import { RunLog } from "./run-log.ts";
 import { type TaskOptions, type TaskResults, TaskRunner } from "./run-tasks.ts";

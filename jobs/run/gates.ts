@@ -3,7 +3,7 @@ import { jobName } from "../job-db/jobs.ts";
 import { JobError, type RunContext } from "../job-kind/job-kind.ts";
 import { withUnloggedAttempt } from "../job-kind/unlogged-attempt.ts";
 import { importKind } from "./kinds.ts";
-import type { Task } from "./plan.ts";
+import type { Task } from "./task.ts";
 
 const [FIRST_PAUSE_MS, LONGEST_PAUSE_MS] = [500, 30_000];
 

@@ -5,7 +5,7 @@ import { withUnloggedAttempt } from "../job-kind/unlogged-attempt.ts";
 import { typeOf } from "../sources/catalog-types.ts";
 import { fullName } from "../sources/catalog.ts";
 import { importKind } from "./kinds.ts";
-import type { Task } from "./plan.ts";
+import type { Task } from "./task.ts";
 
 /**
  * Makes each task a child of the `fillers` whose tables it reads, and moves those before it. It adds no task.

@@ -6,23 +6,8 @@ import { fillsLake, hasName, isExport, type Job, jobName } from "../job-db/jobs.
 import type { RunContext } from "../job-kind/job-kind.ts";
 import { lakeNameOf } from "../table-writer/lake-name.ts";
 import { withInferredParents } from "./infer-parents.ts";
+import type { Task } from "./task.ts";
 import { importKind } from "./kinds.ts";
-
-/** One job for one period. A plan is a list of tasks in running order, which `--dry-run` prints. */
-export interface Task {
-  job: Job;
-  period: Period;
-  /** The parent tasks. If one fails, this task is skipped. */
-  after: Task[];
-  /** Those of them that are not in its `depends_on`, but fill a table that it reads. */
-  inferred?: Task[];
-  /** See `Attempt`. */
-  isRestatement?: boolean;
-  /** Where the result will go. */
-  output?: string;
-  /** What is wrong with the job's row. Such a task fails without running. */
-  problem?: string;
-}
 
 export interface PeriodJobs {
   period: Period;

@@ -9,7 +9,8 @@ import type { RunContext } from "../job-kind/job-kind.ts";
 import { gapsBefore, retryRemarks } from "./catch-up.ts";
 import type { RunRequest } from "./execute-run.ts";
 import { inputDate, type Invocation } from "./invocation.ts";
-import { orderJobs, planTasks, type Task } from "./plan.ts";
+import { orderJobs, planTasks } from "./plan.ts";
+import type { Task } from "./task.ts";
 import { scheduledReview } from "./review.ts";
 import { lakeJobs, oneJob, selectJobs } from "./select-jobs.ts";
 

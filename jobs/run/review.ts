@@ -7,7 +7,8 @@ import { readStale, type StalePeriod } from "../job-db/job-status.ts";
 import { isExport, type Job } from "../job-db/jobs.ts";
 import type { Scope } from "../job-db/publications.ts";
 import type { RunContext } from "../job-kind/job-kind.ts";
-import { byPeriod, planTasks, type Task } from "./plan.ts";
+import { byPeriod, planTasks } from "./plan.ts";
+import type { Task } from "./task.ts";
 
 export interface Review {
   scopes: Scope[];

@@ -4,7 +4,7 @@ import type { RunContext, Turn } from "../job-kind/job-kind.ts";
 import { attemptTask, type Obstacle } from "./attempt-task.ts";
 import { Gates } from "./gates.ts";
 import { PARENT_FAILED } from "./log-entries.ts";
-import type { Task } from "./plan.ts";
+import type { Task } from "./task.ts";
 import type { RunLog } from "./run-log.ts";
 
 export interface TaskOptions {

@@ -6,7 +6,8 @@ import { type Attempt, JobError, type RunContext } from "../job-kind/job-kind.ts
 import { withUnloggedAttempt } from "../job-kind/unlogged-attempt.ts";
 import { withDeadline } from "../support/retry.ts";
 import { importKind } from "./kinds.ts";
-import { planTasks, type Task } from "./plan.ts";
+import { planTasks } from "./plan.ts";
+import type { Task } from "./task.ts";
 import { selectJobs } from "./select-jobs.ts";
 
 const FORESIGHT_MS = 5000;

@@ -1,18 +1,11 @@
 import type { Condition } from "../sql/conditions.ts";
-import type { SqlProbe } from "../sql/probe.ts";
+import type { CatalogReader } from "./catalog-reader.ts";
 import type { TableHistory } from "./history.ts";
 
 export interface TableName {
   catalog: string;
   namespace: string;
   table: string;
-}
-
-/** The DuckDB session through which a catalog is read. */
-export interface CatalogReader extends SqlProbe {
-  signal: AbortSignal;
-  /** Call before SQL that opens a path: loads the extensions that it needs, and gives DuckDB the store's keys. */
-  prepareToOpen(path: string, format?: "iceberg"): Promise<void>;
 }
 
 /** From a table's name to something DuckDB can read. Names match in any letter case. */

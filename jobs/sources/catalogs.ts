@@ -4,7 +4,8 @@ import type { Settings } from "../../config/settings.ts";
 import { didYouMean } from "../../config/suggest.ts";
 import { SharedCache } from "../support/shared-cache.ts";
 import { typeOf } from "./catalog-types.ts";
-import { type Catalog, type CatalogReader, fullName, type Table, type TableName } from "./catalog.ts";
+import type { CatalogReader } from "./catalog-reader.ts";
+import { type Catalog, fullName, type Table, type TableName } from "./catalog.ts";
 import { type DimensionList, readDimensionList } from "./dimensions.ts";
 
 /** The catalogs of one run. A table is looked up once, so all the run's reports see the same files. */

@@ -4,7 +4,7 @@ import { ALL_TIME, type TimeRange, widen } from "../calendar/time-range.ts";
 import { type Condition, conditionSql, negated, PARTITION_COLUMNS } from "../sql/conditions.ts";
 import type { SqlProbe } from "../sql/probe.ts";
 import { quoteName } from "../sql/quote.ts";
-import type { CatalogReader } from "./catalog.ts";
+import type { CatalogReader } from "./catalog-reader.ts";
 import { type Bounds, isTimeTransform, mayMatch, type SpecField } from "./partition-bounds.ts";
 
 export type Verdict = "same" | "changed" | "unsure";

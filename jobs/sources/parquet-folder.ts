@@ -4,7 +4,7 @@ import { createHash } from "node:crypto";
 import { FolderStore } from "../object-store/folder-store.ts";
 import { escapeGlob, quoteText } from "../sql/quote.ts";
 import { fileStamp } from "../support/files.ts";
-import type { CatalogReader } from "./catalog.ts";
+import type { CatalogReader } from "./catalog-reader.ts";
 import { readFooters } from "./footers.ts";
 
 /** The files under one table's folder, as they were when it was opened. */

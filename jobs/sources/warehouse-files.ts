@@ -1,5 +1,5 @@
 import { escapeGlob, quoteText } from "../sql/quote.ts";
-import type { CatalogReader } from "./catalog.ts";
+import type { CatalogReader } from "./catalog-reader.ts";
 
 /** The files that match a glob pattern below a warehouse, each as the segments of its path from there. */
 export async function filesUnder(warehouse: string, pattern: string, duckdb: CatalogReader) {

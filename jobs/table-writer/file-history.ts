@@ -6,7 +6,8 @@ import type { TimeRange } from "../calendar/time-range.ts";
 import type { Database } from "../job-db/database.ts";
 import { type Change, changesAfter, lastChange } from "../job-db/table-changes.ts";
 import type { RunContext } from "../job-kind/job-kind.ts";
-import type { CatalogReader, Table, TableName } from "../sources/catalog.ts";
+import type { CatalogReader } from "../sources/catalog-reader.ts";
+import type { Table, TableName } from "../sources/catalog.ts";
 import {
   type DataFile,
   digestRows,

@@ -3,7 +3,7 @@ import { mkdir, rename, rm } from "node:fs/promises";
 import { dirname } from "node:path";
 import type { CatalogSettings } from "../../../config/catalogs.ts";
 import { ignoring } from "../../../config/errors.ts";
-import type { CatalogReader } from "../../sources/catalog.ts";
+import type { CatalogReader } from "../../sources/catalog-reader.ts";
 import { SqlError } from "../../sql/probe.ts";
 import { quoteName, quoteText } from "../../sql/quote.ts";
 import { tryLockFile } from "../../support/files.ts";

@@ -1,6 +1,7 @@
 import type { Dialect } from "../../../config/compat.ts";
 import { FatalError, messageOf } from "../../../config/errors.ts";
-import type { CatalogReader, Table, TableName } from "../../sources/catalog.ts";
+import type { CatalogReader } from "../../sources/catalog-reader.ts";
+import type { Table, TableName } from "../../sources/catalog.ts";
 import { duckdbReferences } from "../../sql/duckdb-references.ts";
 import { rewritePartitionFilters } from "../../sql/partition-filter/rewrite.ts";
 import { type Column, SqlError, type SqlProbe, type TextRow } from "../../sql/probe.ts";

@@ -1,7 +1,7 @@
 import { FatalError, messageOf } from "../../../config/errors.ts";
 import { typeOf } from "../../sources/catalog-types.ts";
+import type { CatalogReader } from "../../sources/catalog-reader.ts";
 import {
-  type CatalogReader,
   fullName,
   type Snapshots,
   type StoredView,

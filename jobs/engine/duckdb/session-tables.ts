@@ -1,5 +1,6 @@
 import type { Dialect } from "../../../config/compat.ts";
-import type { CatalogReader, Snapshots, Table, TableName } from "../../sources/catalog.ts";
+import type { CatalogReader } from "../../sources/catalog-reader.ts";
+import type { Snapshots, Table, TableName } from "../../sources/catalog.ts";
 import type { Condition } from "../../sql/conditions.ts";
 import { type Narrowing, rewritePartitionFilters } from "../../sql/partition-filter/rewrite.ts";
 import { quoteName, quotePath, quoteText } from "../../sql/quote.ts";

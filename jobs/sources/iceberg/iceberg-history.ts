@@ -3,7 +3,7 @@ import { columnsIn, type Condition } from "../../sql/conditions.ts";
 import { SqlError } from "../../sql/probe.ts";
 import { foldName } from "../../sql/quote.ts";
 import { SharedCache } from "../../support/shared-cache.ts";
-import type { CatalogReader } from "../catalog.ts";
+import type { CatalogReader } from "../catalog-reader.ts";
 import {
   type ChangeQuestion,
   compareFiles,

@@ -1,6 +1,6 @@
 import { escapeGlob, foldName, quoteText } from "../../sql/quote.ts";
 import { SharedCache } from "../../support/shared-cache.ts";
-import type { CatalogReader } from "../catalog.ts";
+import type { CatalogReader } from "../catalog-reader.ts";
 import type { DataFile } from "../history.ts";
 import { type Bounds, boundsOfFile, boundsOfManifest, type SpecField } from "../partition-bounds.ts";
 

@@ -1,7 +1,7 @@
 import { columnsIn, type Condition } from "../../sql/conditions.ts";
 import { quoteName, quoteText } from "../../sql/quote.ts";
 import { SharedCache } from "../../support/shared-cache.ts";
-import type { CatalogReader } from "../catalog.ts";
+import type { CatalogReader } from "../catalog-reader.ts";
 import { listOfFiles, readFooters } from "../footers.ts";
 import { type DataFile, isFieldOfTime } from "../history.ts";
 import { isTimeTransform, mayMatch } from "../partition-bounds.ts";

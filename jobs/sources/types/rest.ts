@@ -2,7 +2,8 @@ import type { CatalogSettings } from "../../../config/catalogs.ts";
 import type { Settings } from "../../../config/settings.ts";
 import { SqlError } from "../../sql/probe.ts";
 import { quoteName, quoteText } from "../../sql/quote.ts";
-import type { Catalog, CatalogReader } from "../catalog.ts";
+import type { CatalogReader } from "../catalog-reader.ts";
+import type { Catalog } from "../catalog.ts";
 import { icebergCatalog } from "../iceberg/iceberg-catalog.ts";
 import { restClient } from "../iceberg/rest-client.ts";
 
