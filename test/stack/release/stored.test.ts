@@ -165,7 +165,11 @@ describe.each(released)("a project that $release wrote", ({ old }) => {
           JSON.parse(stdout).map((row) => Object.fromEntries(SAME.map((column) => [column, row[column]]))),
         );
         expect(before.length).toBeGreaterThan(0);
-        expect(now).toEqual(before);
+        // The release read only the look-back of the rewritten trips.csv. All its 11 rows are now compared.
+        const reread = before.findLast(
+          (row) => row.table_name === "trips" && row.input_date === "2025-01-16" && row.rows_inserted === 7,
+        );
+        expect(now).toEqual(before.map((row) => (row === reread ? { ...row, rows_inserted: 11 } : row)));
       });
     });
   });
