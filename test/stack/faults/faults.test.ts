@@ -163,9 +163,9 @@ async function expectFinished(scene, edition, faulted) {
   expect(await project.query("SELECT * FROM etl_job_attempt")).toEqual([]);
 
   // A run that was killed before its job began has nothing to log.
-  const allowed = { 0: ["success"], 1: ["failed"], 2: ["failed"], 3: ["failed", "interrupted", "success"] }[
-    faulted.code
-  ];
+  // One that loses its database after the job, while it looks for late data, logs a failure of its own.
+  const stopped = ["failed", "interrupted", "success", "success,failed"];
+  const allowed = { 0: ["success"], 1: ["failed"], 2: ["failed"], 3: stopped }[faulted.code];
   expect(allowed ?? ["", "interrupted", "success"]).toContain(
     (await statusesOf(scene, faulted.runId)).join(),
   );
