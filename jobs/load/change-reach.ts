@@ -34,10 +34,12 @@ export function furtherReach(
   const isPlain = (tests: Comparison[]) =>
     tests.every(({ operator }) => operator !== OPAQUE) &&
     tests.some(({ operator }) => !operator.startsWith("<"));
+  // In Spark's dialect a filter is not followed into a view, so finding none there says nothing.
+  const isTraced = analysis.script.dialect !== "spark" || analysis.reads.views.length === 0;
   const carries =
     analysis.hasWindows ||
     ranged.some(({ tests }) => !isPlain(tests)) ||
-    (ranged.length === 0 && whole.some(({ id }) => tables.includes(id)));
+    (ranged.length === 0 && isTraced && whole.some(({ id }) => tables.includes(id)));
   return carries ? changed.map(({ start }) => ({ ...ALL_TIME, start })) : [];
 }
 
