@@ -14,6 +14,8 @@ import { SettingReader } from "./setting-reader.ts";
 
 export const DEFAULT_ZONE = "UTC+7";
 
+export const TEMPLATE_LANGUAGES = ["jinja2", "nunjucks"] as const;
+
 export type Settings = Readonly<ReturnType<typeof readSettings>> & {
   /** Values that are ignored, such as names in `.env` files that look like mistyped settings. */
   readonly warnings: readonly string[];
@@ -63,6 +65,7 @@ function readSettings(read: SettingReader, catalogForms: CatalogForms) {
       read.parsed("CSV_DELIMITER", DELIMITER_RULE, parseDelimiter) ??
       "|",
     csvHeader: read.boolean("CSV_HEADER"),
+    templateLanguage: read.choice("TEMPLATE_LANGUAGE", TEMPLATE_LANGUAGES) ?? "jinja2",
     compat: readCompat(read),
     catalogs: readCatalogs(read, stateDir, catalogForms),
     engine: read.choice("ENGINE", DIALECTS) ?? "duckdb",

@@ -5,6 +5,7 @@ import { checksOption } from "../job-kind/checks/check-options.ts";
 import { oneOf, optionGroup, parseOptions, TEMPLATE_OPTIONS, wholeNumber } from "../job-kind/options.ts";
 import type { SqlProbe } from "../sql/probe.ts";
 import { haveSameParquetRows, haveSameRecords } from "./compare-files.ts";
+import { DELIVER, deliveriesOf } from "./delivery/deliver-option.ts";
 import { CSV_OPTIONS, type CsvStyle, csvStyle } from "./formats/csv-style.ts";
 import { csvFormat } from "./formats/csv.ts";
 import { jsonlFormat } from "./formats/jsonl.ts";
@@ -57,6 +58,8 @@ const OPTIONS = optionGroup({
   wait_for: v.optional(WAIT_FOR),
   on_empty: v.optional(oneOf(["skip", "header", "fail"]), "skip"),
   checks: checksOption,
+  split_by: v.optional(v.string()),
+  deliver: v.optional(DELIVER, []),
 });
 
 export type ExportJobOptions = ReturnType<typeof exportOptions>;
@@ -71,6 +74,7 @@ export function exportOptions(given: unknown, settings: Settings) {
   const style = csvStyle(csv ?? {}, settings);
   return {
     ...rest,
+    deliver: deliveriesOf(rest.deliver, rest, settings),
     extension,
     csv: style,
     format: create(style),

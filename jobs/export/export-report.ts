@@ -14,6 +14,7 @@ import { atStep, type Attempt, type Outcome } from "../job-kind/job-kind.ts";
 import { jobSignal } from "../job-kind/job-signal.ts";
 import type { Prepared } from "../job-kind/prepare-job.ts";
 import { renderJob } from "../job-kind/render-job.ts";
+import { deliver } from "./delivery/deliver.ts";
 import { type Edition, earlierEdition, hasSameRows } from "./edition.ts";
 import { endEmpty } from "./empty-result.ts";
 import { type ExportJobOptions, exportOptions } from "./export-options.ts";
@@ -71,7 +72,8 @@ export async function exportReport(attempt: Attempt): Promise<Outcome> {
   await atStep("SYNC_LOCAL", () => savePublication(run.database, published));
   run.published.add(output.folder);
   if (run.prunes && !attempt.isRestatement) await atStep("DELETE_OLD", () => pruneOldDates(options, attempt));
-  return outcomeOf(published, earlier, stays, output, attempt);
+  const outcome = outcomeOf(published, earlier, stays, output, attempt);
+  return deliver(options.deliver, output.folder, outcome, attempt);
 }
 
 type WithFile = Published & { report: Report };

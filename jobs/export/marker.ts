@@ -13,11 +13,23 @@ export interface Marker {
   sha256: string;
   columns: string[];
   file: string;
+  /** Only for a split report. */
+  files?: MarkedFile[];
   /** Snapshot id by Iceberg table. */
   snapshots: Record<string, string>;
   /** False if the period had not ended when the run began. Like `edition`, absent from the first release's markers. */
   complete?: boolean;
   edition?: number;
+}
+
+/** One report file of a date folder. */
+export interface MarkedFile extends Pick<Marker, "file" | "rows" | "bytes" | "sha256"> {
+  /** Its value of `split_by`. Absent if the report is not split. */
+  key?: string;
+}
+
+export function filesOf({ files, file, rows, bytes, sha256 }: Marker): MarkedFile[] {
+  return files ?? [{ file, rows, bytes, sha256 }];
 }
 
 export function markerText(marker: Marker): string {

@@ -12,6 +12,10 @@ export default defineCommand({
       .option("from", { ...dateOption("The first date"), demandOption: true })
       .option("to", { ...dateOption("The last date"), demandOption: true })
       .option("force", { type: "boolean", describe: "Also run the periods that have succeeded" })
+      .option("deliver", {
+        type: "boolean",
+        describe: "Also send the files to the destinations of options.deliver",
+      })
       .example("$0 backfill 1 --from 2025-01-01 --to 2025-01-31", "Every day of January"),
   run(args, invocation) {
     const request = backfillRun(args.job_type, args, invocation.settings.zone);

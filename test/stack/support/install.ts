@@ -61,7 +61,7 @@ async function installPythonPackages() {
 
   const target = join(extensionDirectory, version(), await duckdbPlatform());
   mkdirSync(target, { recursive: true });
-  for (const name of ["avro", "httpfs", "iceberg"]) {
+  for (const name of ["avro", "httpfs", "iceberg", "mysql_scanner", "postgres_scanner"]) {
     const file = `${name}.duckdb_extension`;
     copyFileSync(
       join(packages, `duckdb_extension_${name}`, "extensions", version(), file),
