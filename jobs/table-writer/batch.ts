@@ -34,9 +34,12 @@ export interface Batch extends Shape {
   /** The time ranges that have rows, in whole hours or days. */
   ranges: TimeRange[];
   withoutTime: number;
+  /** True if the rows are known to need no sorting by time. */
+  isInOrder: boolean;
 }
 
 const READ = "daybook_read";
+const LARGE_ROWS = 100_000;
 
 /** `held` are the columns of the table, if they are to stay. */
 export function shapeOf(
@@ -88,10 +91,15 @@ export async function typesOf(
   return (await session.rows(`SELECT 1 FROM (${sql}\n) s LIMIT 1`)).length > 0 ? columns : typed;
 }
 
-/** Runs the query once into a temporary table, so that checks, diff and commit all see the same rows. */
-export async function readBatch(query: BoundQuery, shape: Shape, session: Session): Promise<Batch> {
+/** Runs the query once into a temporary table, so that checks, diff and commit see the same rows. Staged rows need none. */
+export async function readBatch(
+  query: BoundQuery,
+  shape: Shape,
+  session: Session,
+  isStaged = false,
+): Promise<Batch> {
   const { dialect, columns, slices, time, latestBy } = shape;
-  await atStep("EXECUTE_SQL", () => query.keepAs(READ));
+  await atStep("EXECUTE_SQL", () => (isStaged ? query.defineView(READ) : query.keepAs(READ)));
   // The template may have changed the session's time zone, which would move timestamps to other days.
   await session.rows(dialect === "spark" ? "SET TIME ZONE 'UTC'" : "SET TimeZone = 'UTC'");
 
@@ -103,7 +111,7 @@ export async function readBatch(query: BoundQuery, shape: Shape, session: Sessio
   const isWanted =
     inSlices(slices, time, "s", dialect) + (time ? ` OR ${time.sql("s", dialect)} IS NULL` : "");
   const select = `SELECT ${values.join(", ")} FROM`;
-  if (latestBy.length === 0 || !(await repeatsKeys(shape, session))) {
+  if (latestBy.length === 0 || !(await mayRepeatKeys(READ, shape, session))) {
     await session.rows(`CREATE OR REPLACE TEMPORARY VIEW ${RESULT} AS ${select} ${READ} s WHERE ${isWanted}`);
   } else {
     const sql = `${select} (${ranked(shape)}) s WHERE daybook_rank = 1 AND (${isWanted})`;
@@ -113,14 +121,33 @@ export async function readBatch(query: BoundQuery, shape: Shape, session: Sessio
   const [[leftOut] = []] = await session.rows(
     `SELECT count(*) FROM ${READ} s WHERE (${isWanted}) IS NOT TRUE`,
   );
-  return { ...shape, session, leftOut: Number(leftOut), ...(await countByTime(RESULT, shape, session)) };
+  const counts = await countByTime(RESULT, shape, session);
+  const isInOrder = await comesInOrder(counts.rows, shape, session);
+  return { ...shape, session, leftOut: Number(leftOut), isInOrder, ...counts };
 }
 
-/** Ranking costs several times as much as this test, and most batches have each key once. */
-async function repeatsKeys({ keys, dialect }: Shape, session: Session): Promise<boolean> {
+/** False if each key occurs once, as in most batches. Sorting hashes is much quicker than grouping or ranking the keys. */
+export async function mayRepeatKeys(
+  from: string,
+  { keys, dialect }: Shape,
+  session: Session,
+): Promise<boolean> {
   const list = keys.map((key) => comparable(key, "s", dialect)).join(", ");
-  const sql = `SELECT 1 FROM ${READ} s GROUP BY ${list} HAVING count(*) > 1 LIMIT 1`;
+  const sql =
+    dialect === "spark"
+      ? `SELECT 1 FROM ${from} s GROUP BY ${list} HAVING count(*) > 1 LIMIT 1`
+      : `SELECT 1 FROM (SELECT hash(${list}) AS h FROM ${from} s) QUALIFY h = lag(h) OVER (ORDER BY h) LIMIT 1`;
   return (await session.rows(sql)).length > 0;
+}
+
+/** Whether a large batch comes in time order, as most files of readings do. Looking is much quicker than sorting. */
+async function comesInOrder(rows: number, { time, dialect }: Shape, session: Session): Promise<boolean> {
+  if (!time || dialect === "spark" || rows < LARGE_ROWS) return false;
+  const column = time.sql("s", dialect);
+  const stepsBack = await session.rows(
+    `SELECT 1 FROM ${RESULT} s QUALIFY ${column} < lag(${column}) OVER () LIMIT 1`,
+  );
+  return stepsBack.length === 0;
 }
 
 /** Ranks each key's rows by `latest_by`. The other columns break ties, so the result is deterministic. */

@@ -73,7 +73,7 @@ export class LakeTable {
       const shape = shapeOf(given, request, this.target, name.engine, kept);
       if (kept) addedColumns(kept, shape.columns, name);
 
-      const batch = await readBatch(query, shape, session);
+      const batch = await readBatch(query, shape, session, request.isStaged);
       const { rows, leftOut, ranges } = batch;
       const held = { rows, leftOut, changed: false, counts: NO_COUNTS };
       // Rows of half a group could fail a check that the whole group passes.

@@ -50,8 +50,8 @@ export function planCommit(
   }
 }
 
-export function rowsOf(from: string, { columns, time }: Batch): Rows {
-  return { from, columns, sortBy: time?.name };
+export function rowsOf(from: string, { columns, time, isInOrder }: Batch): Rows {
+  return { from, columns, sortBy: isInOrder && from === RESULT ? undefined : time?.name };
 }
 
 function wholeSlices({ slices, time, dialect, columns }: Batch): Removal {

@@ -6,6 +6,8 @@ import type { Column } from "../sql/probe.ts";
 import { quoteName, quoteText } from "../sql/quote.ts";
 import { findColumn } from "./columns.ts";
 
+const HOUR_MS = 3_600_000;
+
 const KINDS = [
   ["timestamp", /^timestamp[\w ]*$/i],
   ["date", /^date$/i],
@@ -106,6 +108,11 @@ export class TimeColumn {
 
   /** The hour or day that starts at a value from `step`. */
   spanOf(value: string): TimeRange {
+    // Luxon would take half a second over a year's hours.
+    if (!this.holdsDays && /^(19|20)\d\d-\d\d-\d\d \d\d:00:00$/.test(value)) {
+      const next = new Date(Date.parse(`${value.replace(" ", "T")}Z`) + HOUR_MS).toISOString();
+      return { start: value, end: next.slice(0, 19).replace("T", " ") };
+    }
     const start = this.startOf(value);
     const end = instantOf(start.plus(this.holdsDays ? { days: 1 } : { hours: 1 }));
     // Clamp a time outside `ALL_TIME` to an open-ended range at that end.

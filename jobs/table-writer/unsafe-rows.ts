@@ -1,7 +1,7 @@
 import { isAllTime } from "../calendar/time-range.ts";
 import { RESULT } from "../job-kind/checks/offending-rows.ts";
 import { JobError } from "../job-kind/job-kind.ts";
-import type { Batch } from "./batch.ts";
+import { type Batch, mayRepeatKeys } from "./batch.ts";
 import { nameList } from "./columns.ts";
 import type { LakeName } from "./lake-name.ts";
 import { hasRows } from "./read-table.ts";
@@ -37,7 +37,8 @@ export async function refuseUnsafeRows(
     );
   }
 
-  if (request.strategy !== "upsert" || latestBy.length > 0) return;
+  if (request.strategy !== "upsert" || latestBy.length > 0 || !(await mayRepeatKeys(RESULT, batch, session)))
+    return;
   const names = nameList(keys, dialect);
   const [[count] = []] = await session.rows(
     `SELECT count(*) FROM (SELECT 1 FROM ${RESULT} GROUP BY ${names} HAVING count(*) > 1) repeated`,

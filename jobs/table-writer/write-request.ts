@@ -22,6 +22,8 @@ export interface WriteRequest {
   /** Further columns that can differ from run to run. They do not make a row new to `append-new`. */
   varying?: string[];
   checks?: Check[];
+  /** The query only reads the attempt's own staged files, so it is quick and gives the same rows each time. */
+  isStaged?: boolean;
   /** Lets a query without rows wipe out the whole table, and lifts `orphans`. */
   force?: boolean;
   /** Rows that came from files which are gone, and that the query therefore cannot give again. */
