@@ -62,12 +62,15 @@ async function ingest(arena: Arena, name: string, options: object): Promise<Cont
 export async function csvIngest(arena: Arena) {
   const folder = join(arena.root, "csv");
   mkdirSync(folder, { recursive: true });
-  const path = join(folder, "readings.csv");
-  await plainDuckdb(`COPY (${READINGS}) TO '${path}'`);
+  const [path, shuffled] = [join(folder, "readings.csv"), join(folder, "shuffled.csv")];
+  await plainDuckdb(
+    `COPY (${READINGS}) TO '${path}'; COPY (${READINGS} ORDER BY hash(range)) TO '${shuffled}'`,
+  );
   const contestants = [
     bareReadCsv(arena, path),
     await ingest(arena, "Daybook", { path }),
     await ingest(arena, "Daybook, latest_by", { path, latest_by: "ingest_timestamp" }),
+    await ingest(arena, "Daybook, rows shuffled", { path: shuffled }),
   ];
   const size = Math.round(statSync(path).size / 1e6);
   await race(

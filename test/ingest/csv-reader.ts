@@ -14,7 +14,8 @@ export async function openCsvReader() {
     (await connection.runAndReadAll(sql))
       .getRows()
       .map((row) => row.map((value) => value?.toString() ?? null));
-  const workspace = { duckdb: { rows }, folder, signal: new AbortController().signal };
+  // Small parts, so that a file of a few thousand rows has several.
+  const workspace = { duckdb: { rows }, folder, signal: new AbortController().signal, partBytes: 100_000 };
   return {
     rows,
     /** The rows in the file's order, as DuckDB prints their values. */
@@ -22,7 +23,9 @@ export async function openCsvReader() {
       const place = join(folder, "a.csv");
       writeFileSync(place, content);
       const { typed } = await readCsv([{ path: "a.csv", place }], options, workspace);
-      const inOrder = typed.includes("read_parquet") ? `${typed} ORDER BY file_row_number` : typed;
+      const inOrder = typed.includes("read_parquet")
+        ? `${typed} ORDER BY read_parquet.part, file_row_number`
+        : typed;
       return rows(`SELECT CAST(COLUMNS('value') AS VARCHAR) FROM (${inOrder})`);
     },
     close() {

@@ -1,5 +1,6 @@
 import { afterAll, describe, expect, test } from "vitest";
 import { csvOptions } from "../../jobs/ingest/csv/csv-options.ts";
+import { standardSpellings } from "../../jobs/ingest/csv/standard-spellings.ts";
 import { openCsvReader } from "./csv-reader.ts";
 
 const reader = await openCsvReader();
@@ -124,6 +125,65 @@ describe("a file of many pieces", () => {
   test("may have a value of several megabytes", async () => {
     const long = "é".repeat(1_500_000);
     expect(await column("text", [long, "b"])).toEqual([long, "b"]);
+  });
+});
+
+describe("a file that a program wrote", () => {
+  const lines = Array.from({ length: 10_000 }, (_, at) => `A${at},2025-01-15 17:30:00,${at}.5\n`);
+  const start = `site_code,at,value\n${lines.join("")}`;
+
+  test("may go on in other spellings", async () => {
+    const all = await read(
+      `${start}B, 13/01/2025 1:00 PM ,"1,234"\nC,2025-01-15T00:00:00+07:00,(2)\n${lines[0]}`,
+    );
+    expect(all.slice(9_999)).toEqual([
+      ["A9999", "2025-01-15 17:30:00", "9999.5"],
+      ["B", "2025-01-13 13:00:00", "1234.0"],
+      ["C", "2025-01-14 17:00:00", "-2.0"],
+      ["A0", "2025-01-15 17:30:00", "0.5"],
+    ]);
+  });
+
+  test("takes its decimal mark from a later part", async () => {
+    const values = await column("number", [...Array(50_000).fill("1.234"), "2,5"]);
+    expect([...new Set(values)]).toEqual(["1234.0", "2.5"]);
+  });
+
+  test.each([
+    ["Z,2025-02-29 00:00:00,1", 'a.csv:10002: at "2025-02-29 00:00:00"'],
+    ["Z,2025-01-15 24:00:01,1", 'a.csv:10002: at "2025-01-15 24:00:01"'],
+    ["Z,2025-03-30 02:30:00,1", 'a.csv:10002: at "2025-03-30 02:30:00" does not occur'],
+    ["Z,,1", "a.csv:10002: at has no value"],
+  ])("is refused with the line of %j", async (last, message) => {
+    const options = { time_column: "at", time_zone: "Europe/Berlin" };
+    await expect(read(`${start}${last}\n${lines[0]}`, options)).rejects.toThrow(message);
+  });
+
+  test("has no value where null_values names a number, or where quotes hold nothing", async () => {
+    expect(await column("number", ["0.5", "-9999"], { null_values: ["-9999"] })).toEqual(["0.5", null]);
+    expect(await column("integer", ["007", '""', '"-8"', ""])).toEqual(["7", null, "-8", null]);
+  });
+
+  test("has only days that exist read by DuckDB itself", () => {
+    const options = csvOptions({
+      source: "csv",
+      path: ".",
+      keys: "d",
+      columns: [{ name: "d", type: "date" }],
+    });
+    const pattern = new RegExp(`^(?:${standardSpellings(options, [0])[0]})$`);
+    const two = (value) => String(value).padStart(2, "0");
+    const days = Array.from({ length: 130 * 14 * 33 }, (_, at) => [
+      1970 + (at % 130),
+      Math.floor(at / 130) % 14,
+      Math.floor(at / 1820),
+    ]);
+    const misjudged = days.filter(([year, month, day]) => {
+      const exists = new Date(Date.UTC(year, month - 1, day)).getUTCMonth() === month - 1;
+      return pattern.test(`${year}-${two(month)}-${two(day)}`) !== exists;
+    });
+    expect(misjudged).toEqual([]);
+    expect(pattern.test("2100-02-29")).toBe(false);
   });
 });
 

@@ -5,7 +5,7 @@ import { quoteName, quoteText, sameName } from "../../sql/quote.ts";
 import type { IngestType } from "../source.ts";
 import { SQL_TYPES } from "../staged-rows.ts";
 import type { CsvColumn, CsvOptions } from "./csv-options.ts";
-import type { CsvRows } from "./read-csv.ts";
+import { type CsvRows, pathSql } from "./read-csv.ts";
 
 /** Years that sort as text. DuckDB prints the others with five digits or with "(BC)". */
 const USUAL_TIME = /^\d{4}-[^(]*$/;
@@ -16,24 +16,29 @@ export function columnsNamed(names: string[], { columns }: CsvOptions): CsvColum
 
 /** The bounds of each file that has rows, by its path. */
 export async function findBounds(
-  { files, typed }: CsvRows,
+  { parts, typed }: CsvRows,
   options: CsvOptions,
   duckdb: Pick<SqlProbe, "rows">,
 ) {
   const columns = columnsNamed([options.keys, options.time_column ?? []].flat(), options);
   const ends = columns.flatMap((column) =>
-    ["min", "max"].map((end) => `CAST(${end}(value${options.columns.indexOf(column)}) AS VARCHAR)`),
+    ["min", "max"].map((name) => ({ name, value: `value${options.columns.indexOf(column)}` })),
   );
-  const rows = await duckdb.rows(`SELECT ${["file", ...ends].join(", ")} FROM (${typed}) GROUP BY file`);
+  const pathOf = pathSql(parts);
+  const ofParts = `SELECT part, ${ends.map((end, at) => `${end.name}(${end.value}) AS end${at}`).join(", ")} FROM (${typed}) GROUP BY part`;
+  const ofFiles = ends.map(({ name }, at) => `CAST(${name}(end${at}) AS VARCHAR)`);
+  const rows = await duckdb.rows(
+    `SELECT ${[pathOf, ...ofFiles].join(", ")} FROM (${ofParts}) read GROUP BY 1`,
+  );
   return new Map(
-    rows.map(([file, ...values]) => {
+    rows.map(([path, ...values]) => {
       const bounds: Bounds = {};
       for (const [at, { name, type }] of columns.entries()) {
         const range: Bounds[string] = [values[2 * at] ?? "", values[2 * at + 1] ?? ""];
         const isTime = type === "date" || type === "timestamp";
         if (!isTime || range.every((end) => USUAL_TIME.test(end))) bounds[name] = range;
       }
-      return [files[Number(file)]?.path, bounds];
+      return [path ?? "", bounds];
     }),
   );
 }

@@ -3,6 +3,7 @@ import type { CsvOptions } from "./csv-options.ts";
 import type { Hint } from "./plain-rows.ts";
 import type { RecordReader, Rows } from "./read-records.ts";
 import { hasClock, type Mark, markShownBy, type Order, orderShownBy } from "./read-values.ts";
+import type { Spellings } from "./standard-spellings.ts";
 
 /** How one file writes its values. Each is the job's option, or else what the first telling value shows. */
 export interface Conventions {
@@ -16,8 +17,8 @@ interface Question {
   columns: number[];
   /** Fits every cell that could answer, so that other rows need not be split. */
   hint: Hint;
-  /** A quicker test that text must pass to hold such a cell. */
-  sign?: RegExp;
+  /** A quicker test that plain rows must pass to hold such a cell. */
+  mayAnswer?(text: string, spellings: Spellings): boolean;
   /** Notes what a cell shows. False if it shows nothing. */
   answer(cell: string): boolean;
   pattern?: RegExp;
@@ -33,6 +34,7 @@ export function findConventions(reader: RecordReader, options: CsvOptions) {
   const columnsOf = (...types: IngestType[]) =>
     options.columns.flatMap(({ type }, at) => (types.includes(type) ? [at] : []));
 
+  const times = columnsOf("date", "timestamp");
   const questions: Question[] = [
     {
       columns: options.decimal ? [] : columnsOf("number", "integer"),
@@ -40,9 +42,10 @@ export function findConventions(reader: RecordReader, options: CsvOptions) {
       answer: (cell) => (conventions.mark = markShownBy(cell)) !== undefined,
     },
     {
-      columns: options.date_order ? [] : columnsOf("date", "timestamp"),
+      columns: options.date_order ? [] : times,
       hint: { start: LATE_DAY },
-      sign: /[-/.]\d\d?[-/.]\d\d\d\d/,
+      mayAnswer: (text, spellings) =>
+        times.some((at) => !spellings[at]) && /[-/.]\d\d?[-/.]\d\d\d\d/.test(text),
       answer: (cell) => STARTS_LATE.test(cell) && (conventions.order = orderShownBy(cell)) !== undefined,
     },
     ...columnsOf("timestamp").map((column) => ({
@@ -56,11 +59,13 @@ export function findConventions(reader: RecordReader, options: CsvOptions) {
   function isAnsweredBy(rows: Rows, question: Question): boolean {
     const answers = (cells: string[]) => question.columns.some((at) => question.answer(cells[at] ?? ""));
     if ("cells" in rows) return answers(rows.cells);
-    if (question.sign?.test(rows.text) === false) return false;
+    if (question.mayAnswer?.(rows.text, rows.plain.spellings) === false) return false;
     question.pattern ??= rows.plain.rowsWith(question.columns, question.hint);
     for (const [line] of rows.text.matchAll(question.pattern)) if (answers(reader.cellsOf(line))) return true;
     return false;
   }
   const study = (rows: Rows) => void (open = open.filter((question) => !isAnsweredBy(rows, question)));
-  return { conventions, study };
+  /** Whether the rows so far may hold many values that only a later row can explain. */
+  const isInDoubt = () => open.some(({ columns }) => columns.some((at) => !reader.spellings[at]));
+  return { conventions, study, isInDoubt };
 }

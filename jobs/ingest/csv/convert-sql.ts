@@ -9,40 +9,71 @@ export const pathList = (paths: string[]) =>
   `[${paths.map((path) => quoteText(escapeGlob(path))).join(", ")}]`;
 
 /**
- * A query on tidy copies, which `files` maps from their numbers. It gives that number as `file`, and for column 0:
+ * A query on tidy copies, which `copies` maps from their numbers. It gives that number as `part`, and for column 0:
  * - `value0`, where the spelling is a common one;
  * - `local0` in its place, for a time that has no offset;
  * - `rare0`, the text itself, where it is rare or wrong.
  */
-export function convertSql(files: Map<number, string>, layout: Layout, options: CsvOptions): string {
-  const { delimiter, width, places, conventions, hasLineBreaks, longestLineBytes } = layout;
-  const types = Array.from({ length: width }, (_, place) => `cell${place}: 'VARCHAR'`);
+export function convertSql(copies: Map<number, string>, layout: Layout, options: CsvOptions): string {
+  const { delimiter, width, places, conventions, isStandard, hasLineBreaks, longestLineBytes } = layout;
+  const types = Array.from({ length: width }, (_, place) => {
+    const at = places.indexOf(place);
+    const column = isStandard[at] ? options.columns[at] : undefined;
+    return `cell${place}: '${column ? SQL_TYPES[column.type] : "VARCHAR"}'`;
+  });
   // A thread that starts in mid-file has to guess whether it is between quotes.
-  const from = `read_csv(${pathList([...files.values()])}, columns = {${types.join(", ")}}, auto_detect = false,
+  const from = `read_csv(${pathList([...copies.values()])}, columns = {${types.join(", ")}}, auto_detect = false,
     header = false, delim = ${quoteText(delimiter)}, quote = '"', escape = '"', new_line = '\\n', hive_partitioning = false,
     parallel = ${!hasLineBreaks}, max_line_size = ${longestLineBytes}, buffer_size = ${4 * longestLineBytes})`;
 
-  const noValue = textList(["", ...options.null_values]);
   const columns = options.columns.map((column, at) => {
-    const [cell, text] = [`cell${places[at]}`, `text${at}`];
-    const { value, local = "NULL" } = valueSql(text, column, at, conventions, options);
-    const isAllowed = column.one_of ? `${text} IN ${textList(column.one_of)}` : `${text} IS NOT NULL`;
+    const cell = `cell${places[at]}`;
+    const steps = isStandard[at]
+      ? parsedSteps(cell, column, at)
+      : textSteps(cell, column, at, conventions, options);
     const missing = isRequired(column, options) ? "''" : "NULL";
     return {
-      trimmed: `CASE WHEN ${cell} LIKE ' %' OR ${cell} LIKE '% ' THEN trim(${cell}) ELSE ${cell} END AS trimmed${at}`,
-      text: `CASE WHEN trimmed${at} NOT IN ${noValue} THEN trimmed${at} END AS ${text}`,
-      local: `CAST(CASE WHEN ${isAllowed} THEN ${local} END AS TIMESTAMP) AS local${at}`,
-      value: `CAST(CASE WHEN local${at} IS NULL AND ${isAllowed} THEN ${value} END AS ${SQL_TYPES[column.type]}) AS value${at}`,
+      trimmed: `${steps.trimmed} AS trimmed${at}`,
+      text: `${steps.text} AS text${at}`,
+      local: `CAST(${steps.local} AS TIMESTAMP) AS local${at}`,
+      value: `CAST(${steps.value} AS ${SQL_TYPES[column.type]}) AS value${at}`,
       result: `value${at}, ${column.type === "timestamp" ? `local${at},` : ""}
-        CASE WHEN value${at} IS NULL AND local${at} IS NULL THEN coalesce(${text}, ${missing}) END AS rare${at}`,
+        CASE WHEN value${at} IS NULL AND local${at} IS NULL THEN coalesce(CAST(text${at} AS VARCHAR), ${missing}) END AS rare${at}`,
     };
   });
   const each = (step: keyof (typeof columns)[number]) => columns.map((column) => column[step]).join(", ");
-  return `SELECT file, ${each("result")} FROM (
+  return `SELECT part, ${each("result")} FROM (
     SELECT *, ${each("value")} FROM (
     SELECT *, ${each("local")} FROM (
-    SELECT file, ${each("text")} FROM (
-    SELECT [${[...files.keys()].join(", ")}][CAST(file_index AS INTEGER) + 1] AS file, ${each("trimmed")} FROM ${from}))))`;
+    SELECT part, ${each("text")} FROM (
+    SELECT [${[...copies.keys()].join(", ")}][CAST(file_index AS INTEGER) + 1] AS part, ${each("trimmed")} FROM ${from}))))`;
+}
+
+/** SQL for the steps from a cell to its value. Each may use the results of those before it. */
+type Steps = Record<"trimmed" | "text" | "local" | "value", string>;
+
+function parsedSteps(cell: string, { type }: CsvColumn, at: number): Steps {
+  const [local, value] = type === "timestamp" ? [`text${at}`, "NULL"] : ["NULL", `text${at}`];
+  return { trimmed: cell, text: `trimmed${at}`, local, value };
+}
+
+function textSteps(
+  cell: string,
+  column: CsvColumn,
+  at: number,
+  conventions: Conventions,
+  options: CsvOptions,
+): Steps {
+  const text = `text${at}`;
+  const { value, local } = valueSql(text, column, at, conventions, options);
+  const ifAllowed = (sql: string) =>
+    column.one_of ? `CASE WHEN ${text} IN ${textList(column.one_of)} THEN ${sql} END` : sql;
+  return {
+    trimmed: `CASE WHEN ${cell} LIKE ' %' OR ${cell} LIKE '% ' THEN trim(${cell}) ELSE ${cell} END`,
+    text: `CASE WHEN trimmed${at} NOT IN ${textList(["", ...options.null_values])} THEN trimmed${at} END`,
+    local: local ? ifAllowed(local) : "NULL",
+    value: ifAllowed(local ? `CASE WHEN local${at} IS NULL THEN ${value} END` : value),
+  };
 }
 
 function valueSql(

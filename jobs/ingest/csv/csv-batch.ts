@@ -3,17 +3,17 @@ import { availableParallelism } from "node:os";
 import { join, resolve } from "node:path";
 import type { Dialect } from "../../../config/compat.ts";
 import { causesOf } from "../../../config/errors.ts";
-import type { Session } from "../../engine/engine.ts";
 import type { Bounds } from "../../job-db/load-state.ts";
 import type { Attempt, RunContext } from "../../job-kind/job-kind.ts";
 import { SqlError } from "../../sql/probe.ts";
 import { quoteName, quoteText } from "../../sql/quote.ts";
 import type { Script } from "../../sql/script.ts";
-import { LINEAGE, LINEAGE_NAMES, runLineage, withLineage } from "../source.ts";
+import { LINEAGE, runLineage, withLineage } from "../source.ts";
 import { asLiterals, SQL_TYPES, withoutRows } from "../staged-rows.ts";
 import { columnsNamed, findBounds, withinAny } from "./bounds.ts";
+import type { Workspace } from "./convert-files.ts";
 import type { CsvColumn, CsvOptions } from "./csv-options.ts";
-import { type CsvRows, readCsv } from "./read-csv.ts";
+import { type CsvRows, pathSql, readCsv } from "./read-csv.ts";
 
 const MIB = 2 ** 20;
 /** Below this, DuckDB's usual memory limit is never approached. */
@@ -24,7 +24,7 @@ export class CsvBatch {
   /** By path. A file that has been read and is not here has no rows. */
   readonly bounds = new Map<string | undefined, Bounds>();
   readonly paths = new Set<string>();
-  private readonly parts: (CsvRows & { where: string })[] = [];
+  private readonly reads: (CsvRows & { where: string })[] = [];
 
   private constructor(
     private readonly options: CsvOptions,
@@ -52,7 +52,7 @@ export class CsvBatch {
     await this.onDuckdb(async (duckdb) => {
       const rows = await readCsv(files, options, { duckdb, folder, signal: run.signal });
       for (const [path, bounds] of await findBounds(rows, options, duckdb)) this.bounds.set(path, bounds);
-      this.parts.push({ ...rows, where });
+      this.reads.push({ ...rows, where });
     });
     for (const { path } of files) this.paths.add(path);
   }
@@ -60,7 +60,7 @@ export class CsvBatch {
   /** Lends `work` a script that gives the rows with their lineage. `work` is repeated if it runs out of memory. */
   async withScript<T>(dialect: Dialect, work: (script: Script) => Promise<T>): Promise<T> {
     const fields = [...this.options.columns, ...LINEAGE];
-    if (this.parts.length === 0) return work(withoutRows(fields, dialect));
+    if (this.reads.length === 0) return work(withoutRows(fields, dialect));
     if (dialect === "spark") return work(await asLiterals(await this.textRows(), fields));
 
     const limit = this.memoryLimit();
@@ -74,17 +74,11 @@ export class CsvBatch {
   }
 
   private query(): string {
-    const { columns, keys, latest_by: latestBy = [] } = this.options;
-    const values = columns.map(({ name }, at) => `read.value${at} AS ${quoteName(name)}`);
-    // As ENUMs, the path and the run's id take a byte a row until they are stored. But an ENUM does not sort as text.
-    const isCompared = [...keys, ...latestBy].some((name) => LINEAGE_NAMES.includes(name.toLowerCase()));
-    const listOf = (texts: string[]) => texts.map((text) => quoteText(text)).join(", ");
-    const typeOf = (texts: string[]) => (isCompared ? "VARCHAR" : `ENUM(${listOf(texts)})`);
+    const values = this.options.columns.map(({ name }, at) => `read.value${at} AS ${quoteName(name)}`);
     const [id, time] = runLineage(this.run);
-    const selects = this.parts.map(({ files, typed, where }) => {
-      const paths = `CAST([${listOf(files.map(({ path }) => path))}] AS ${typeOf([...this.paths])}[])`;
-      return `SELECT ${values.join(", ")}, ${paths}[read.file + 1] AS source,
-        CAST(${quoteText(id)} AS ${typeOf([id])}) AS run_id, TIMESTAMP ${quoteText(time)} AS ingested_at
+    const selects = this.reads.map(({ parts, typed, where }) => {
+      return `SELECT ${values.join(", ")}, ${pathSql(parts)} AS source,
+        ${quoteText(id)} AS run_id, TIMESTAMP ${quoteText(time)} AS ingested_at
         FROM (${typed}) read WHERE ${where}`;
     });
     return selects.join(" UNION ALL ");
@@ -94,10 +88,10 @@ export class CsvBatch {
   private textRows() {
     return this.onDuckdb(async (duckdb) => {
       const batches = [];
-      for (const { files, asText, where } of this.parts) {
+      for (const { parts, asText, where } of this.reads) {
         const rows = await duckdb.rows(`SELECT * FROM (${asText}) read WHERE ${where}`);
         batches.push(
-          rows.flatMap(([file, ...row]) => withLineage([row], files[Number(file)]?.path ?? "", this.run)),
+          rows.flatMap(([part, ...row]) => withLineage([row], parts[Number(part)]?.path ?? "", this.run)),
         );
       }
       return batches;
@@ -110,13 +104,17 @@ export class CsvBatch {
    */
   private memoryLimit(): number | undefined {
     const { memoryLimit, threads = availableParallelism() } = this.run.settings.duckdb;
-    const bytes = this.parts.flatMap(({ files }) => files).reduce((sum, file) => sum + file.bytes, 0);
+    const bytes = this.reads.flatMap(({ parts }) => parts).reduce((sum, part) => sum + part.bytes, 0);
     if (memoryLimit || bytes < LARGE_BYTES) return undefined;
     return Math.max(128 * MIB * (threads + 1), 2 * bytes);
   }
 
-  private async onDuckdb<T>(work: (session: Session) => Promise<T>): Promise<T> {
-    const session = await this.run.engines.duckdb.openSession(this.run.signal);
-    return work(session).finally(() => session.close());
+  /** `work` begins while DuckDB is still starting. */
+  private onDuckdb<T>(work: (duckdb: Workspace["duckdb"]) => Promise<T>): Promise<T> {
+    const opening = this.run.engines.duckdb.openSession(this.run.signal);
+    opening.catch(() => {}); // Its first use gets the error.
+    return work({ rows: async (sql) => (await opening).rows(sql) }).finally(async () =>
+      (await opening).close(),
+    );
   }
 }

@@ -1,5 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import { createReadStream } from "node:fs";
+import { open } from "node:fs/promises";
 import { detectEncoding } from "../../../config/decode-text.ts";
 
 /** A file's `path` as the job names it, for messages and the `source` column, and the `place` to open. */
@@ -97,16 +98,29 @@ async function* validUtf8(place: string): AsyncGenerator<Buffer> {
     // The last character may go on in the next chunk. Only its first byte is 0xC0 or more.
     const tail = bytes.subarray(-3);
     const first = tail.findLastIndex((byte) => byte >= 0xc0);
-    held = tail.subarray(first < 0 ? tail.length : first);
+    held = Buffer.from(tail.subarray(first < 0 ? tail.length : first));
     yield checked(bytes.subarray(0, bytes.length - held.length));
   }
   yield checked(held);
 }
 
+/** A chunk is valid only until the next is asked for: two buffers take turns, since new ones cost more than the reading. */
 async function* chunksOf(place: string): AsyncGenerator<Buffer> {
-  const stream: AsyncIterable<Buffer> = createReadStream(place, { highWaterMark: 16 * CHUNK_BYTES });
-  for await (const bytes of stream)
-    for (let at = 0; at < bytes.length; at += CHUNK_BYTES) yield bytes.subarray(at, at + CHUNK_BYTES);
+  const file = await open(place);
+  let spare = Buffer.allocUnsafe(16 * CHUNK_BYTES);
+  let reading = file.read(Buffer.allocUnsafe(spare.length), 0, spare.length);
+  try {
+    for (;;) {
+      const { buffer, bytesRead } = await reading;
+      if (bytesRead === 0) return;
+      [reading, spare] = [file.read(spare, 0, spare.length), buffer];
+      reading.catch(() => {}); // The next turn gets the error.
+      for (let at = 0; at < bytesRead; at += CHUNK_BYTES)
+        yield buffer.subarray(at, Math.min(at + CHUNK_BYTES, bytesRead));
+    }
+  } finally {
+    await file.close();
+  }
 }
 
 async function lineOf(character: string, place: string, encoding: string): Promise<number> {

@@ -1,5 +1,6 @@
 import { DELIMITERS } from "./csv-options.ts";
 import { fold, type Header } from "./find-header.ts";
+import type { Spellings } from "./standard-spellings.ts";
 
 /** White space other than a space, and what else `clean` removes. NFC turns U+037E into a semicolon. */
 const UNTIDY = String.raw`\t-\r\u1680\u2000-\u200B\u2028\u2029\u202F\u205F\u3000\uFEFF\u037E`;
@@ -10,25 +11,31 @@ export type Hint = { anyOf: string } | { start: string };
 
 /**
  * Recognises the rows that DuckDB can take as they are, which in most files is all of them. Such a row is one line, has
- * `width` cells, has quotes only round whole cells, and is neither empty nor a repeat of the header.
+ * `width` cells, has quotes only round whole cells, and is neither empty nor a repeat of the header. A column that has a
+ * pattern in `spellings` is empty or fits it.
  */
 export class PlainRows {
   private readonly row: RegExp;
   private readonly separator: string;
 
   /** `undefined` for the unusual delimiter of a `sep=` line, which may mean something else to NFC or to DuckDB. */
-  static of(header: Header, named: number, width: number): PlainRows | undefined {
-    return DELIMITERS.includes(header.delimiter) ? new PlainRows(header, named, width) : undefined;
+  static of(header: Header, named: number, width: number, spellings: Spellings): PlainRows | undefined {
+    return DELIMITERS.includes(header.delimiter) ? new PlainRows(header, named, width, spellings) : undefined;
   }
 
   private constructor(
     private readonly header: Header,
     named: number,
     width: number,
+    readonly spellings: Spellings,
   ) {
     const separator = (this.separator = `[${header.delimiter}]`);
     const inQuotes = `[^"${UNTIDY}]*`;
-    const cell = `(?:[^"${header.delimiter}${UNTIDY}]*|"${inQuotes}(?:""${inQuotes})*")`;
+    const anyCell = `(?:[^"${header.delimiter}${UNTIDY}]*|"${inQuotes}(?:""${inQuotes})*")`;
+    const cells = Array.from({ length: named }, (_, place) => {
+      const spelling = spellings[header.places.indexOf(place)];
+      return spelling ? `(?:${spelling}|"(?:${spelling})?"|)` : anyCell;
+    });
     // A letter or digit that its column's name lacks proves that a row is neither empty nor the header.
     const proofs = header.places.map((place, column) => {
       const name = fold(header.cells[place] ?? "").normalize("NFD");
@@ -36,10 +43,7 @@ export class PlainRows {
       return this.cellWith(column, { anyOf: others + others.toUpperCase() });
     });
     const padding = `(?:${separator}(?: *|"")){${width - named}}`;
-    this.row = new RegExp(
-      `(?=${proofs.join("|")})${cell}(?:${separator}${cell}){${named - 1}}${padding}\\n`,
-      "y",
-    );
+    this.row = new RegExp(`(?=${proofs.join("|")})${cells.join(separator)}${padding}\\n`, "y");
   }
 
   /** How many plain rows follow each other from `start`, and where they end. */

@@ -2,7 +2,7 @@ import type { Conventions } from "./conventions.ts";
 import { type CsvOptions, headerOf, isRequired } from "./csv-options.ts";
 import { findRecord } from "./read-records.ts";
 import { BadValue, numberReader, timeReader } from "./read-values.ts";
-import type { TidyFile } from "./tidy-file.ts";
+import type { TidyPart } from "./tidy-file.ts";
 
 /** For each column, the rule for what a cell means. It gives text that SQL can cast, or throws `BadValue`. */
 export function cellReaders({ mark, order, hasClock }: Conventions, options: CsvOptions) {
@@ -28,9 +28,9 @@ export function cellReaders({ mark, order, hasClock }: Conventions, options: Csv
   });
 }
 
-/** Reads a file again as far as a row that is known to be bad, and throws its line, cause and remedy. */
-export async function refuseRow(file: TidyFile, row: number, options: CsvOptions): Promise<never> {
-  const { line, cells = [] } = (await findRecord(file, options, row)) ?? {};
+/** Reads a file again as far as a part's row that is known to be bad, and throws its line, cause and remedy. */
+export async function refuseRow(file: TidyPart, row: number, options: CsvOptions): Promise<never> {
+  const { line, cells = [] } = (await findRecord(file, options, file.firstRow + row)) ?? {};
   const [readers, headers] = [cellReaders(file.layout.conventions, options), options.columns.map(headerOf)];
   for (const [at, text] of cells.entries()) {
     try {

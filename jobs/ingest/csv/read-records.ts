@@ -3,6 +3,7 @@ import { type CsvOptions, DELIMITERS, headerOf } from "./csv-options.ts";
 import { type CsvFile, decodeFile } from "./decode-file.ts";
 import { findHeader, fold, type Header, LINES_SEARCHED } from "./find-header.ts";
 import { PlainRows } from "./plain-rows.ts";
+import { fits, type Spellings, standardSpellings } from "./standard-spellings.ts";
 
 /** Rows that follow each other in a file, from `line` on. */
 export type Rows = { line: number; count: number } & (
@@ -18,6 +19,8 @@ export class RecordReader {
   /** How many cells each row has. Known from the first row on. */
   width: number | undefined;
   header: Header = { line: 0, delimiter: ",", cells: [], places: [] };
+  /** The standard spelling of each column in which no row so far has had another. */
+  spellings: Spellings = [];
   private readonly names: string[];
   private readonly folded: string[];
   private named = 0;
@@ -34,7 +37,7 @@ export class RecordReader {
   }
 
   /** Gives the rows of one piece of the file at a time. */
-  async *read(): AsyncGenerator<Rows[]> {
+  async *read(): AsyncGenerator<Rows[], void> {
     let [text, needed] = ["", 0];
     for await (const piece of decodeFile(this.file, this.options.encoding)) {
       text += piece;
@@ -84,7 +87,8 @@ export class RecordReader {
     const isEnough = lines.length > LINES_SEARCHED && text.trim() !== "";
     if (!isLast && !isEnough && text.length <= LONGEST_RECORD) return undefined;
     this.header = findHeader(text, this.names, this.file.path);
-    const { line, delimiter, cells } = this.header;
+    const { line, delimiter, cells, places } = this.header;
+    this.spellings = standardSpellings(this.options, places);
     this.named = cells.findLastIndex(clean) + 1;
     this.line = line + 1;
     if (DELIMITERS.includes(delimiter))
@@ -104,8 +108,19 @@ export class RecordReader {
       );
     }
     this.width = all.length;
-    this.plain ??= PlainRows.of(header, named, all.length);
+    this.dropSpellings(all);
+    this.plain ??= PlainRows.of(header, named, all.length, this.spellings);
     return cells;
+  }
+
+  /** Lets each column in which this row is not standard have any text from now on. */
+  private dropSpellings(all: string[]): void {
+    for (const [at, place] of this.header.places.entries()) {
+      const spelling = this.spellings[at];
+      if (!spelling || fits(spelling, all[place] ?? "")) continue;
+      this.spellings = this.spellings.with(at, undefined);
+      this.plain = undefined;
+    }
   }
 
   private wanted(all: string[]): string[] {

@@ -12,14 +12,20 @@ export interface Layout {
   /** Where each of `options.columns` is among a row's cells. */
   places: number[];
   conventions: Conventions;
+  /** For each column, whether DuckDB's reader can parse all its cells. */
+  isStandard: boolean[];
   hasLineBreaks: boolean;
   longestLineBytes: number;
 }
 
-export interface TidyFile extends CsvFile {
+/** A tidy copy of a file, or of a part of a large one. */
+export interface TidyPart extends CsvFile {
   copy: string;
+  /** How many of the file's rows come before it. */
+  firstRow: number;
   rows: number;
   bytes: number;
+  /** Its `conventions` are the file's, and are complete once the file's last part is made. */
   layout: Layout;
 }
 
@@ -27,50 +33,63 @@ const USUAL_LINE_BYTES = 2_000_000;
 
 /**
  * Copies a file's rows as strict CSV in UTF-8, with no header. DuckDB's reader and a spreadsheet disagree about stray
- * quotes, short rows and titles, so DuckDB is given none of those.
+ * quotes, short rows and titles, so DuckDB is given none of those. A part ends after about `partBytes`, unless its values
+ * cannot be read until a later row shows how.
  */
-export async function tidyFile(
+export async function* tidyFile(
   file: CsvFile,
-  copy: string,
   options: CsvOptions,
-  signal: AbortSignal,
-): Promise<TidyFile> {
+  { stem, partBytes, signal }: { stem: string; partBytes: number; signal: AbortSignal },
+): AsyncGenerator<TidyPart> {
   const reader = new RecordReader(file, options);
-  const { conventions, study } = findConventions(reader, options);
+  const { conventions, study, isInDoubt } = findConventions(reader, options);
   const delimiter = () => DELIMITERS.find((each) => each === reader.header.delimiter) ?? ",";
-  let [count, hasLineBreaks, longestLineBytes] = [0, false, USUAL_LINE_BYTES];
+  const pieces = reader.read();
+  let [count, isAtEnd] = [0, false];
 
   function lineOf(cells: string[]): string {
     const all = Array<string>(reader.width ?? 0).fill("");
     for (const [at, place] of reader.header.places.entries())
       all[place] = `"${cells[at]?.replaceAll('"', '""')}"`;
-    hasLineBreaks ||= cells.some((cell) => cell.includes("\n"));
     return `${all.join(delimiter())}\n`;
   }
-  async function* pieces() {
-    for await (const piece of reader.read()) {
-      signal.throwIfAborted();
-      const texts = piece.map((rows) => {
-        study(rows);
-        count += rows.count;
-        return "cells" in rows ? lineOf(rows.cells) : cleanPlain(rows.text);
-      });
-      const bytes = Buffer.from(texts.join(""));
-      longestLineBytes = Math.max(longestLineBytes, bytes.length + 1);
-      yield bytes;
-    }
-  }
-  const output = createWriteStream(copy, { highWaterMark: 2 ** 20 });
-  await pipeline(pieces, output);
 
-  const { width = 0, header } = reader;
-  const layout = {
-    delimiter: delimiter(),
-    width,
-    places: header.places,
-    conventions,
-    hasLineBreaks,
-    longestLineBytes,
-  };
-  return { ...file, copy, rows: count, bytes: output.bytesWritten, layout };
+  async function nextPart(): Promise<TidyPart> {
+    const [firstRow, copy] = [count, `${stem}-${count}.csv`];
+    let [bytes, hasLineBreaks, longestLineBytes] = [0, false, USUAL_LINE_BYTES];
+    async function* content() {
+      while (bytes < partBytes || isInDoubt()) {
+        const piece = await pieces.next();
+        if (piece.done) return void (isAtEnd = true);
+        signal.throwIfAborted();
+        const texts = piece.value.map((rows) => {
+          study(rows);
+          count += rows.count;
+          if ("text" in rows) return cleanPlain(rows.text);
+          hasLineBreaks ||= rows.cells.some((cell) => cell.includes("\n"));
+          return lineOf(rows.cells);
+        });
+        const chunk = Buffer.from(texts.join(""));
+        bytes += chunk.length;
+        longestLineBytes = Math.max(longestLineBytes, chunk.length + 1);
+        yield chunk;
+      }
+    }
+    await pipeline(content, createWriteStream(copy, { highWaterMark: 2 ** 20 }));
+
+    const { width = 0, header, spellings } = reader;
+    // 1.234 is a standard number only once the file has shown its decimal mark.
+    const isStandard = options.columns.map(
+      ({ type }, at) => Boolean(spellings[at]) && (type !== "number" || conventions.mark === "."),
+    );
+    const shape = { delimiter: delimiter(), width, places: header.places };
+    const layout = { ...shape, conventions, isStandard, hasLineBreaks, longestLineBytes };
+    return { ...file, copy, firstRow, rows: count - firstRow, bytes, layout };
+  }
+
+  try {
+    while (!isAtEnd) yield await nextPart();
+  } finally {
+    await pieces.return();
+  }
 }

@@ -34,7 +34,7 @@ export async function writeFiles(ingest: FilesIngest, options: CsvOptions): Prom
   const filesRead = batch.paths.size;
   if (narrowed && filesRead === 0) return { filesRead, list };
   const written = await batch.withScript(table.name.engine, (script) =>
-    table.write(script, narrowed ?? ingest.request),
+    table.write(script, { ...(narrowed ?? ingest.request), isStaged: table.name.engine === "duckdb" }),
   );
   return { written, filesRead, list };
 }
