@@ -4,14 +4,13 @@ import {
   describeRange,
   joinRanges,
   padded,
-  rangeFlags,
   type TimeRange,
   within,
   without,
 } from "../calendar/time-range.ts";
 import type { LoadState } from "../job-db/load-state.ts";
 import { warnOnce } from "../job-kind/job-kind.ts";
-import { loadCommand } from "../table-writer/lake-name.ts";
+import { loadCommand, reloadCommand } from "../table-writer/lake-name.ts";
 import type { TimeColumn } from "../table-writer/time-column.ts";
 import { wholePartitions } from "./choose-slices.ts";
 import type { Load } from "./load.ts";
@@ -59,7 +58,7 @@ export async function followable(
 
   const [kept] = joinRanges(within(ranges, [{ start: head.start, end: state.historyUntil }]), 1);
   if (kept) {
-    const command = `${loadCommand(table.name)}${rangeFlags(kept)} --load-strategy replace-range`;
+    const command = reloadCommand(table.name, kept);
     warnOnce(
       attempt,
       `the source has changed ${describeRange(kept)}, but it has lost its oldest rows, so the table keeps its own; to follow it, run: ${command}`,

@@ -1,14 +1,14 @@
 // `daybook verify --lake`: compares a load's table with what a rebuild would give, and writes nothing.
 import { isoDate } from "../calendar/dates.ts";
 import { utcInstant } from "../calendar/period.ts";
-import { ALL_TIME, joinRanges, padded, rangeFlags, type TimeRange, widen } from "../calendar/time-range.ts";
+import { ALL_TIME, joinRanges, padded, type TimeRange, widen } from "../calendar/time-range.ts";
 import type { Session } from "../engine/engine.ts";
 import type { Attempt } from "../job-kind/job-kind.ts";
 import type { Column } from "../sql/probe.ts";
 import { quoteName, sameName } from "../sql/quote.ts";
 import { ranked } from "../table-writer/batch.ts";
 import { addedColumns, findColumn } from "../table-writer/columns.ts";
-import { loadCommand } from "../table-writer/lake-name.ts";
+import { loadCommand, reloadCommand } from "../table-writer/lake-name.ts";
 import { LakeTable } from "../table-writer/lake-table.ts";
 import { columnsOf, pathOf } from "../table-writer/read-table.ts";
 import { TimeColumn } from "../table-writer/time-column.ts";
@@ -75,7 +75,7 @@ export async function verifyLoad(attempt: Attempt): Promise<TableVerdict> {
     days: time ? daysOf(each, options.time_zone) : "all",
     rowsHeld: rowsIn(stored, each),
     rowsRebuilt: rowsIn(rebuilt, each),
-    command: `${loadCommand(name)}${rangeFlags(each)} --load-strategy replace-range`,
+    command: reloadCommand(name, each),
   }));
   return { differences };
 }

@@ -3,14 +3,13 @@ import {
   describeRange,
   type Instant,
   joinRanges,
-  rangeFlags,
   type TimeRange,
   within,
   without,
 } from "../calendar/time-range.ts";
 import type { Change } from "../job-db/table-changes.ts";
 import { warnOnce } from "../job-kind/job-kind.ts";
-import { loadCommand } from "../table-writer/lake-name.ts";
+import { loadCommand, reloadCommand } from "../table-writer/lake-name.ts";
 import { describeSlice, inSlices, type Slice } from "../table-writer/slices.ts";
 import type { TimeColumn } from "../table-writer/time-column.ts";
 import { refuse } from "../table-writer/unsafe-rows.ts";
@@ -168,7 +167,7 @@ async function warnOfVanished(
     1,
   );
   if (!kept) return;
-  const command = `${loadCommand(table.name)}${rangeFlags(wholePartitions(kept, time, options))} --load-strategy replace-range`;
+  const command = reloadCommand(table.name, wholePartitions(kept, time, options));
   warnOnce(
     attempt,
     `merge keeps rows ${describeRange(kept)} that the source no longer has; to delete them, run: ${command}`,

@@ -1,5 +1,6 @@
 import type { CatalogSettings } from "../../config/catalogs.ts";
 import type { Settings } from "../../config/settings.ts";
+import { rangeFlags, type TimeRange } from "../calendar/time-range.ts";
 import { didYouMean } from "../../config/suggest.ts";
 import type { EngineName } from "../engine/engines.ts";
 import type { Job } from "../job-db/jobs.ts";
@@ -50,6 +51,10 @@ export function lakeNameOf({ schemaName, tableName, options }: Job, settings: Se
 /** `daybook load gold.daily`, for a remedy. */
 export const loadCommand = ({ namespace, table }: TableName) =>
   `daybook load ${shellWord(`${namespace}.${table}`)}`;
+
+/** The command that loads a range again, and removes from it what the template no longer gives. */
+export const reloadCommand = (name: TableName, range: TimeRange) =>
+  `${loadCommand(name)}${rangeFlags(range)} --load-strategy replace-range`;
 
 /** Like `lakeNameOf`, and refuses a catalog that the job's engine cannot write. */
 export function writableNameOf(job: Job, settings: Settings): LakeName {
