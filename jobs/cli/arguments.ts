@@ -1,6 +1,5 @@
 import type { Argv } from "yargs";
 import { UsageError } from "../../config/errors.ts";
-import { parseDate } from "../calendar/dates.ts";
 import { parseJobType } from "../calendar/period.ts";
 
 export const JOB_TYPE = {
@@ -9,10 +8,10 @@ export const JOB_TYPE = {
   coerce: parseJobType,
 } as const;
 
+/** `dates.ts` reads it, once the business zone is known. */
 export const DATE = {
   type: "string",
-  describe: "yyyy-mm-dd; by default, yesterday in the business zone",
-  coerce: parseDate,
+  describe: "yyyy-mm-dd, today, or a period such as 2025-01; by default, yesterday in the business zone",
 } as const;
 
 export const textOption = (describe: string) => ({ type: "string", requiresArg: true, describe }) as const;
@@ -22,6 +21,7 @@ export const requiredText = (describe: string) => ({ type: "string", demandOptio
 
 export const ONLY = listOption("Just the job with this table_name; may be repeated");
 export const TABLES = { type: "string", array: true, describe: "table or schema.table of a job" } as const;
+export const JOB = requiredText("A table_name or an id");
 export const JSON_FLAG = { type: "boolean", describe: "Print JSON" } as const;
 
 export function dateOption(describe: string) {

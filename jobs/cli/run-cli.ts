@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import yargs, { type Argv } from "yargs";
 import { FatalError, messageOf, UsageError } from "../../config/errors.ts";
@@ -8,7 +8,8 @@ import { didYouMean } from "../../config/suggest.ts";
 import { findJobType, UNITS } from "../calendar/period.ts";
 import { JobError } from "../job-kind/job-kind.ts";
 import { loadSettings, newInvocation } from "../project/open-project.ts";
-import { type Action, type Command, EXIT, type ExitCode } from "./command.ts";
+import { COMMAND_NAMES, declaredIn, importCommand } from "./command-files.ts";
+import { type Action, EXIT, type ExitCode } from "./command.ts";
 import { logSink } from "./progress.ts";
 
 export async function runCli(args: string[]): Promise<ExitCode> {
@@ -49,9 +50,6 @@ function stopSignal(logger: Logger): AbortSignal {
   return controller.signal;
 }
 
-const COMMANDS = new URL("commands/", import.meta.url);
-const NAMES = readdirSync(COMMANDS).flatMap((file) => /^([\w-]+)\.js$/.exec(file)?.[1] ?? []);
-
 /** Returns the action to run, or `undefined` after printing the help or the version. */
 export async function parseCommandLine(given: string[]): Promise<Action | undefined> {
   const args = withCommandName(given);
@@ -76,10 +74,8 @@ export async function parseCommandLine(given: string[]): Promise<Action | undefi
 
   let chosen: Action | undefined;
   // Import only the named command, for a fast start. The top-level help needs all of them.
-  for (const each of NAMES.includes(name) ? [name] : NAMES) {
-    const module = (await import(new URL(`${each}.js`, COMMANDS).href)) as { default: Command };
-    parser = module.default(parser, (action) => (chosen = action));
-  }
+  for (const each of COMMAND_NAMES.includes(name) ? [name] : COMMAND_NAMES)
+    parser = (await importCommand(each)).register(parser, (action) => (chosen = action));
   await parser.parseAsync();
   return chosen;
 }
@@ -89,15 +85,15 @@ function withCommandName(args: string[]): string[] {
   if (first === undefined)
     throw new UsageError('job_type is required, as in "daybook 1 2025-01-15"; see "daybook --help"');
   if (first === "help") return [...args.slice(1), "--help"];
-  if (NAMES.includes(first) || ["--help", "-h", "--version"].includes(first)) return args;
+  if (COMMAND_NAMES.includes(first) || ["--help", "-h", "--version"].includes(first)) return args;
   if (findJobType(first) || /^[\d-]/.test(first)) return ["run", ...args];
-  const hint = didYouMean(first, [...NAMES, ...Object.values(UNITS)]) || '; see "daybook --help"';
+  const hint = didYouMean(first, [...COMMAND_NAMES, ...Object.values(UNITS)]) || '; see "daybook --help"';
   throw new UsageError(`"${first}" is neither a command nor a job type${hint}`);
 }
 
-/** Rejects a repeated option, which yargs would turn into an array. (Its typings lack `getOptions`.) */
+/** Rejects a repeated option, which yargs would turn into an array. */
 function refuseRepeats(args: string[], parser: Argv): void {
-  const lists = (parser as unknown as { getOptions(): { array: string[] } }).getOptions().array;
+  const lists = declaredIn(parser).array;
   const names = args.flatMap((arg) => /^--([\w-]+)(=|$)/.exec(arg)?.[1] ?? []);
   const repeated = names.find((name, index) => names.indexOf(name) < index && !lists.includes(name));
   if (repeated) throw new UsageError(`--${repeated} is given more than once`);

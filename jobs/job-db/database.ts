@@ -7,8 +7,12 @@ export interface Database {
   query<Row>(text: string, values?: unknown[]): Promise<Row[]>;
   /** Runs several statements as one transaction. */
   runScript(text: string): Promise<void>;
+  /** Commits all that `work` does with the `Queries` that it is given, or nothing. These are never sent again. */
+  transaction<T>(work: (inside: Queries) => Promise<T>): Promise<T>;
   close(): Promise<void>;
 }
+
+export type Queries = Pick<Database, "query">;
 
 export async function readState<T>(database: Database, key: string): Promise<T | undefined> {
   return (await database.query<{ value: T }>("SELECT value FROM daybook_state WHERE key = $1", [key]))[0]

@@ -1,11 +1,11 @@
 import { existsSync } from "node:fs";
 import { mkdir, rename, rm } from "node:fs/promises";
 import { dirname } from "node:path";
-import { PGlite, types } from "@electric-sql/pglite";
+import { PGlite, type Transaction, types } from "@electric-sql/pglite";
 import { FatalError, messageOf, UsageError } from "../../config/errors.ts";
 import { tryLockFile } from "../support/files.ts";
 import { waitFor, type WaitOptions } from "../support/retry.ts";
-import type { Database } from "./database.ts";
+import type { Database, Queries } from "./database.ts";
 
 /** PGlite in a folder. It allows one process, so others wait their turn. */
 export async function openEmbedded(folder: string, waiting: WaitOptions): Promise<Database> {
@@ -14,7 +14,8 @@ export async function openEmbedded(folder: string, waiting: WaitOptions): Promis
     if (!existsSync(folder)) await create(folder);
     const database = await PGlite.create(folder, { parsers: { [types.INT8]: Number } });
     return {
-      query: async <Row>(text: string, values?: unknown[]) => (await database.query<Row>(text, values)).rows,
+      ...queriesOn(database),
+      transaction: (work) => database.transaction((inside) => work(queriesOn(inside))),
       runScript: async (text) => void (await database.exec(text)),
       close: () => database.close().finally(() => lock.close()),
     };
@@ -25,6 +26,12 @@ export async function openEmbedded(folder: string, waiting: WaitOptions): Promis
       cause: error,
     });
   }
+}
+
+function queriesOn(connection: Pick<Transaction, "query">): Queries {
+  return {
+    query: async <Row>(text: string, values?: unknown[]) => (await connection.query<Row>(text, values)).rows,
+  };
 }
 
 async function lockFolder(folder: string, waiting: WaitOptions) {

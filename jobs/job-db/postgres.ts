@@ -6,7 +6,7 @@ import { codeOf, FatalError, messageOf, UsageError } from "../../config/errors.t
 import { requirePackage } from "../../config/require-package.ts";
 import type { Settings } from "../../config/settings.ts";
 import { isNetworkFault, withDeadline, withRetries } from "../support/retry.ts";
-import type { Database } from "./database.ts";
+import type { Database, Queries } from "./database.ts";
 
 const pg = requirePackage("pg") as typeof Pg;
 
@@ -34,6 +34,29 @@ export class Postgres implements Database {
 
   async runScript(text: string): Promise<void> {
     await this.send(text, []);
+  }
+
+  async transaction<T>(work: (inside: Queries) => Promise<T>): Promise<T> {
+    await this.send("BEGIN", []);
+    // On a new connection, the rest of the statements would each commit by themselves.
+    const { client } = this;
+    const query = async <Row>(text: string, values: unknown[] = []) => {
+      try {
+        if (!client) throw new Error("the connection was lost");
+        return (await this.withDeadline(client.query(text, values))).rows as Row[];
+      } catch (error) {
+        if (isLost(error)) this.drop();
+        throw this.explain(error);
+      }
+    };
+    try {
+      const result = await work({ query });
+      await query("COMMIT");
+      return result;
+    } catch (error) {
+      await query("ROLLBACK").catch(() => {});
+      throw error;
+    }
   }
 
   async close(): Promise<void> {

@@ -16,7 +16,8 @@ export default defineCommand({
         type: "boolean",
         describe: "Also send the files to the destinations of options.deliver",
       })
-      .example("$0 backfill 1 --from 2025-01-01 --to 2025-01-31", "Every day of January"),
+      .example("$0 backfill 1 --from 2025-01-01 --to 2025-01-31", "Every day of January")
+      .example("$0 backfill month --from 2024 --to 2025-Q1", "Fifteen months"),
   run(args, invocation) {
     const request = backfillRun(args.job_type, args, invocation.settings.zone);
     return runRequest(request, { ...args, withProgress: true }, invocation);

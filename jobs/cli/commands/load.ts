@@ -1,10 +1,10 @@
 import { UsageError } from "../../../config/errors.ts";
-import { parseInstant } from "../../calendar/time-range.ts";
 import type { KeyValues } from "../../job-db/table-changes.ts";
 import { type LoadFlags, STRATEGIES } from "../../job-kind/load-flags.ts";
 import { loadRun } from "../../run/requests.ts";
 import { countOption, listOption, numberOption, TABLES, textOption } from "../arguments.ts";
 import { defineCommand } from "../command.ts";
+import { instantFor } from "../dates.ts";
 import { confirm } from "../output.ts";
 import { runRequest } from "../run-request.ts";
 
@@ -18,14 +18,8 @@ export default defineCommand({
         choices: ["incremental", "full"] as const,
         describe: "What is new (the default), or everything",
       })
-      .option("start", {
-        ...textOption("Backfill from this date or time, in UTC"),
-        coerce: (given: string) => parseInstant(given, "start"),
-      })
-      .option("end", {
-        ...textOption("Backfill until this time; a date includes that day"),
-        coerce: (given: string) => parseInstant(given, "end"),
-      })
+      .option("start", textOption("Backfill from this date or time, in UTC"))
+      .option("end", textOption("Backfill until this time; a date includes that day"))
       .option("load-strategy", { choices: STRATEGIES, describe: "In place of options.strategy" })
       .option("chunk-days", {
         ...numberOption("Commit this many days at a time; a rerun resumes"),
@@ -48,7 +42,9 @@ export default defineCommand({
       .example("$0 load trips --start 2025-01-01 --end 2025-01-31 --chunk-days 7", "Backfill January")
       .example("$0 load trips --mode full --load-strategy overwrite", "Rebuild a table"),
   run(args, invocation) {
-    const { table: tables = [], mode, start, end, chunkDays, force, updateFromDb, yes } = args;
+    const { table: tables = [], mode, chunkDays, force, updateFromDb, yes } = args;
+    const start = instantFor(args.start, "start", invocation);
+    const end = instantFor(args.end, "end", invocation);
     if (start && end && start >= end) throw new UsageError("--start must be before --end");
     if (args.delete && (tables.length === 0 || !((start && end) || args.key) || mode || args.loadStrategy))
       throw new UsageError(

@@ -4,6 +4,7 @@ import { withDatabase } from "../../run/open-run.ts";
 import { formatDuration } from "../../support/format.ts";
 import { countOption, dateOption, JOB_TYPE, JSON_FLAG, textOption } from "../arguments.ts";
 import { defineCommand, EXIT } from "../command.ts";
+import { daysOf } from "../dates.ts";
 import { firstLine, print, printJson, printTable } from "../output.ts";
 
 export default defineCommand({
@@ -19,14 +20,15 @@ export default defineCommand({
         coerce: (level: string) => level.toUpperCase(),
       })
       .option("run-id", textOption("Of this run; its first digits will do"))
-      .option("date", { ...dateOption("For this input date"), conflicts: ["from", "to"] })
+      .option("date", { ...dateOption("For this input date, or those of a period such as 2025-01"), conflicts: ["from", "to"] })
       .option("from", dateOption("For this input date or later"))
       .option("to", dateOption("For this input date or earlier"))
       .option("limit", countOption("limit", "How many rows at most", 50, 100_000))
       .option("json", { ...JSON_FLAG, describe: "Print every column, as JSON" })
       .example("$0 logs --status failed --json", "Failures, with their stacks and SQL"),
   async run(args, invocation) {
-    const filter = { ...args, from: args.date ?? args.from, to: args.date ?? args.to };
+    const days = args.date === undefined ? undefined : daysOf(args.date, invocation);
+    const filter = { ...args, from: days?.first ?? args.from, to: days?.last ?? args.to };
     const rows = await withDatabase(invocation, (database) => searchLog(database, filter));
     if (args.json) printJson(rows);
     else if (rows.length === 0) print("No log rows match.");

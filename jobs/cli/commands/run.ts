@@ -1,8 +1,7 @@
-import { periodOf } from "../../calendar/period.ts";
-import { inputDate } from "../../run/invocation.ts";
 import { scheduledRun } from "../../run/requests.ts";
 import { DATE, JOB_TYPE, planOptions } from "../arguments.ts";
 import { defineCommand } from "../command.ts";
+import { periodFor } from "../dates.ts";
 import { runRequest } from "../run-request.ts";
 
 export default defineCommand({
@@ -17,9 +16,10 @@ export default defineCommand({
         describe: "First run the recent periods that were missed, empty or failed",
       })
       .example("$0 1 2025-01-15", "The daily reports of 15 January")
+      .example("$0 month 2025-01", "The monthly reports of January")
       .example("$0 run month --only revenue", "One monthly report, for yesterday's month"),
   run(args, invocation) {
-    const period = periodOf(args.job_type, inputDate(args.date, invocation), invocation.settings.zone);
+    const period = periodFor(args.job_type, args.date, invocation);
     return runRequest(scheduledRun(period, args), { ...args, withProgress: args.catchUp }, invocation);
   },
 });
