@@ -1,7 +1,7 @@
 // The dates of the command line: 2025-01-15, yesterday, or a whole period such as 2025-01.
 import { UsageError } from "../../config/errors.ts";
 import { addDays, calendarDay, type IsoDate, isoDate, parseDate } from "./dates.ts";
-import { type JobType, UNITS } from "./period.ts";
+import { type JobType, parseJobType, UNITS } from "./period.ts";
 
 export interface Days {
   unit: (typeof UNITS)[JobType];
@@ -33,7 +33,9 @@ export function findDays(text: string, today: IsoDate): Days | undefined {
     if (!year) continue;
     const month = unit === "quarter" ? Number(number) * 3 - 2 : number;
     const twoDigits = (value: string | number) => String(value).padStart(2, "0");
-    const first = calendarDay(unit === "week" ? `${year}-W${twoDigits(number)}` : `${year}-${twoDigits(month)}`);
+    const first = calendarDay(
+      unit === "week" ? `${year}-W${twoDigits(number)}` : `${year}-${twoDigits(month)}`,
+    );
     // Luxon reads month 00 as January.
     if (!first.isValid || Number(number) === 0)
       throw new UsageError(`"${text}" is not a date: ${year} has no ${unit} ${number}`);
@@ -62,9 +64,10 @@ export function inputDateOf(text: string, jobType: JobType, today: IsoDate): Iso
   if (unit === "day" || unit === own) return last;
   const example = PERIODS.find((period) => period.unit === own)?.example;
   const one = example ? `a ${own} such as ${example}, or a day in it` : `a day such as ${first}`;
+  const isLonger = parseJobType(unit) > jobType;
+  const each = `. For each ${own} of that ${unit}: daybook backfill ${own} --from ${text} --to ${text}`;
   throw new UsageError(
-    `"${text}" is a ${unit}, and a ${own} job runs for one ${own}; give ${one}. ` +
-      `For each ${own} of that ${unit}: daybook backfill ${own} --from ${text} --to ${text}`,
+    `"${text}" is a ${unit}, and a ${own} job runs for one ${own}; give ${one}${isLonger ? each : ""}`,
   );
 }
 

@@ -22,6 +22,7 @@ export const requiredText = (describe: string) => ({ type: "string", demandOptio
 export const ONLY = listOption("Just the job with this table_name; may be repeated");
 export const TABLES = { type: "string", array: true, describe: "table or schema.table of a job" } as const;
 export const JOB = requiredText("A table_name or an id");
+export const YES = { type: "boolean", describe: "Do not ask" } as const;
 export const JSON_FLAG = { type: "boolean", describe: "Print JSON" } as const;
 
 export function dateOption(describe: string) {

@@ -30,8 +30,14 @@ export function defineCommand<Args>({ usage, summary, options, run }: Definition
   return { usage, summary, options, register };
 }
 
-export function commandGroup(name: string, summary: string, example: string, subcommands: Command[]): Command {
-  const options = (group: Argv) => group.demandCommand(1, `"${name}" needs a subcommand`).example(example, "");
+export function commandGroup(
+  name: string,
+  summary: string,
+  example: string,
+  subcommands: Command[],
+): Command {
+  const options = (group: Argv) =>
+    group.demandCommand(1, `"${name}" needs a subcommand`).example(example, "");
   const register: Command["register"] = (parser, choose) =>
     parser.command(name, summary, (group) =>
       options(subcommands.reduce((all, command) => command.register(all, choose), group)),

@@ -17,7 +17,11 @@ export function periodFor(jobType: JobType, date: string | undefined, clock: Clo
 }
 
 /** `--start` or `--end` of a load. A word or a period's name is read as if its date had been typed. */
-export function instantFor(text: string | undefined, side: "start" | "end", clock: Clock): Instant | undefined {
+export function instantFor(
+  text: string | undefined,
+  side: "start" | "end",
+  clock: Clock,
+): Instant | undefined {
   if (text === undefined) return undefined;
   const days = findDays(text, today(clock));
   return parseInstant(days?.[side === "start" ? "first" : "last"] ?? text, side);

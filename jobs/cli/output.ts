@@ -1,13 +1,24 @@
 import { relative, sep } from "node:path";
 import { createInterface } from "node:readline/promises";
+import { setImmediate } from "node:timers/promises";
 import stringWidth from "string-width";
-import { UsageError } from "../../config/errors.ts";
+import { codeOf, messageOf, UsageError } from "../../config/errors.ts";
 import { formatCount } from "../support/format.ts";
 
 export type Cell = string | number | null | undefined;
 
 export function print(text: string): void {
   process.stdout.write(`${text}\n`);
+}
+
+/** For output that is saved as a file, where a full disk must not pass for success. */
+export async function printWhole(text: string): Promise<void> {
+  let failure: unknown;
+  process.stdout.once("error", (error: Error) => (failure = error));
+  print(text);
+  await setImmediate();
+  if (failure && codeOf(failure) !== "EPIPE")
+    throw new Error(`cannot write the output: ${messageOf(failure)}; check the disk's free space`);
 }
 
 export function printJson(value: unknown): void {
@@ -42,10 +53,11 @@ export function firstLine(text: string | null | undefined): string {
   return text?.split("\n", 1)[0] ?? "";
 }
 
+const cellText = (cell: Cell) => (typeof cell === "number" ? formatCount(cell) : plainText(cell ?? ""));
+
 /** Escapes control characters, so that a user's text cannot send commands to the terminal. */
-function cellText(cell: Cell): string {
-  if (typeof cell === "number") return formatCount(cell);
-  return (cell ?? "").replace(/\p{Cc}/gu, (control) =>
+export function plainText(text: string): string {
+  return text.replace(/\p{Cc}/gu, (control) =>
     control === "\n" ? "\\n" : `\\x${control.charCodeAt(0).toString(16).padStart(2, "0")}`,
   );
 }

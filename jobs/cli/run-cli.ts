@@ -17,6 +17,7 @@ export async function runCli(args: string[]): Promise<ExitCode> {
   for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
   let report = (message: string): unknown => process.stderr.write(`daybook: ${message}\n`);
   try {
+    if (args[0] === "--complete") return await printCompletions(args.slice(1));
     const action = await parseCommandLine(args);
     if (!action) return EXIT.ok;
     const settings = loadSettings();
@@ -29,6 +30,13 @@ export async function runCli(args: string[]): Promise<ExitCode> {
     report((isBug && error.stack) || messageOf(error));
     return exitCodeOf(error);
   }
+}
+
+/** Called by the scripts of `daybook completion`. */
+async function printCompletions(words: string[]): Promise<ExitCode> {
+  for (const word of await (await import("./complete.ts")).completions(words))
+    process.stdout.write(`${word}\n`);
+  return EXIT.ok;
 }
 
 function exitCodeOf(error: unknown): ExitCode {

@@ -108,11 +108,16 @@ const SKIP_TAKEN_IDS = `
   WHERE sequence IS NOT NULL`;
 
 /** Adds active jobs atomically and returns their ids. Skips any whose name, kind and type already exist. */
-export async function addJobs(database: Database, jobs: NewJob[]): Promise<string[]> {
-  const added = await insertJobs(database, jobs).catch(ignoring(UNIQUE_VIOLATION));
+export function addJobs(database: Database, jobs: NewJob[]): Promise<string[]> {
+  return withFreeIds(database, () => insertJobs(database, jobs));
+}
+
+/** Runs `insert`, and once more if the sequence gave an id that was taken. */
+export async function withFreeIds(database: Database, insert: () => Promise<string[]>): Promise<string[]> {
+  const added = await insert().catch(ignoring(UNIQUE_VIOLATION));
   if (added) return added;
   await database.query(SKIP_TAKEN_IDS);
-  return insertJobs(database, jobs).catch((cause: unknown) => {
+  return insert().catch((cause: unknown) => {
     if (codeOf(cause) !== UNIQUE_VIOLATION) throw cause;
     const remedy =
       "choose another name or, if the constraint is on id, move its sequence past max(id) with setval";

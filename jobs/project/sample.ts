@@ -7,6 +7,7 @@ import { addJobs, type NewJob } from "../job-db/jobs.ts";
 import type { RunContext } from "../job-kind/job-kind.ts";
 import { quoteText } from "../sql/quote.ts";
 import { copyFromPackage, STARTED } from "./init.ts";
+import { noteJobNames } from "./job-names.ts";
 
 const FOLDER = "templates/sample";
 
@@ -40,6 +41,7 @@ export async function setUpSampleIfNew(run: RunContext): Promise<boolean> {
   }
   await addJobs(database, REPORTS.map(sampleJob));
   await writeState(database, STARTED, true);
+  await noteJobNames(database, settings);
   return true;
 }
 

@@ -117,7 +117,7 @@ export function orderJobs(selected: Job[], all: Job[]): OrderedJob[] {
 }
 
 /** Resolves a `depends_on` name. If an export and the load that feeds it share it, it means the load. */
-function parentsCalled(name: string, child: Job, active: Job[]): Job[] {
+export function parentsCalled(name: string, child: Job, active: Job[]): Job[] {
   const named = active.filter((job) => hasName(job, name));
   const others = named.filter((job) => job !== child && (isExport(child) || fillsLake(job)));
   return others.length > 0 ? others : named;

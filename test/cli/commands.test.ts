@@ -42,14 +42,13 @@ describe("the command line", () => {
     file.replace(".ts", ""),
   );
 
-  it.each([...commands, "jobs add", "jobs list", "jobs enable", "jobs disable"])(
-    "has an example for %s",
-    async (name) => {
-      expect((await emptyHome().succeed([...name.split(" "), "--help"])).stdout).toMatch(
-        /Examples:\n.*daybook /,
-      );
-    },
-  );
+  const ofJobs = ["add", "list", "show", "set", "enable", "disable", "remove", "export", "apply"];
+
+  it.each([...commands, ...ofJobs.map((name) => `jobs ${name}`)])("has an example for %s", async (name) => {
+    expect((await emptyHome().succeed([...name.split(" "), "--help"])).stdout).toMatch(
+      /Examples:\n.*daybook /,
+    );
+  });
 
   it.each([
     [[], /job_type is required/],

@@ -53,6 +53,48 @@ describe("an existing job database", () => {
     expect(project.report("weekly")).toBe("n\n1\n");
   });
 
+  it("exports every team's jobs, and applies, sets and removes in the table's own spellings", async () => {
+    const project = await oldProject();
+    await project.succeed(["migrate"]);
+    const rows = () => project.query("SELECT to_jsonb(j) AS row FROM etl_job j ORDER BY id");
+    const before = await rows();
+    const { stdout } = await project.succeed(["jobs", "export"]);
+    expect(stdout).toContain("team: marketing");
+    project.write("jobs.yaml", stdout);
+    await project.succeed(["jobs", "apply", "jobs.yaml", "--prune"]);
+    expect(await rows()).toEqual(before);
+
+    // The other team's template is not in this project.
+    await project.succeed(["jobs", "set", "not_ours", "job_type=month", "options.format=parquet"]);
+    expect((await rows())[1].row).toMatchObject({
+      job_type: "3",
+      team: "marketing",
+      options: { format: "parquet" },
+    });
+    expect((await project.succeed(["jobs", "show", "not_ours"])).stdout).toContain(
+      "view_etl_job leaves this job out",
+    );
+    expect(await project.run(["jobs", "set", "sales", `team=${"x".repeat(21)}`])).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining("team does not fit its column: value too long"),
+    });
+    await project.succeed(["jobs", "remove", "not_ours", "--yes"]);
+    expect(await rows()).toEqual([before[0]]);
+  });
+
+  it.each([
+    ["char(1)", "'Y'", "N"],
+    ["smallint", "1", 0],
+  ])("sets is_active in a %s column", async (type, yes, no) => {
+    const project = await createProject({ inProcess: true, migrated: false });
+    await project.query(`CREATE TABLE etl_job (id serial, job_type text, table_name text, sql_path text, is_active ${type});
+      INSERT INTO etl_job VALUES (DEFAULT, 'day', 'sales', 'sales.sql', ${yes})`);
+    await project.succeed(["jobs", "set", "sales", "is_active=false", "job_type=1"]);
+    expect(await project.query("SELECT job_type, is_active FROM etl_job")).toEqual([
+      { job_type: "day", is_active: no },
+    ]);
+  });
+
   it("runs an old deployment's Spark template to Spark's file and log row", async () => {
     const project = await oldProject({ COMPAT: "spark" });
     project.write(

@@ -57,6 +57,13 @@ describe.each([
       { status: "success", error_code: null, input_date: "2025-01-15", rows_inserted: 2 ** 40 },
     ]);
 
+    const undone = database.transaction(async (inside) => {
+      await inside.query("DELETE FROM etl_job");
+      await inside.query("SELECT 1 / 0");
+    });
+    await expect(undone).rejects.toThrow(/division by zero/);
+    expect(await readJobs(database)).toEqual(jobs);
+
     await database.query("INSERT INTO daybook_migration (name) VALUES ('9999_later.sql')");
     await expect(migrate(database)).rejects.toThrow(/newer Daybook; upgrade/);
   });
@@ -68,6 +75,20 @@ it("applies each migration once when several processes start together", async ()
   expect(applied).toEqual(
     (await project.query("SELECT name FROM daybook_migration ORDER BY 1")).map(({ name }) => name),
   );
+});
+
+it("does not go on with a transaction whose connection was lost", async () => {
+  const project = await createProject();
+  const database = project.connect();
+  const insert =
+    "INSERT INTO etl_job (job_type, table_name) VALUES (1, 'a') RETURNING pg_backend_pid() AS pid";
+  const broken = database.transaction(async (inside) => {
+    const [{ pid }] = await inside.query(insert);
+    await project.query("SELECT pg_terminate_backend($1, 5000)", [pid]);
+    await inside.query(insert);
+  });
+  await expect(broken).rejects.toThrow(/cannot reach the job database/);
+  expect(await readJobs(database)).toEqual([]);
 });
 
 it("lets one process at a time open the embedded database", async () => {

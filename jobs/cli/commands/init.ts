@@ -1,6 +1,6 @@
 import { addExample, type ExampleName, EXAMPLES, initProject } from "../../project/init.ts";
-import { withDatabase } from "../../run/open-run.ts";
 import { defineCommand, EXIT } from "../command.ts";
+import { withJobs } from "../jobs/with-jobs.ts";
 import { print } from "../output.ts";
 
 export default defineCommand({
@@ -17,7 +17,7 @@ export default defineCommand({
       .example("$0 init --example energy", "Bronze, Silver and Gold tables from CSV files")
       .example("$0 init --example solar", "The same, with weather, air quality and a regression"),
   run: ({ example }, invocation) =>
-    withDatabase(invocation, async (database) => {
+    withJobs(invocation, async (database) => {
       const { home } = invocation.settings;
       await initProject(home, database);
       if (example) describeExample(example, await addExample(example, home, database));

@@ -20,7 +20,10 @@ export default defineCommand({
         coerce: (level: string) => level.toUpperCase(),
       })
       .option("run-id", textOption("Of this run; its first digits will do"))
-      .option("date", { ...dateOption("For this input date, or those of a period such as 2025-01"), conflicts: ["from", "to"] })
+      .option("date", {
+        ...dateOption("For this input date, or those of a period such as 2025-01"),
+        conflicts: ["from", "to"],
+      })
       .option("from", dateOption("For this input date or later"))
       .option("to", dateOption("For this input date or earlier"))
       .option("limit", countOption("limit", "How many rows at most", 50, 100_000))

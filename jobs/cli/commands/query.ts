@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { DIALECTS } from "../../../config/compat.ts";
 import { ignoring } from "../../../config/errors.ts";
-import type { BoundQuery, Engine, Session } from "../../engine/engine.ts";
+import type { BoundQuery } from "../../engine/engine.ts";
 import { exportOptions } from "../../export/export-options.ts";
 import type { RunContext } from "../../job-kind/job-kind.ts";
 import { openSession } from "../../job-kind/open-session.ts";
@@ -11,7 +11,8 @@ import { dialectOf } from "../../job-kind/render-job.ts";
 import { withRun } from "../../run/open-run.ts";
 import { countOption, requiredText } from "../arguments.ts";
 import { defineCommand, EXIT } from "../command.ts";
-import { print, printTable } from "../output.ts";
+import { print } from "../output.ts";
+import { printRows } from "../print-rows.ts";
 
 export default defineCommand({
   usage: "query <sql>",
@@ -30,28 +31,19 @@ export default defineCommand({
   run: (args, invocation) =>
     withRun(invocation, async (run) => {
       const name = args.engine ?? run.settings.engine;
-      const engine = await run.engines.get(name);
+      const { dialect } = await run.engines.get(name);
       const session = await openSession(run, name, run.signal);
       try {
         const query = await session.prepare({ sql: args.sql, dialect: dialectOf(args, run.settings) });
-        if (args.format === "table") await printRows(query, args.limit, session, engine);
-        else await printFile(query, args.format, run);
+        if (args.format !== "table") await printFile(query, args.format, run);
+        else if ((await printRows({ ...query, session, dialect }, args.limit)).hasMore)
+          print(`(only the first ${args.limit} rows; see --limit and --format)`);
         return EXIT.ok;
       } finally {
         await session.close();
       }
     }),
 });
-
-async function printRows({ sql, columns }: BoundQuery, limit: number, session: Session, { dialect }: Engine) {
-  const asText = dialect === "duckdb" ? "COLUMNS(*)::VARCHAR" : "*";
-  const rows = await session.rows(`SELECT ${asText} FROM (${sql}) shown LIMIT ${limit + 1}`);
-  printTable(
-    columns.map(({ name }) => name),
-    rows.slice(0, limit).map((row) => row.map((value) => value ?? "NULL")),
-  );
-  if (rows.length > limit) print(`(only the first ${limit} rows; see --limit and --format)`);
-}
 
 async function printFile(query: BoundQuery, format: string, { stagingDir, settings }: RunContext) {
   const path = join(stagingDir, "result");

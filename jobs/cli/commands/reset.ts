@@ -3,7 +3,7 @@ import { withRun } from "../../run/open-run.ts";
 import { lakeJobs, pipelineOf } from "../../run/select-jobs.ts";
 import { lakeNameOf } from "../../table-writer/lake-name.ts";
 import { resetTable } from "../../table-writer/maintain.ts";
-import { TABLES } from "../arguments.ts";
+import { TABLES, YES } from "../arguments.ts";
 import { defineCommand, EXIT } from "../command.ts";
 import { forEachTable } from "../for-each-table.ts";
 import { confirm, print } from "../output.ts";
@@ -16,7 +16,7 @@ export default defineCommand({
       .positional("table", TABLES)
       .option("pipeline", { type: "boolean", describe: "Also all that depends_on links to them" })
       .option("drop", { type: "boolean", describe: "Drop the tables and views altogether" })
-      .option("yes", { type: "boolean", describe: "Do not ask" })
+      .option("yes", YES)
       .example("$0 reset gold.daily --pipeline", "Start a pipeline afresh"),
   run: ({ table = [], pipeline, drop, yes }, invocation) =>
     withRun(invocation, async (run) => {
