@@ -1,4 +1,5 @@
 import { createReadStream, createWriteStream } from "node:fs";
+import { dirname, join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { isDeepStrictEqual } from "node:util";
 import { digestOf } from "../object-store/growing-file.ts";
@@ -6,6 +7,7 @@ import { listOfFiles } from "../sources/footers.ts";
 import { SqlError, type SqlProbe } from "../sql/probe.ts";
 import { quoteText } from "../sql/quote.ts";
 import type { CsvStyle } from "./formats/csv-style.ts";
+import { unpackRows } from "./formats/xlsx-package.ts";
 
 const SHOWN = 5;
 
@@ -18,21 +20,22 @@ export interface Surplus {
 export type FileComparison =
   { verdict: "identical" | "reordered" } | { verdict: "different"; ours: Surplus; theirs: Surplus };
 
-/** Compares our file with theirs, which may be in parts. DuckDB does the sorting, so size does not matter. */
+/** Compares our file with theirs. Either may be in parts. DuckDB does the sorting, so size does not matter. */
 export async function compareFiles(
-  ours: string,
+  ours: string[],
   theirs: string[],
   style: Pick<CsvStyle, "preset">,
   duckdb: SqlProbe,
+  scratchFolder: string,
 ): Promise<FileComparison> {
-  const [our, their] = await Promise.all([[ours], theirs].map((paths) => digestOf(concatenated(paths))));
+  const [our, their] = await Promise.all([ours, theirs].map((paths) => digestOf(concatenated(paths))));
   if (our?.sha256 === their?.sha256) return { verdict: "identical" };
 
   const load = async (table: string, paths: string[]) => {
-    const lines = `${ours}.${table}`;
+    const lines = join(scratchFolder, `${table}.lines`);
     await pipeline(recordsAsLines(paths, style), createWriteStream(lines));
     await duckdb.rows(`
-      CREATE TEMP TABLE ${table} AS
+      CREATE OR REPLACE TEMP TABLE ${table} AS
       SELECT record, ordinality AS n, row_number() OVER (PARTITION BY record ORDER BY ordinality) AS occurrence
       FROM read_csv(${quoteText(lines)}, columns = {record: VARCHAR}, header = false, auto_detect = false,
                     max_line_size = 16000000) WITH ORDINALITY`);
@@ -47,7 +50,7 @@ export async function compareFiles(
     }));
     return { count: Number(rows[0]?.[0] ?? 0), first };
   };
-  await load("ours", [ours]);
+  await load("ours", ours);
   await load("theirs", theirs);
   const sides = { ours: await surplus("ours", "theirs"), theirs: await surplus("theirs", "ours") };
   return sides.ours.count + sides.theirs.count === 0
@@ -61,7 +64,14 @@ export async function haveSameRecords(
   style: Pick<CsvStyle, "preset">,
   duckdb: SqlProbe,
 ) {
-  return (await compareFiles(a, [b], style, duckdb)).verdict !== "different";
+  return (await compareFiles([a], [b], style, duckdb, dirname(a))).verdict !== "different";
+}
+
+/** For two workbooks of Daybook's own. */
+export async function haveSameCells(a: string, b: string, duckdb: SqlProbe): Promise<boolean> {
+  await unpackRows(a, `${a}.first`);
+  await unpackRows(b, `${a}.second`);
+  return haveSameRecords(`${a}.first`, `${a}.second`, { preset: "standard" }, duckdb);
 }
 
 /** For two files with equally many rows. One that cannot be read has other rows. */

@@ -6,7 +6,9 @@ import { pipeline } from "node:stream/promises";
 import { createGunzip } from "node:zlib";
 import type { Published } from "../job-db/publications.ts";
 import type { Attempt } from "../job-kind/job-kind.ts";
+import { digestOf } from "../object-store/growing-file.ts";
 import type { ExportJobOptions } from "./export-options.ts";
+import { filesOf, type MarkedFile } from "./marker.ts";
 import type { Publication } from "./publish.ts";
 import { type Report, stagingPathOf } from "./write-report.ts";
 
@@ -28,7 +30,7 @@ export function earlierEdition(publications: Publication[], record: Published | 
   return { edition, report, copies: copies.reverse() };
 }
 
-/** Whether the attempt's staged file has an edition's rows, in any order. Once that is pruned, only equal bytes tell. */
+/** Whether the attempt's staged files have an edition's rows, in any order. Once that is pruned, only equal bytes tell. */
 export async function hasSameRows(
   report: Report,
   earlier: Edition,
@@ -36,24 +38,47 @@ export async function hasSameRows(
   attempt: Attempt,
 ) {
   if (report.sha256 === earlier.report?.sha256) return true;
-  if (report.rows !== earlier.report?.rows) return false;
+  const standing = earlier.copies[0]?.standing;
+  if (!standing || report.rows !== standing.rows) return false;
+  const oldFiles = filesOf(standing);
+  const shapeOf = (files: MarkedFile[]) => JSON.stringify(files.map(({ key, rows }) => [key, rows]));
+  if (shapeOf(oldFiles) !== shapeOf(report.files)) return false;
+  if (!oldFiles.every(({ file }) => file.endsWith(`.${options.extension}`))) return false;
+
   const { run, resources } = attempt;
   const folder = `${stagingPathOf(attempt)}-earlier`;
   await mkdir(folder);
   resources.defer(() => rm(folder, { recursive: true, force: true }));
-
-  const unpack = async (bytes: AsyncIterable<Buffer>, name: string) => {
-    const steps = options.format.compression === "gzip" ? [createGunzip()] : [];
-    await pipeline([bytes, ...steps, createWriteStream(join(folder, name))] as NodeJS.ReadWriteStream[]);
+  const unpack = async (packed: string, name: string) => {
+    if (options.format.compression !== "gzip") return packed;
+    await pipeline(createReadStream(packed), createGunzip(), createWriteStream(join(folder, name)));
     return join(folder, name);
   };
-  for (const copy of earlier.copies) {
-    // The file may have been moved away or damaged, or be of another format.
-    const old = await unpack(copy.read(), "old").catch(() => undefined);
-    if (!old) continue;
-    const fresh = await unpack(createReadStream(stagingPathOf(attempt)), "new");
-    const session = await run.engines.duckdb.openSession(run.signal);
-    return options.haveSameRows(fresh, old, session).finally(() => session.close());
+  const session = await run.engines.duckdb.openSession(run.signal);
+  try {
+    for (const [at, fresh] of report.files.entries()) {
+      const old = oldFiles[at];
+      if (old?.sha256 === fresh.sha256) continue;
+      const copy = old && (await fetchIntact(old, earlier.copies, join(folder, "copy")));
+      if (!copy) return false;
+      // The comparison leaves its own files beside the first one.
+      const [a, b] = [await unpack(copy, "old"), await unpack(fresh.path, "new")];
+      if (!(await options.haveSameRows(a, b, session))) return false;
+    }
+    return true;
+  } finally {
+    await session.close();
   }
-  return false;
+}
+
+/** Copies a published file to `path`. In one place it may have been moved away, damaged or saved again by a reader. */
+async function fetchIntact({ file, sha256 }: MarkedFile, places: Publication[], path: string) {
+  for (const place of places) {
+    const digest = await pipeline(place.read(file), createWriteStream(path)).then(
+      () => digestOf(createReadStream(path)),
+      () => undefined,
+    );
+    if (digest?.sha256 === sha256) return path;
+  }
+  return undefined;
 }

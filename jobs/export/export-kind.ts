@@ -1,21 +1,24 @@
 import { join } from "node:path";
 import { tryLock } from "../job-db/locks.ts";
 import { bindChecks } from "../job-kind/checks/enforce-checks.ts";
-import type { JobKind } from "../job-kind/job-kind.ts";
+import { atStep, type JobKind } from "../job-kind/job-kind.ts";
 import { jobSignal } from "../job-kind/job-signal.ts";
 import { prepareJob, readOnlyScript } from "../job-kind/prepare-job.ts";
 import { renderJob } from "../job-kind/render-job.ts";
 import { exportOptions } from "./export-options.ts";
 import { exportReport } from "./export-report.ts";
+import { fileNameOf } from "./file-name.ts";
 import { lockName, outputPathOf, placesOf } from "./output-path.ts";
 import { describeForeign, foreignExpired, retentionOf } from "./prune.ts";
+import { Publication } from "./publish.ts";
+import { prepareReport } from "./report-query.ts";
 import { gateOf } from "./wait-for.ts";
-import { prepareReport } from "./write-report.ts";
 
 export default {
   plan(job, period, settings) {
-    const { extension } = exportOptions(job.options, settings);
-    const key = settings.outputPrefix + outputPathOf(job.tableName, period.date, extension, settings).file;
+    const options = exportOptions(job.options, settings);
+    const { folder } = outputPathOf(job.tableName, period.date, options.extension, settings);
+    const key = settings.outputPrefix + folder + fileNameOf(options, job.tableName, period);
     return settings.store.type === "s3"
       ? `s3://${settings.store.bucket}/${key}`
       : join(settings.store.path, key);
@@ -37,6 +40,9 @@ export default {
     }
     const { session, dialect, query } = await prepareReport(attempt, options, script, signal);
     await bindChecks(options.checks, query.sql, { session, dialect, columns: query.columns });
+    // A format refuses the columns that it cannot write. It knows them by DuckDB's types.
+    if (dialect === "duckdb")
+      await atStep("EXECUTE_SQL", () => options.format.copy(query.sql, query.columns));
     return query;
   },
 
@@ -57,12 +63,12 @@ export default {
 
   async clearLeftovers(job, period, run) {
     const { extension } = exportOptions(job.options, run.settings);
-    const { file } = outputPathOf(job.tableName, period.date, extension, run.settings);
+    const output = outputPathOf(job.tableName, period.date, extension, run.settings);
     // A run that holds the lock has cleared them itself.
     const lock = await tryLock(run.database, lockName(job.tableName, period.date));
     if (!lock) return;
     try {
-      for (const { store, prefix } of placesOf(run)) await store.discardUnfinished(prefix + file);
+      for (const place of placesOf(run)) await new Publication(place, output).clearLeftovers();
     } finally {
       await lock.close();
     }

@@ -1,21 +1,26 @@
 import * as v from "valibot";
 import type { Settings } from "../../config/settings.ts";
-import type { FileFormat } from "../engine/engine.ts";
 import { checksOption } from "../job-kind/checks/check-options.ts";
 import { oneOf, optionGroup, parseOptions, TEMPLATE_OPTIONS, wholeNumber } from "../job-kind/options.ts";
 import type { SqlProbe } from "../sql/probe.ts";
-import { haveSameParquetRows, haveSameRecords } from "./compare-files.ts";
+import { haveSameCells, haveSameParquetRows, haveSameRecords } from "./compare-files.ts";
 import { DELIVER, deliveriesOf } from "./delivery/deliver-option.ts";
+import { FILE_NAME, namePattern } from "./file-name.ts";
 import { CSV_OPTIONS, type CsvStyle, csvStyle } from "./formats/csv-style.ts";
-import { csvFormat } from "./formats/csv.ts";
+import { csvFormat, csvLocalTime } from "./formats/csv.ts";
 import { jsonlFormat } from "./formats/jsonl.ts";
 import { parquetFormat } from "./formats/parquet.ts";
+import type { ReportFormat } from "./formats/report-format.ts";
+import { asClock, inZone, type Spelling, TIME_ZONE, withOwnOffset } from "./formats/time-zone.ts";
+import { xlsxFormat } from "./formats/xlsx.ts";
 import { WAIT_FOR } from "./wait-for.ts";
 
 interface FormatEntry {
   /** Whether `options.csv` applies. */
   isCsv: boolean;
-  create: (csv: CsvStyle) => FileFormat;
+  create: (csv: CsvStyle) => ReportFormat;
+  /** How it writes a time of `options.time_zone`. */
+  localTime: (csv: CsvStyle, zone: string) => Spelling;
   /** Whether two unpacked files with equally many rows have the same ones, in any order. */
   haveSameRows: (a: string, b: string, duckdb: SqlProbe, csv: CsvStyle) => Promise<boolean>;
 }
@@ -23,12 +28,14 @@ interface FormatEntry {
 const CSV: FormatEntry = {
   isCsv: true,
   create: csvFormat,
+  localTime: csvLocalTime,
   haveSameRows: (a, b, duckdb, csv) => haveSameRecords(a, b, csv, duckdb),
 };
 
 const JSONL: FormatEntry = {
   isCsv: false,
   create: jsonlFormat,
+  localTime: () => withOwnOffset,
   // JSON escapes a quote with a backslash, as Spark's CSV does.
   haveSameRows: (a, b, duckdb) => haveSameRecords(a, b, { preset: "spark" }, duckdb),
 };
@@ -42,9 +49,15 @@ const gzipped = (entry: FormatEntry): FormatEntry => ({
 const FORMATS = {
   csv: CSV,
   "csv.gz": gzipped(CSV),
-  parquet: { isCsv: false, create: parquetFormat, haveSameRows: haveSameParquetRows },
+  parquet: {
+    isCsv: false,
+    create: parquetFormat,
+    localTime: () => asClock,
+    haveSameRows: haveSameParquetRows,
+  },
   jsonl: JSONL,
   "jsonl.gz": gzipped(JSONL),
+  xlsx: { isCsv: false, create: xlsxFormat, localTime: () => asClock, haveSameRows: haveSameCells },
 } satisfies Record<string, FormatEntry>;
 
 const FORMAT_NAMES = Object.keys(FORMATS) as (keyof typeof FORMATS)[];
@@ -58,7 +71,9 @@ const OPTIONS = optionGroup({
   wait_for: v.optional(WAIT_FOR),
   on_empty: v.optional(oneOf(["skip", "header", "fail"]), "skip"),
   checks: checksOption,
-  split_by: v.optional(v.string()),
+  file_name: v.optional(FILE_NAME),
+  split_by: v.optional(v.pipe(v.string("must be the name of one column"), v.nonEmpty("must name a column"))),
+  time_zone: v.optional(TIME_ZONE),
   deliver: v.optional(DELIVER, []),
 });
 
@@ -68,17 +83,23 @@ export type ExportJobOptions = ReturnType<typeof exportOptions>;
 export function exportOptions(given: unknown, settings: Settings) {
   const { format, csv, retention_days = settings.retentionDays, ...rest } = parseOptions(OPTIONS, given);
   const extension = format === "gzip" ? "csv.gz" : format;
-  const { isCsv, create, haveSameRows }: FormatEntry = FORMATS[extension];
-  if (csv && !isCsv)
+  const entry: FormatEntry = FORMATS[extension];
+  if (csv && !entry.isCsv)
     throw new Error(`options.csv has no effect when options.format is ${extension}; remove one`);
   const style = csvStyle(csv ?? {}, settings);
+  const zone = rest.time_zone;
+  const formatOf = ({ create, localTime }: FormatEntry) =>
+    zone ? inZone(create(style), zone, localTime(style, zone)) : create(style);
   return {
     ...rest,
+    file_name: namePattern(rest),
     deliver: deliveriesOf(rest.deliver, rest, settings),
     extension,
     csv: style,
-    format: create(style),
-    haveSameRows: (a: string, b: string, duckdb: SqlProbe) => haveSameRows(a, b, duckdb, style),
+    format: { ...formatOf(entry), splitBy: rest.split_by },
+    /** The same values as one CSV file, whatever the job publishes. */
+    asCsv: () => formatOf(CSV),
+    haveSameRows: (a: string, b: string, duckdb: SqlProbe) => entry.haveSameRows(a, b, duckdb, style),
     retention_days,
   };
 }

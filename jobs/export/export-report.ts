@@ -1,4 +1,3 @@
-import { basename } from "node:path";
 import { progressOf, UNITS } from "../calendar/period.ts";
 import { type Lock, waitForLock } from "../job-db/locks.ts";
 import {
@@ -19,12 +18,13 @@ import { type Edition, earlierEdition, hasSameRows } from "./edition.ts";
 import { endEmpty } from "./empty-result.ts";
 import { type ExportJobOptions, exportOptions } from "./export-options.ts";
 import { watchSources } from "./freshness/watch.ts";
-import { markerText } from "./marker.ts";
+import { filesOf, markerText } from "./marker.ts";
 import { mayReadExports } from "./may-read-exports.ts";
 import { lockName, type OutputPath, outputPathOf, placesOf } from "./output-path.ts";
 import { describeForeign, prune, retentionOf } from "./prune.ts";
 import { Publication } from "./publish.ts";
-import { prepareReport, type Report, writeReport } from "./write-report.ts";
+import { prepareReport } from "./report-query.ts";
+import { type Report, type Totals, writeReport } from "./write-report.ts";
 
 export async function exportReport(attempt: Attempt): Promise<Outcome> {
   const { job, period, run, resources, turn } = attempt;
@@ -60,23 +60,28 @@ export async function exportReport(attempt: Attempt): Promise<Outcome> {
   // The last point to cancel. Once the commits start, both must finish so that store and mirror agree.
   await atStep("EXPORT_CSV", () => run.signal.throwIfAborted());
   const stays =
-    isSame && run.restates && !before?.is_pending && (await isIntact(earlier, publications, record, attempt));
+    isSame &&
+    run.restates &&
+    !before?.is_pending &&
+    (await isIntact(earlier, report, publications, record, attempt));
+  const { files, ...totals } = report;
   const published = stays
-    ? { ...record, report: earlier.report ?? report }
-    : { ...record, report, edition: earlier.edition + (isSame ? 0 : 1) };
+    ? { ...record, report: earlier.report ?? totals }
+    : { ...record, report: totals, edition: earlier.edition + (isSame ? 0 : 1) };
   if (!stays) {
-    const marker = markerOf(published, prepared, output, attempt);
+    const marker = markerOf(published, files, prepared, options, attempt);
     await atStep("MERGE_FILES", () => markPending(run.database, blankPublication(attempt)));
     for (const publication of publications) await publication.commit(marker, lock);
   }
   await atStep("SYNC_LOCAL", () => savePublication(run.database, published));
   run.published.add(output.folder);
   if (run.prunes && !attempt.isRestatement) await atStep("DELETE_OLD", () => pruneOldDates(options, attempt));
-  const outcome = outcomeOf(published, earlier, stays, output, attempt);
+  const path = output.folder + (options.split_by ? "" : files[0]?.file);
+  const outcome = outcomeOf(published, earlier, stays, { path, files }, attempt);
   return deliver(options.deliver, output.folder, outcome, attempt);
 }
 
-type WithFile = Published & { report: Report };
+type WithFile = Published & { report: Totals };
 
 /** Whether the period had ended when the run began. Warns if not. */
 function noteProgress({ period, run, notes }: Attempt): boolean {
@@ -104,25 +109,30 @@ async function check({ session, dialect, query }: Prepared, { checks }: ExportJo
   await enforceChecks(checks, { session, dialect, columns: query.columns }, attempt);
 }
 
-/** Whether each place has the edition, rightly marked. For a past period, it may also have been pruned. */
+/** Whether each place has the edition, rightly named and marked. For a past period, it may also have been pruned. */
 async function isIntact(
   { copies }: Edition,
+  { files }: Report,
   places: Publication[],
   { is_complete }: Published,
   attempt: Attempt,
 ) {
   for (const place of places) {
-    const hasFile = (await place.findFile()) !== undefined;
-    const isRight = hasFile && copies.includes(place) && (place.standing?.complete ?? true) === is_complete;
-    if (!isRight && !(attempt.isRestatement && !hasFile && !place.standing)) return false;
+    const { standing } = place;
+    const names = await place.reportNames();
+    if (attempt.isRestatement && names.length === 0 && !standing) continue;
+    if (!standing || !copies.includes(place) || (standing.complete ?? true) !== is_complete) return false;
+    const marked = filesOf(standing).map(({ file }) => file);
+    if (!files.every(({ file }) => marked.includes(file) && names.includes(file))) return false;
   }
   return true;
 }
 
 function markerOf(
   { report, edition, is_complete }: WithFile,
+  files: Report["files"],
   { session, query }: Prepared,
-  { file }: OutputPath,
+  { split_by }: ExportJobOptions,
   { run, period }: Attempt,
 ) {
   return markerText({
@@ -132,7 +142,9 @@ function markerOf(
     end_utc: period.endUtc,
     ...report,
     columns: query.columns.map(({ name }) => name),
-    file: basename(file),
+    ...(split_by
+      ? { files: files.map(({ key, file, rows, bytes, sha256 }) => ({ key, file, rows, bytes, sha256 })) }
+      : { file: files[0]?.file }),
     snapshots: session.snapshots(),
     complete: is_complete,
     edition,
@@ -154,16 +166,17 @@ function outcomeOf(
   { report, edition }: WithFile,
   earlier: Edition,
   stays: boolean,
-  { file }: OutputPath,
+  { path, files }: { path: string; files: Report["files"] },
   { run, notes }: Attempt,
 ): Outcome {
-  const location = run.store.locate(run.settings.outputPrefix + file);
+  const location = run.store.locate(run.settings.outputPrefix + path);
+  const target = path.endsWith("/") ? `${files.length} file(s) in ${location}` : location;
   const rows_before = earlier.report?.rows ?? 0;
   const isNewEdition = edition > Math.max(earlier.edition, 1);
   Object.assign(notes.details, { edition }, isNewEdition && { rows_before }, stays && { is_untouched: true });
   const restated = `edition ${edition}: ${rows_before} row(s) before, ${report.rows} after`;
   const message = stays
     ? `the ${report.rows} row(s) are the same as in edition ${edition}; no file was touched`
-    : `exported ${report.rows} row(s) to ${location}${isNewEdition ? ` as ${restated}` : ""}`;
+    : `exported ${report.rows} row(s) to ${target}${isNewEdition ? ` as ${restated}` : ""}`;
   return { status: "success", operation: run.settings.compat.exportOperation, message, location, ...report };
 }

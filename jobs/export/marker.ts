@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import { findJobType, type JobType, UNITS } from "../calendar/period.ts";
 import { isRecord } from "../job-kind/options.ts";
 import { MARKER, type Place } from "./output-path.ts";
@@ -12,8 +13,8 @@ export interface Marker {
   bytes: number;
   sha256: string;
   columns: string[];
-  file: string;
-  /** Only for a split report. */
+  /** Absent for a split report, which has `files`. Its `rows` and `bytes` are sums, and `sha256` is `checksumOf` them. */
+  file?: string;
   files?: MarkedFile[];
   /** Snapshot id by Iceberg table. */
   snapshots: Record<string, string>;
@@ -23,13 +24,20 @@ export interface Marker {
 }
 
 /** One report file of a date folder. */
-export interface MarkedFile extends Pick<Marker, "file" | "rows" | "bytes" | "sha256"> {
+export interface MarkedFile extends Pick<Marker, "rows" | "bytes" | "sha256"> {
+  file: string;
   /** Its value of `split_by`. Absent if the report is not split. */
   key?: string;
 }
 
-export function filesOf({ files, file, rows, bytes, sha256 }: Marker): MarkedFile[] {
+export function filesOf({ files, file = "", rows, bytes, sha256 }: Marker): MarkedFile[] {
   return files ?? [{ file, rows, bytes, sha256 }];
+}
+
+/** One checksum for the files of a split report: that of what `sha256sum` prints for them. */
+export function checksumOf(files: Pick<MarkedFile, "file" | "sha256">[]): string {
+  const lines = files.map(({ file, sha256 }) => `${sha256}  ${file}\n`);
+  return createHash("sha256").update(lines.join("")).digest("hex");
 }
 
 export function markerText(marker: Marker): string {

@@ -8,15 +8,15 @@ export const MARKER = "_SUCCESS";
 /** Leaves room for the longest extension within the 255 bytes of a file name. */
 const LONGEST_NAME_BYTES = 240;
 
-/** Where one table's file for one date goes, below the store's prefix or the mirror's root. */
+/** Where one table's report for one date goes, below the store's prefix or the mirror's root. */
 export interface OutputPath {
   table: string;
   date: IsoDate;
   extension: string;
   /** `{table}/{date}/` */
   folder: string;
-  /** `{table}/{date}/{table}.csv` */
-  file: string;
+  /** `{table}.csv`: the name of a report that has neither `file_name` nor `split_by`. */
+  usualName: string;
 }
 
 export function outputPathOf(
@@ -32,7 +32,7 @@ export function outputPathOf(
     );
   }
   const folder = `${table}/${calendarDay(date).toFormat(settings.compat.dateFolder)}/`;
-  return { table, date, extension, folder, file: `${folder}${table}.${extension}` };
+  return { table, date, extension, folder, usualName: `${table}.${extension}` };
 }
 
 /** The lock that whoever publishes or prunes a table's date must hold. */

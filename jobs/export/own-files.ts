@@ -1,18 +1,52 @@
-import { ownMarker } from "./marker.ts";
-import { MARKER } from "./output-path.ts";
+// Which files of a date folder Daybook or Spark wrote, and which people saved there.
+import { filesOf, ownMarker } from "./marker.ts";
+import { MARKER, type Place } from "./output-path.ts";
+
+/**
+ * A list of names that stands in a folder while files other than `presumedReports` are uploaded, swapped or pruned.
+ * After a kill there may be no marker, and then nothing else says which files are Daybook's.
+ */
+export const PENDING = "_PENDING";
 
 /** Spark's parts, its unfinished work, and the checksums that Hadoop keeps beside each file. */
 const SPARKS = /^(part-\d{5}|_temporary\/|_(started|committed)_\d|\.[^/]*\.crc$)/;
 
+export interface FolderListing {
+  /** Every name within the folder. */
+  all: string[];
+  /** Those of `all` that are reports or Spark's leftovers. */
+  own: string[];
+  pending: string[] | undefined;
+}
+
 /**
- * Tells the files of a date folder that Daybook or Spark wrote from those that people saved there, by their names within
- * the folder. Without a marker of Daybook's to name the report, it is the job's own file or a runner's CSV.
+ * The names that count as reports with no marker or `_PENDING` to say so: the job's usual one, and a runner's CSV.
+ * Not `{table}.xlsx`, which is what a reader calls a workbook of their own.
  */
-export function ownFiles(
-  { table, extension }: { table: string; extension: string },
+export function presumedReports({ table, extension }: { table: string; extension: string }): string[] {
+  return [extension, "csv"].filter((each) => each !== "xlsx").map((ending) => `${table}.${ending}`);
+}
+
+export async function listFolder(
+  place: Place,
+  folder: string,
+  job: { table: string; extension: string },
   markerText: string | undefined,
-): (name: string) => boolean {
-  const named = ownMarker(markerText)?.file;
-  const reports = named ? [named] : [extension, "csv"].map((ending) => `${table}.${ending}`);
-  return (name) => name === MARKER || reports.includes(name) || SPARKS.test(name);
+): Promise<FolderListing> {
+  const prefix = place.prefix + folder;
+  const all = (await place.store.listKeys(prefix)).map((key) => key.slice(prefix.length));
+  const pending = all.includes(PENDING) ? await readPending(place, folder) : undefined;
+  const marker = ownMarker(markerText);
+  const named = marker ? filesOf(marker).map(({ file }) => file) : (pending ?? presumedReports(job));
+  const own = all.filter((name) => name !== MARKER && (named.includes(name) || SPARKS.test(name)));
+  return { all, own, pending };
+}
+
+export async function readPending({ store, prefix }: Place, folder: string): Promise<string[] | undefined> {
+  // No name holds a line break.
+  return (await store.getText(prefix + folder + PENDING))?.split("\n").filter(Boolean);
+}
+
+export function writePending({ store, prefix }: Place, folder: string, names: string[]): Promise<void> {
+  return store.putText(prefix + folder + PENDING, [...new Set(names)].map((name) => `${name}\n`).join(""));
 }

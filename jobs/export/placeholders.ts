@@ -70,19 +70,20 @@ const LONGEST_KEY_BYTES = 120;
  * and the first letter of a device's name on Windows.
  */
 const UNSAFE =
-  /[%/\\:*?"<>|\p{Cc}\p{Cf}\p{Zl}\p{Zp}]|^[._~\s-]|[.\s]$|^(?=(?:con|prn|aux|nul|com\d|lpt\d)(?:\.|$))./giu;
+  /[~%/\\:*?"<>|\p{Cc}\p{Cf}\p{Zl}\p{Zp}]|^[._\s-]|[.\s]$|^(?=(?:con|prn|aux|nul|com\d|lpt\d)(?:\.|$))./giu;
 
 /**
- * A key as one segment of a path: `North` stays, `a/b` is `a%2Fb` and `..` is `%2E%2E`. Different keys give different
+ * A key as one segment of a path: `North` stays, `a/b` is `a~2Fb` and `..` is `~2E~2E`. Different keys give different
  * segments. Keys that differ only in case or Unicode form still do, which is why a split refuses them.
+ * The escape is not `%`, because some S3 clients decode that in a listing, which would bring `../` back.
  */
 export function keyInName(key: string): string {
   if (key === "") return "_empty";
   const escape = (character: string) =>
-    Buffer.from(character).toString("hex").toUpperCase().replace(/../g, "%$&");
+    Buffer.from(character).toString("hex").toUpperCase().replace(/../g, "~$&");
   const name = key.replace(UNSAFE, escape);
   if (Buffer.byteLength(name) <= LONGEST_KEY_BYTES) return name;
-  const hash = `%~${createHash("sha256").update(key).digest("hex").slice(0, 16)}`;
+  const hash = `~~${createHash("sha256").update(key).digest("hex").slice(0, 16)}`;
   const { read } = new TextEncoder().encodeInto(name, new Uint8Array(LONGEST_KEY_BYTES - hash.length));
   return name.slice(0, read) + hash;
 }

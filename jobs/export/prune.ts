@@ -7,7 +7,7 @@ import type { Attempt } from "../job-kind/job-kind.ts";
 import type { ExportJobOptions } from "./export-options.ts";
 import { otherOwner, ownMarker, parseMarker, readMarkerText } from "./marker.ts";
 import { lockName, MARKER, type Place } from "./output-path.ts";
-import { ownFiles } from "./own-files.ts";
+import { listFolder, PENDING, presumedReports, writePending } from "./own-files.ts";
 
 export interface Retention {
   table: string;
@@ -109,7 +109,7 @@ export async function foreignExpired(place: Place, retention: Retention): Promis
   const foreign: string[] = [];
   for (const name of await expiredFolders(place, retention)) {
     const marker = await readMarkerText(place, `${retention.table}/${name}/`);
-    if (!ownMarker(marker) && (await keysToPrune(place, retention, name, marker)).length > 0)
+    if (!ownMarker(marker) && (await dueIn(place, retention, name, marker)).names.length > 0)
       foreign.push(name);
   }
   return foreign;
@@ -128,19 +128,24 @@ async function removeFolder(
   name: string,
   markerText: string | undefined,
 ) {
-  const keys = await keysToPrune(place, retention, name, markerText);
-  const marker = `${place.prefix}${retention.table}/${name}/${MARKER}`;
+  const { folder, names, own, pending } = await dueIn(place, retention, name, markerText);
+  const remove = (some: string[]) => place.store.remove(some.map((each) => place.prefix + folder + each));
+  // If this is cut short, the next prune of the mirror must still be able to tell the reports from people's files.
+  const isUnusual = (each: string) => !presumedReports(retention).includes(each);
+  const lists = place.name === "mirror" && ownMarker(markerText) !== undefined && own.some(isUnusual);
+  if (lists) await writePending(place, folder, own);
   // Delete the marker first, so that a crash cannot leave `_SUCCESS` without its file.
-  await place.store.remove(keys.filter((key) => key === marker));
-  await place.store.remove(keys.filter((key) => key !== marker));
-  return keys.length > 0;
+  await remove(names.filter((each) => each === MARKER));
+  await remove(names.filter((each) => each !== MARKER && each !== PENDING));
+  if (lists || pending) await remove([PENDING]);
+  return names.length > 0;
 }
 
-/** People work in the mirror, so what they have saved there stays. */
-async function keysToPrune(place: Place, retention: Retention, name: string, markerText: string | undefined) {
-  const folder = `${place.prefix}${retention.table}/${name}/`;
-  const isOwn = ownFiles(retention, markerText);
-  return (await place.store.listKeys(folder)).filter(
-    (key) => place.name !== "mirror" || isOwn(key.slice(folder.length)),
-  );
+/** What a prune deletes from a date folder. People work in the mirror, so what they have saved there stays. */
+async function dueIn(place: Place, retention: Retention, name: string, markerText: string | undefined) {
+  const folder = `${retention.table}/${name}/`;
+  const { all, own, pending } = await listFolder(place, folder, retention, markerText);
+  const isDue = (each: string) =>
+    place.name !== "mirror" || [MARKER, PENDING].includes(each) || own.includes(each);
+  return { folder, names: all.filter(isDue), own, pending };
 }

@@ -2,41 +2,57 @@ import type { JobType } from "../calendar/period.ts";
 import type { Lock } from "../job-db/locks.ts";
 import { atStep } from "../job-kind/job-kind.ts";
 import type { ByteSource, StagedObject } from "../object-store/object-store.ts";
-import { type Marker, otherOwner, ownMarker, readMarkerText } from "./marker.ts";
+import { fewAtOnce } from "../support/few-at-once.ts";
+import { foldFileName } from "./file-name.ts";
+import { filesOf, type Marker, otherOwner, ownMarker, readMarkerText } from "./marker.ts";
 import { MARKER, type OutputPath, type Place } from "./output-path.ts";
-import { ownFiles } from "./own-files.ts";
+import {
+  type FolderListing,
+  listFolder,
+  PENDING,
+  presumedReports,
+  readPending,
+  writePending,
+} from "./own-files.ts";
 
 /**
- * Replaces one date folder in the store or the mirror. Two invariants hold even under `kill -9`: the file is
- * complete (the old one or the new one), and `_SUCCESS`, if present, describes that file.
+ * Replaces one date folder in the store or the mirror. Three invariants hold even under `kill -9`: each file is
+ * complete (the old one or the new one); `_SUCCESS`, if present, describes the report's files; and if it is absent,
+ * each of them has the usual name or is listed in `_PENDING`.
  */
 export class Publication {
-  private readonly fileKey: string;
-  private readonly markerKey: string;
   private earlierMarker: string | undefined;
-  private staged: StagedObject | undefined;
+  private readonly staged = new Map<string, StagedObject>();
+  /** Whether this attempt has written `_PENDING`, and whether the folder could do without it. */
+  private pending: "none" | "spare" | "needed" = "none";
 
   constructor(
     private readonly place: Place,
     private readonly output: OutputPath,
-  ) {
-    this.fileKey = place.prefix + output.file;
-    this.markerKey = place.prefix + output.folder + MARKER;
-  }
+  ) {}
 
-  /** Discards a killed run's unfinished uploads. Throws if another job type owns the folder. */
+  /** Discards a killed run's unfinished upload. Throws if another job type owns the folder. */
   claim(jobType: JobType): Promise<void> {
     const { place, output } = this;
     return atStep(place.steps.stage, async () => {
       [this.earlierMarker] = await Promise.all([
         readMarkerText(place, output.folder),
-        place.store.discardUnfinished(this.fileKey),
+        this.discardUnfinished([output.usualName]),
       ]);
       const owner = otherOwner(this.earlierMarker, jobType);
       if (!owner) return;
-      const folder = place.store.locate(place.prefix + output.folder);
-      throw new Error(`${folder} holds a ${owner} report; give one of the two jobs another table_name`);
+      throw new Error(
+        `${this.locate("")} holds a ${owner} report; give one of the two jobs another table_name`,
+      );
     });
+  }
+
+  /** Discards all that a killed run was uploading. The caller holds the date's lock. */
+  async clearLeftovers(): Promise<void> {
+    const { place, output } = this;
+    const pending = await readPending(place, output.folder);
+    await this.discardUnfinished([output.usualName, ...(pending ?? [])]);
+    if (pending && ownMarker(await readMarkerText(place, output.folder))) await this.remove([PENDING]);
   }
 
   /** Daybook's marker, as `claim` found it. */
@@ -44,81 +60,139 @@ export class Publication {
     return ownMarker(this.earlierMarker);
   }
 
-  /** The bytes of the file that stands, if it has this format. */
-  read(): AsyncIterable<Buffer> {
-    return this.place.store.read(this.fileKey);
+  /** The bytes of a file that stands. */
+  read(name: string): AsyncIterable<Buffer> {
+    return this.place.store.read(this.keyOf(name));
   }
 
-  /** The location of a report that stands in the folder, with or without a marker. */
+  /** The names of the reports that stand in the folder, with or without a marker. */
+  async reportNames(): Promise<string[]> {
+    return (await this.list()).own.filter((name) => !name.endsWith(".crc"));
+  }
+
+  /** The location of the report that stands: its file, or the folder of several. */
   async findFile(): Promise<string | undefined> {
-    const { store, prefix } = this.place;
-    const [key] = this.reportsAmong(await store.listKeys(prefix + this.output.folder)).filter(
-      (each) => !each.endsWith(".crc"),
-    );
-    return key && store.locate(key);
+    const [name, ...others] = await this.reportNames();
+    return name && this.locate(this.standing?.files && others.length > 0 ? "" : name);
   }
 
   async hasBareFile(): Promise<boolean> {
     return !this.standing && (await this.findFile()) !== undefined;
   }
 
-  /** Uploads the file without making it visible to readers. */
-  async stage(source: ByteSource, signal: AbortSignal): Promise<void> {
-    this.staged = await atStep(this.place.steps.stage, () =>
-      this.place.store.stage(this.fileKey, source, signal),
-    );
+  /** Uploads the files without making them visible to readers. */
+  stage(files: { name: string; source: ByteSource }[], signal: AbortSignal): Promise<void> {
+    const { store, steps } = this.place;
+    return atStep(steps.stage, async () => {
+      const names = files.map(({ name }) => name);
+      const earlier = this.standing ? filesOf(this.standing).map(({ file }) => file) : [];
+      const presumed = presumedReports(this.output);
+      if ([...names, ...earlier].some((name) => !presumed.includes(name))) await this.announce(names);
+      await fewAtOnce(files, async ({ name, source }) => {
+        this.staged.set(name, await store.stage(this.keyOf(name), source, signal));
+      });
+    });
   }
 
   commit(marker: string, lock: Lock): Promise<void> {
-    const { store, prefix, steps } = this.place;
+    const { store, steps } = this.place;
     return atStep(steps.commit, async () => {
-      const present = await store.listKeys(prefix + this.output.folder);
-      const version = await this.swapFile(present.includes(this.markerKey), lock);
-      await store.remove(this.reportsAmong(present).filter((key) => key !== this.fileKey));
-      await store.putText(this.markerKey, marker);
+      const present = await this.list();
+      // A killed run's list, from when the job had other names than the usual one that it has now.
+      const inherited = this.pending === "none" ? present.pending : undefined;
+      if (inherited)
+        await writePending(this.place, this.output.folder, [...inherited, ...this.staged.keys()]);
+      const namesakes = this.namesakesAmong(present.own);
+      const versions = await this.swapFiles(present.all.includes(MARKER), namesakes, lock);
+      await this.remove(present.own.filter((name) => !this.staged.has(name) && !namesakes.includes(name)));
+      if (this.staged.size > 1) await lock.assertHeld();
+      await store.putText(this.keyOf(MARKER), marker);
 
       // Detect a concurrent writer: one that ignores the lock, or took it just after this run lost it.
-      if ((await store.version(this.fileKey)) === version) return;
-      await store.remove([this.markerKey]);
-      throw new Error(
-        `another process replaced ${store.locate(this.fileKey)} at the same time; run the job again`,
-      );
+      await fewAtOnce(versions, async ({ name, version }) => {
+        if ((await store.version(this.keyOf(name))) === version) return;
+        await this.remove([MARKER]);
+        throw new Error(`another process replaced ${this.locate(name)} at the same time; run the job again`);
+      });
+      if (inherited) await this.discardUnfinished(inherited);
+      if (present.pending) await this.remove([PENDING]);
+      this.pending = "none";
     });
   }
 
   async close(): Promise<void> {
-    await this.staged?.discard();
+    await fewAtOnce([...this.staged.values()], (staged) => staged.discard());
+    if (this.pending === "spare") await this.remove([PENDING]);
   }
 
-  private reportsAmong(keys: string[]): string[] {
-    const isOwn = ownFiles(this.output, this.earlierMarker);
-    const { length } = this.place.prefix + this.output.folder;
-    return keys.filter((key) => key !== this.markerKey && isOwn(key.slice(length)));
+  /** Lists the old names and the new in `_PENDING`, before anything of the new exists. */
+  private async announce(names: string[]): Promise<void> {
+    const { own, pending } = await this.list();
+    await this.discardUnfinished(pending ?? []);
+    this.pending = pending && !this.standing ? "needed" : "spare";
+    await writePending(this.place, this.output.folder, [...own, ...names]);
   }
 
-  private async swapFile(hasMarker: boolean, lock: Lock): Promise<string> {
-    const { staged } = this;
-    const { store } = this.place;
-    if (!staged) throw new Error(`${this.fileKey} was not staged`);
-    const earlierVersion = hasMarker ? await store.version(this.fileKey) : undefined;
+  /** Removes the marker and puts the new files in place. Gives their versions. */
+  private async swapFiles(hasMarker: boolean, namesakes: string[], lock: Lock) {
+    const files = [...this.staged].sort(([a], [b]) => (a < b ? -1 : 1));
+    const first = files[0]?.[0];
+    const mayRestore = hasMarker && first !== undefined && namesakes.length === 0;
+    const earlierVersion = mayRestore ? await this.place.store.version(this.keyOf(first)) : undefined;
+    const commit = async ([name, staged]: [string, StagedObject]) => ({
+      name,
+      version: await staged.commit(),
+    });
+    if (this.pending === "spare") this.pending = "needed";
     await lock.assertHeld();
+    let versions;
     try {
-      if (hasMarker) await store.remove([this.markerKey]);
-      return await staged.commit();
+      if (hasMarker) await this.remove([MARKER]);
+      await this.remove(namesakes);
+      // One goes alone: if the store refuses it, the old report is still whole.
+      versions = await fewAtOnce(files.slice(0, 1), commit);
     } catch (error) {
       // Report the original error. If the marker cannot be restored, the folder only looks unfinished.
-      await this.restoreMarker(earlierVersion, lock).catch(() => {});
+      if (first && earlierVersion) await this.restoreMarker(first, earlierVersion, lock).catch(() => {});
       throw error;
     }
+    return [...versions, ...(await fewAtOnce(files.slice(1), commit))];
   }
 
   /** After a failed commit, aborts the upload and restores the old marker if the old file is intact. */
-  private async restoreMarker(earlierVersion: string | undefined, lock: Lock): Promise<void> {
+  private async restoreMarker(name: string, earlierVersion: string, lock: Lock): Promise<void> {
     const { store } = this.place;
-    if (earlierVersion === undefined || this.earlierMarker === undefined) return;
-    await this.staged?.discard();
+    if (this.earlierMarker === undefined) return;
+    await this.staged.get(name)?.discard();
     await lock.assertHeld();
-    if ((await store.version(this.fileKey)) === earlierVersion)
-      await store.putText(this.markerKey, this.earlierMarker);
+    if ((await store.version(this.keyOf(name))) !== earlierVersion) return;
+    await store.putText(this.keyOf(MARKER), this.earlierMarker);
+    if (this.pending === "needed" && this.standing) this.pending = "spare";
+  }
+
+  /** Old files that some disks take for new ones, as `north.csv` for `North.csv`. They must go before those come. */
+  private namesakesAmong(names: string[]): string[] {
+    const folded = new Set([...this.staged.keys()].map(foldFileName));
+    return names.filter((name) => !this.staged.has(name) && folded.has(foldFileName(name)));
+  }
+
+  private list(): Promise<FolderListing> {
+    return listFolder(this.place, this.output.folder, this.output, this.earlierMarker);
+  }
+
+  private async discardUnfinished(names: string[]): Promise<void> {
+    await fewAtOnce(names, (name) => this.place.store.discardUnfinished(this.keyOf(name)));
+  }
+
+  private remove(names: string[]): Promise<void> {
+    return this.place.store.remove(names.map((name) => this.keyOf(name)));
+  }
+
+  private keyOf(name: string): string {
+    return this.place.prefix + this.output.folder + name;
+  }
+
+  private locate(name: string): string {
+    return this.place.store.locate(this.keyOf(name));
   }
 }

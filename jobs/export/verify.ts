@@ -4,10 +4,11 @@ import { waitForLock } from "../job-db/locks.ts";
 import { loggedChecksums } from "../job-db/log-history.ts";
 import type { RunContext } from "../job-kind/job-kind.ts";
 import { digestOf } from "../object-store/growing-file.ts";
+import { fewAtOnce } from "../support/few-at-once.ts";
 import { exportOptions } from "./export-options.ts";
-import { parseMarker, readMarkerText } from "./marker.ts";
+import { checksumOf, type MarkedFile, parseMarker, readMarkerText } from "./marker.ts";
 import { lockName, MARKER, type Place, placesOf } from "./output-path.ts";
-import { ownFiles } from "./own-files.ts";
+import { listFolder } from "./own-files.ts";
 import { cutoffOf, daysKept } from "./prune.ts";
 
 export interface VerifiedDate {
@@ -88,13 +89,13 @@ async function inspect(
   const folder = `${job.table}/${name}/`;
   const text = await readMarkerText(place, folder);
   const marker = parseMarker(text);
-  const isOwn = ownFiles(job, text);
-  const files = (await place.store.listKeys(place.prefix + folder)).filter(
-    (key) => !key.endsWith(`/${MARKER}`) && isOwn(key.slice((place.prefix + folder).length)),
-  );
+  const { own: files } = await listFolder(place, folder, job, text);
   if (text === undefined && files.length === 0) return undefined;
-  const file = files.find((key) => key === `${place.prefix}${folder}${marker.file}`) ?? files[0];
-  const sha256 = file && (await digestOf(place.store.read(file))).sha256;
+  const checksum = async (file: string) =>
+    (await digestOf(place.store.read(place.prefix + folder + file))).sha256;
+  if (marker.files) return inspectSplit(marker.files, files, checksum);
+  const file = files.find((each) => each === marker.file) ?? files[0];
+  const sha256 = file && (await checksum(file));
   const problems = [
     text === undefined && `no ${MARKER}`,
     files.length !== 1 && `${files.length} files instead of one`,
@@ -102,6 +103,25 @@ async function inspect(
   ];
   const isOurs = marker.sha256 !== undefined;
   return { sha256, isOurs, problems: problems.filter((each): each is string => !!each) };
+}
+
+async function inspectSplit(
+  marked: MarkedFile[],
+  present: string[],
+  checksum: (file: string) => Promise<string>,
+): Promise<FolderContents> {
+  const found = await fewAtOnce(marked, async ({ file, sha256: expected }) => {
+    if (!present.includes(file)) return { file, sha256: "", problem: `${file} is missing` };
+    const sha256 = await checksum(file);
+    return { file, sha256, problem: sha256 === expected ? [] : `${file} does not match its ${MARKER}` };
+  });
+  const strays = present.filter((name) => !marked.some(({ file }) => file === name));
+  const problems = [
+    ...found.flatMap(({ problem }) => problem),
+    ...strays.map((name) => `${name} is not in its ${MARKER}`),
+  ];
+  const shown = problems.length > 6 ? [...problems.slice(0, 5), `and ${problems.length - 5} more`] : problems;
+  return { sha256: checksumOf(found), isOurs: true, problems: shown };
 }
 
 function disagreementWithLog({ sha256, isOurs }: FolderContents, logged: string | undefined): string[] {

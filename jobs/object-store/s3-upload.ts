@@ -125,5 +125,6 @@ function abortUpload(s3: S3Connection, key: string, uploadId: string): Promise<v
 
 function contentType(key: string): string {
   if (key.endsWith(".csv")) return "text/csv; charset=utf-8";
+  if (key.endsWith(".xlsx")) return "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet";
   return key.endsWith(".gz") ? "application/gzip" : "application/octet-stream";
 }

@@ -30,20 +30,21 @@ test.each([
 
 test.each([
   ["Hà Nội 2", "Hà Nội 2"],
-  ["../x", "%2E.%2Fx"],
-  ["..", "%2E%2E"],
-  ["a\\b:c\n", "a%5Cb%3Ac%0A"],
-  ["a%2Fb", "a%252Fb"],
-  ["_SUCCESS", "%5FSUCCESS"],
-  ["nul", "%6Eul"],
+  ["../x", "~2E.~2Fx"],
+  ["..", "~2E~2E"],
+  ["a\\b:c\n", "a~5Cb~3Ac~0A"],
+  ["a~2Fb", "a~7E2Fb"],
+  ["a%2Fb", "a~252Fb"],
+  ["_SUCCESS", "~5FSUCCESS"],
+  ["nul", "~6Eul"],
   ["", "_empty"],
-  ["_empty", "%5Fempty"],
+  ["_empty", "~5Fempty"],
 ])("the key %j is %s in a name", (key, name) => {
   expect(keyInName(key)).toBe(name);
 });
 
 test("long keys are cut between characters, and stay different", () => {
   const [a, b] = ["a", "b"].map((end) => keyInName("😀".repeat(100) + end));
-  expect(a).toMatch(/^(😀){25}%~[0-9a-f]{16}$/u);
+  expect(a).toMatch(/^(😀){25}~~[0-9a-f]{16}$/u);
   expect(a).not.toBe(b);
 });

@@ -87,7 +87,7 @@ export class SparkSession implements Session {
     if (!zone || isUtc(zone)) return;
     throw new SqlError(
       `the template sets the time zone ${zone}, but a file shows timestamps in UTC; ` +
-        `make "${column.name}" text with date_format, or cast it to TIMESTAMP_NTZ`,
+        `remove the SET and use options.time_zone, make "${column.name}" text with date_format, or cast it to TIMESTAMP_NTZ`,
       "TIME_ZONE",
     );
   }

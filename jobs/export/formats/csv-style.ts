@@ -18,6 +18,7 @@ export const CSV_OPTIONS = optionGroup({
   date_format: strftime,
   timestamp_format: strftime,
   line_end: v.optional(oneOf(["lf", "crlf"])),
+  decimal: v.optional(v.picklist([".", ","], ({ received }) => `must be "." or ",", not ${received}`)),
   plain_numbers: v.optional(v.boolean()),
 });
 
@@ -36,6 +37,8 @@ export interface CsvStyle {
   timestampFormat?: string;
   /** No exponent and no `-0.0`. */
   plainNumbers?: boolean;
+  /** `1,5` for one and a half. */
+  decimalComma?: boolean;
 }
 
 export function csvStyle(csv: CsvOptions, settings: Settings): CsvStyle {
@@ -54,5 +57,6 @@ export function csvStyle(csv: CsvOptions, settings: Settings): CsvStyle {
     dateFormat: csv.date_format,
     timestampFormat: csv.timestamp_format,
     plainNumbers: csv.plain_numbers,
+    decimalComma: csv.decimal === ",",
   };
 }

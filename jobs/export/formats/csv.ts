@@ -3,8 +3,9 @@ import { type Alarm, convertColumns, type FileFormat } from "../../engine/engine
 import type { Column } from "../../sql/probe.ts";
 import { quoteText } from "../../sql/quote.ts";
 import type { CsvStyle } from "./csv-style.ts";
-import { isFloat, notFiniteAlarms, plainFloat } from "./numbers.ts";
+import { decimalOf, isFloat, notFiniteAlarms, plainFloat } from "./numbers.ts";
 import { sparkCsvCopy, valueText } from "./spark-csv.ts";
+import { asClock, asSpark, byPattern, type Spelling, withOwnOffset } from "./time-zone.ts";
 
 const PRESETS: Record<CsvPreset, typeof sparkCsvCopy> = {
   standard: (query, _, style) => ({
@@ -25,25 +26,38 @@ export const csvFormat = (style: CsvStyle): FileFormat => ({
       columns,
       (value, _, column) => asText(value, column, style) ?? value,
     );
-    const retyped = columns.map((column, at) => (texts[at] ? { ...column, type: "VARCHAR" } : column));
+    // A number is no formula, however it is spelled, so the excel preset must not take it for text.
+    const staysNumber = ({ type }: Column) => style.preset === "excel" && (isFloat(type) || decimalOf(type));
+    const retyped = columns.map((column, at) =>
+      texts[at] && !staysNumber(column) ? { ...column, type: "VARCHAR" } : column,
+    );
     return PRESETS[style.preset](spelled, retyped, style);
   },
   alarms: (columns) => [...notFiniteAlarms(columns), ...blankLineAlarms(columns, style)],
 });
 
+/** How a style writes a time of `options.time_zone`. A spreadsheet reads no offset. */
+export function csvLocalTime({ preset, timestampFormat }: CsvStyle, zone: string): Spelling {
+  if (timestampFormat) return byPattern(timestampFormat, zone);
+  return { standard: withOwnOffset, spark: asSpark, excel: asClock }[preset];
+}
+
 /** SQL for a value's text, where the style asks for a spelling that the presets do not give. */
-function asText(value: string, column: Column, { preset, plainNumbers, timestampFormat }: CsvStyle) {
+function asText(value: string, column: Column, style: CsvStyle) {
   const { type } = column;
+  const { preset, plainNumbers, decimalComma, timestampFormat } = style;
   if (timestampFormat && /^TIMESTAMP_(S|MS|NS)$/.test(type))
     return `strftime(${value}${type === "TIMESTAMP_NS" ? "" : "::TIMESTAMP"}, ${quoteText(timestampFormat)})`;
-  if (!plainNumbers) return undefined;
-  const usual = `CAST(${value} AS VARCHAR)`;
-  if (isFloat(type))
-    return `CASE WHEN isfinite(${value}) THEN ${plainFloat(value)} ELSE ${preset === "spark" ? valueText(value, column) : usual} END`;
+  const decimal = decimalOf(type);
+  if (!(decimal ?? isFloat(type)) || !(plainNumbers || decimalComma)) return undefined;
+
+  const cast = `CAST(${value} AS VARCHAR)`;
   // DuckDB writes `.5` for a decimal with no room for a whole part, and Spark `1E-7`.
-  const [, precision, scale] = /^DECIMAL\((\d+), ?(\d+)\)$/.exec(type) ?? [];
-  if (precision && precision === scale) return `replace(${usual}, '.', '0.')`;
-  return Number(scale) > 6 ? usual : undefined;
+  const digits = decimal && decimal.precision === decimal.scale ? `replace(${cast}, '.', '0.')` : cast;
+  const usual = preset === "spark" ? valueText(value, column) : digits;
+  const plain = decimal ? digits : `CASE WHEN isfinite(${value}) THEN ${plainFloat(value)} ELSE ${usual} END`;
+  if (decimalComma) return `replace(${plainNumbers ? plain : usual}, '.', ',')`;
+  return decimal && digits === cast && decimal.scale <= 6 ? undefined : plain;
 }
 
 function blankLineAlarms([column, ...others]: Column[], { preset, nullText }: CsvStyle): Alarm[] {

@@ -3,6 +3,11 @@ import type { Column } from "../../sql/probe.ts";
 
 export const isFloat = (type: string) => type === "DOUBLE" || type === "FLOAT";
 
+export function decimalOf(type: string): { precision: number; scale: number } | undefined {
+  const [, precision, scale] = /^DECIMAL\((\d+), ?(\d+)\)$/.exec(type) ?? [];
+  return precision ? { precision: Number(precision), scale: Number(scale) } : undefined;
+}
+
 export function notFiniteAlarms(columns: Column[]): Alarm[] {
   return columns
     .filter(({ type }) => isFloat(type))

@@ -3,6 +3,7 @@ import { viaNarrowDecimal } from "../../spark-sql/wide-decimal.ts";
 import type { Column } from "../../sql/probe.ts";
 import { quoteName, quoteText } from "../../sql/quote.ts";
 import type { CsvStyle } from "./csv-style.ts";
+import { decimalOf } from "./numbers.ts";
 
 /** The characters of numbers, dates and timestamps. */
 const IN_PLAIN_VALUES = /[\w.:+-]/;
@@ -115,8 +116,8 @@ export function valueText(value: string, { name, type }: Column): string {
       : value;
     return withJavaYear(zoned, name, "-%m-%dT%H:%M:%S.%gZ");
   }
-  const [, precision, scale] = /^DECIMAL\((\d+), ?(\d+)\)$/.exec(type) ?? [];
-  if (precision) return decimalText(value, Number(precision), Number(scale));
+  const decimal = decimalOf(type);
+  if (decimal) return decimalText(value, decimal.precision, decimal.scale);
   const finding =
     type === "INTERVAL"
       ? "Spark spells an interval by its declared fields, which DuckDB does not keep"
@@ -141,7 +142,7 @@ function doubleText(value: string): string {
 }
 
 /** Java gives a year at least four digits, and a sign outside 0 to 9999. */
-function withJavaYear(
+export function withJavaYear(
   value: string,
   name: string,
   rest: string,
