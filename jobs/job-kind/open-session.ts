@@ -7,6 +7,7 @@ import { replaceTables } from "../sql/replace-tables.ts";
 import type { Script } from "../sql/script.ts";
 import { codeTokens } from "../sql/tokens.ts";
 import type { RunContext } from "./job-kind.ts";
+import { namingTemplates } from "./name-template.ts";
 
 /** A session of an engine, in which the views of `view` jobs can be read like tables. */
 export async function openSession(
@@ -15,7 +16,7 @@ export async function openSession(
   signal: AbortSignal,
 ): Promise<Session> {
   const [engine, views] = await Promise.all([engines.get(name), storedViews(database)]);
-  const session = await engine.openSession(signal);
+  const session = namingTemplates(await engine.openSession(signal));
   if (views.size === 0) return session;
 
   const resolve = viewResolver(session, engine.dialect, views);

@@ -1,5 +1,6 @@
 import * as v from "valibot";
 import { DIALECTS } from "../../config/compat.ts";
+import { TEMPLATE_LANGUAGES } from "../../config/settings.ts";
 import { didYouMean } from "../../config/suggest.ts";
 
 /** An object whose unknown keys are errors that suggest the right one. */
@@ -40,6 +41,7 @@ export const columnList = v.pipe(
 export const TEMPLATE_OPTIONS = {
   dialect: v.optional(oneOf(DIALECTS)),
   engine: v.optional(oneOf(DIALECTS)),
+  template_language: v.optional(oneOf(TEMPLATE_LANGUAGES)),
   timeout_seconds: v.optional(wholeNumber(1, 7 * 86_400)),
   vars: v.optional(
     v.pipe(

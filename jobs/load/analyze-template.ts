@@ -3,7 +3,7 @@ import { periodOf } from "../calendar/period.ts";
 import type { TimeRange } from "../calendar/time-range.ts";
 import type { Attempt } from "../job-kind/job-kind.ts";
 import { readsOfJob } from "../job-kind/open-session.ts";
-import { dialectOf } from "../job-kind/render-job.ts";
+import { dialectOf, languageOf } from "../job-kind/render-job.ts";
 import { foldName, quoteName, quoteText } from "../sql/quote.ts";
 import type { Reads } from "../sql/reads.ts";
 import { type Script, splitScript } from "../sql/script.ts";
@@ -15,7 +15,7 @@ import { renderSlice } from "./render-load.ts";
 
 /** What can be known of a load's template without running it. */
 export interface TemplateAnalysis {
-  /** Rendered for a fixed day and run, so it differs only when the template or its variables do. */
+  /** Rendered for a fixed day and run, so it differs only when the template, its language or its variables do. */
   script: Script;
   /** Differs when the template, a view that it reads, or an option that shapes its rows has been edited. */
   definition: string;
@@ -84,10 +84,13 @@ export async function analyzeTemplate(options: LoadJobOptions, attempt: Attempt)
 
   const varying = varyingColumns(timeless, another);
   const words = codeTokens(timeless.sql, timeless.dialect).map(({ key, source }) => key || source);
+  // Two languages may agree on the sample day and differ on another. Jinja2 is left out, so that stored fingerprints hold.
+  const language = languageOf(options, attempt.run.settings);
+  const languages = language === "jinja2" ? [] : [language];
+  const definition = [words, reads.views, time_column, time_zone, keys, latest_by, ...languages];
   return {
-    script,
-    definition:
-      fingerprintOf([JSON.stringify([words, reads.views, time_column, time_zone, keys, latest_by])]) ?? "",
+    script: { ...script, sql: [script.sql, ...languages].join("\n-- ") },
+    definition: fingerprintOf([JSON.stringify(definition)]) ?? "",
     filtersByTime: script.sql !== other.sql,
     isScalable: hasFixedSources && !varying.includes(time_column?.toLowerCase() ?? ""),
     hasFixedPaths: reads.files.every(

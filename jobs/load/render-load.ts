@@ -5,7 +5,7 @@ import { ALL_TIME, type Instant, instantOf, widen } from "../calendar/time-range
 import type { Attempt } from "../job-kind/job-kind.ts";
 import { dialectOf, renderJob } from "../job-kind/render-job.ts";
 import { quoteName, sameName } from "../sql/quote.ts";
-import { type Script, splitScript } from "../sql/script.ts";
+import { type Script, splitScript, type SqlSource } from "../sql/script.ts";
 import { amongValues, inSlices, type Slice } from "../table-writer/slices.ts";
 import type { TimeColumn } from "../table-writer/time-column.ts";
 import type { LoadJobOptions } from "./load-options.ts";
@@ -53,17 +53,37 @@ export async function renderSlices(
   time: TimeColumn | undefined,
   options: LoadJobOptions,
   attempt: Attempt,
-) {
+): Promise<Script> {
   const parts: string[] = [];
+  const branches: Branch[] = [];
+  let line = 1;
   for (const slice of slices) {
     const script = await renderSlice(readFor(slice), options, attempt);
     if (slices.length === 1) return script;
     const { query } = splitScript(script.sql, script.dialect);
-    parts.push(`SELECT * FROM (${query.sql}\n) s WHERE ${inSlices([slice], time, "s", script.dialect)}`);
+    const part = `SELECT * FROM (${query.sql}\n) s WHERE ${inSlices([slice], time, "s", script.dialect)}`;
+    parts.push(part);
+    if (script.source) branches.push({ source: script.source, line, lineInScript: query.line });
+    line += part.split("\n").length + 1;
   }
   const sql = parts.join("\nUNION ALL\n");
   attempt.notes.renderedSql = sql;
-  return { sql, dialect: dialectOf(options, attempt.run.settings) };
+  return { sql, dialect: dialectOf(options, attempt.run.settings), source: sourceOfUnion(branches) };
+}
+
+/** Where one slice's query starts: in the UNION ALL, and in the script that was rendered for it. */
+interface Branch {
+  source: SqlSource;
+  line: number;
+  lineInScript: number;
+}
+
+function sourceOfUnion(branches: Branch[]): SqlSource | undefined {
+  const placeOf: SqlSource["placeOf"] = (quoted) => {
+    const branch = branches.findLast(({ line }) => line <= quoted.line);
+    return branch?.source.placeOf({ ...quoted, line: quoted.line - branch.line + branch.lineInScript });
+  };
+  return branches[0] && { file: branches[0].source.file, placeOf };
 }
 
 /** `day_ranges` must be a finite list, so a range with no end is listed until two days from now. */

@@ -60,7 +60,7 @@ async function bindView(attempt: Attempt) {
   const { job, run } = attempt;
   const name = lakeNameOf(job, run.settings);
   const options = { ...viewOptions(job.options), engine: name.engine };
-  const { sql, dialect } = await renderJob(attempt, options);
+  const { sql, dialect, source } = await renderJob(attempt, options);
   const { setUp, query } = splitScript(sql, dialect);
   if (setUp.length > 0)
     throw new Error(
@@ -74,7 +74,7 @@ async function bindView(attempt: Attempt) {
     throw new Error(`the view ${name.id} would read itself; give it another name than its source`);
 
   const { signal } = jobSignal(attempt, options.timeout_seconds);
-  const prepared = await prepareJob(attempt, options, { sql, dialect }, signal);
+  const prepared = await prepareJob(attempt, options, { sql, dialect, source }, signal);
   refuseRepeatedNames(prepared.query.columns);
   if (!views.has(name.id) && (await columnsOf(name, prepared.session))) {
     throw new Error(

@@ -53,7 +53,7 @@ export async function validateJobs(
 function validate(task: Task, run: RunContext, { errors, warnings }: Findings): Promise<void> {
   return withUnloggedAttempt(task, run, async (attempt) => {
     try {
-      await (await importKind(task.job.kind)).validate(attempt);
+      await (await importKind(task.job.kind)).validate(Object.assign(attempt, { isCheck: true }));
     } catch (error) {
       errors.push(`${error instanceof JobError ? `${error.step}: ` : ""}${messageOf(error)}`);
     }

@@ -9,13 +9,15 @@ export class UnsupportedSparkSql extends Error {
   constructor(
     readonly construct: string,
     remedy = "Rewrite it",
+    /** The word that it is about, if that is known. */
+    readonly at?: { statement: string; offset: number },
   ) {
     super(`Spark SQL that DuckDB cannot run with the same result: ${construct}. ${remedy}, or ${WAY_OUT}.`);
   }
 }
 
-export function refuse(construct: string, remedy?: string): never {
-  throw new UnsupportedSparkSql(construct, remedy);
+export function refuse(construct: string, remedy?: string, at?: UnsupportedSparkSql["at"]): never {
+  throw new UnsupportedSparkSql(construct, remedy, at);
 }
 
 /** SQL that fails the query, for a difference that only certain values bring out. */

@@ -1,4 +1,5 @@
 import type { Dialect } from "../../config/compat.ts";
+import type { QuotedLine } from "./quoted-line.ts";
 import { isBlank, type Token, tokenize } from "./tokens.ts";
 
 export interface Statement {
@@ -43,6 +44,14 @@ export interface Script {
   dialect: Dialect;
   /** The values of `start_utc` and `end_utc`, if a template made it. */
   utcTimes?: string[];
+  source?: SqlSource;
+}
+
+/** The template that a script was rendered from. */
+export interface SqlSource {
+  file: string;
+  /** The file and line that printed what an error points to, such as "money.sql:3". `undefined` unless that is certain. */
+  placeOf(quoted: QuotedLine): string | undefined;
 }
 
 const WIDTH = 160;

@@ -21,6 +21,8 @@ export const TOO_DEEP =
   `brackets, blocks, operators or values nest deeper than the limit of ${LIMITS.nesting} levels; ` +
   "name inner parts with {% set %}, or replace a long chain with a loop or a dict";
 
+export const TOO_NESTED = `includes and macros nest over ${LIMITS.depth} deep; does one include or call itself?`;
+
 // A module-level counter is safe, because rendering is synchronous and renders never overlap.
 let steps = 0;
 

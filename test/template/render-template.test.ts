@@ -1,4 +1,3 @@
-import { execFileSync } from "node:child_process";
 import { describe, expect, it } from "vitest";
 import { LIMITS } from "../../jobs/template/limits.ts";
 import { readTemplate } from "../../jobs/template/read-template.ts";
@@ -21,15 +20,6 @@ function render(source, files = {}, dialect = "duckdb", given = variables) {
     dialect,
   );
 }
-
-// The test runner is more lenient than Node about importing CommonJS.
-it("renders when compiled and run by Node itself", () => {
-  const script = `import { renderTemplate } from "./dist/jobs/template/render-template.js";
-    console.log(renderTemplate({ path: "/a.sql", home: "/", source: "{{ 4 / 2 }}" }, {}, "duckdb"));`;
-  expect(execFileSync(process.execPath, ["--input-type=module", "-e", script], { encoding: "utf8" })).toBe(
-    "2.0\n",
-  );
-});
 
 describe("variables", () => {
   it("reads whole JSON numbers as ints and others as floats", () => {

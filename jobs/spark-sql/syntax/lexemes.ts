@@ -9,6 +9,8 @@ export interface Lexeme {
   /** A word in upper case, or a symbol. Empty for the rest, which can never be keywords. */
   key: string;
   line: number;
+  /** Its offset in the statement. */
+  start: number;
 }
 
 /** The words and symbols that Spark accepts. A name with other letters needs backticks. */
@@ -40,13 +42,16 @@ export function lexemesOf(sql: string, from = 0): Lexeme[] {
   for (const { kind, source, start, key, parts } of tokenize(sql, "spark")) {
     if (key === "/*") refuse("a comment that is never closed");
     if (key && !ACCEPTED.test(source))
-      refuse(`the text ${JSON.stringify(sql.slice(start, start + 20))} on line ${line}`);
+      refuse(`the text ${JSON.stringify(sql.slice(start, start + 20))} on line ${line}`, undefined, {
+        statement: sql,
+        offset: start,
+      });
     if (start >= from && kind !== "space" && kind !== "comment") {
       const text = kind === "string" ? stringValue(source) : (parts[0] ?? source);
       const last = lexemes.at(-1);
       // Adjacent strings are one string, which is why 'it''s' means "its".
       if (kind === "string" && last?.kind === "string") last.text += text;
-      else lexemes.push({ kind, text, key, line });
+      else lexemes.push({ kind, text, key, line, start });
     }
     if (!key) line += source.split("\n").length - 1;
   }

@@ -20,11 +20,11 @@ let last: { text: string; query: Query } | undefined;
 export function parseSparkQuery(statement: string, from = 0): Query {
   const text = statement.slice(from);
   if (last?.text !== text)
-    last = { text, query: withinStack(() => parseLexemes(lexemesOf(statement, from))) };
+    last = { text, query: withinStack(() => parseLexemes(lexemesOf(statement, from), statement)) };
   return last.query;
 }
 
-function parseLexemes(tokens: Lexeme[]): Query {
+function parseLexemes(tokens: Lexeme[], sql: string): Query {
   const masked = mask(tokens);
   const reader = new TreeReader(masked.leaves, readQuery);
 
@@ -34,6 +34,7 @@ function parseLexemes(tokens: Lexeme[]): Query {
     return refuse(
       `the syntax near "${near.join(" ")}" on line ${tokens[at]?.line ?? 1}`,
       "Check it for a slip",
+      tokens[at] && { statement: sql, offset: tokens[at].start },
     );
   }
 

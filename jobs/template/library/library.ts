@@ -2,6 +2,7 @@ import type { Dialect } from "../../../config/compat.ts";
 import { didYouMean } from "../../../config/suggest.ts";
 import { quoteText } from "../../sql/quote.ts";
 import { spendOnText } from "../limits.ts";
+import { habitHint } from "../nunjucks-habits.ts";
 import { type Builtin, entryOf, takes } from "../python/builtin.ts";
 import { attributeOf, missing } from "../python/lookup.ts";
 import { toText } from "../python/to-text.ts";
@@ -78,11 +79,12 @@ export function createLibrary(dialect: Dialect): Library {
   return { filter, test };
 }
 
-function applying(kind: string, table: Record<string, Builtin>): Apply {
+function applying(kind: "filter" | "test", table: Record<string, Builtin>): Apply {
   return (name, input, positional, named) => {
     const builtin = entryOf(table, name);
     if (UNSUPPORTED.includes(name)) refuse(`the filter "${name}" is not supported; do this in SQL`);
-    if (!builtin) refuse(`unknown ${kind} "${name}"${didYouMean(name, Object.keys(table))}`);
+    if (!builtin)
+      refuse(`unknown ${kind} "${name}"${habitHint(kind, name) || didYouMean(name, Object.keys(table))}`);
     if (!ACCEPT_UNDEFINED.includes(name)) [input, ...positional, ...named.values()].forEach(defined);
     const result = builtin(input, positional, named);
     // Count the text against the limits here too: `map` calls filters without going through `evaluate`.
@@ -109,7 +111,7 @@ function* selected(items: Value, keeps: (item: Value) => boolean): Iterable<Valu
   if (isTrue(items)) for (const item of iterate(items)) if (keeps(item)) yield item;
 }
 
-function sqlLiteral(value: Value, dialect: Dialect): string {
+export function sqlLiteral(value: Value, dialect: Dialect): string {
   if (isText(value)) return quoteText(toText(value), dialect);
   if (value === null) return "NULL";
   if (typeof value === "boolean") return value ? "TRUE" : "FALSE";

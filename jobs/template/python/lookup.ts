@@ -1,4 +1,5 @@
 import { didYouMean } from "../../../config/suggest.ts";
+import { habitHint } from "../nunjucks-habits.ts";
 import { type Builtin, Callable, entryOf } from "./builtin.ts";
 import { DICT_METHODS, LIST_METHODS, SEQUENCE_METHODS } from "./collection-methods.ts";
 import { Dict } from "./dict.ts";
@@ -60,6 +61,7 @@ export function missing(target: Value, key: Value): Undefined {
     if (typeof key !== "string") return `this ${typeOf(target)} has no item ${repr(key)}`;
     const methods = typeof target === "string" ? TEXT_METHODS : Array.isArray(target) ? LIST_METHODS : {};
     const known = target instanceof Instance ? (target.attributeNames?.() ?? []) : Object.keys(methods);
-    return `this ${typeOf(target)} has no "${key}"${didYouMean(key, known) || "; if it is optional, use | default(…)"}`;
+    const hint = (target instanceof Instance ? "" : habitHint("member", key)) || didYouMean(key, known);
+    return `this ${typeOf(target)} has no "${key}"${hint || "; if it is optional, use | default(…)"}`;
   });
 }

@@ -1,5 +1,6 @@
 import { Namespace } from "../library/globals.ts";
 import { spendOnText, spendSteps } from "../limits.ts";
+import { USE_NUNJUCKS } from "../nunjucks-habits.ts";
 import { asNumber, calculate } from "../python/arithmetic.ts";
 import { COMPARISONS } from "../python/compare.ts";
 import { Dict, entriesOf } from "../python/dict.ts";
@@ -20,6 +21,7 @@ import {
 } from "../python/values.ts";
 import { type Arguments, type Call, descendantsOf, type Expression } from "../syntax/tree.ts";
 import { TemplateError } from "../template-error.ts";
+import { warnOfTextAndNumber } from "./pitfalls.ts";
 import type { Scope } from "./scope.ts";
 
 const NO_ELSE = new Undefined(() => "this inline if has no else, so it has no value here; add one", true);
@@ -64,7 +66,6 @@ function compute(node: Expression, scope: Scope): Value {
   const { library } = scope.context.render;
   switch (node.typename) {
     case "Literal":
-    case "TemplateData":
       return node.value;
     case "Symbol":
       return scope.get(node.value);
@@ -114,7 +115,11 @@ function compute(node: Expression, scope: Scope): Value {
     }
     case "Compare": {
       let left = of(node.first);
-      return node.rest.every(({ operator, operand }) => COMPARISONS[operator]?.(left, (left = of(operand))));
+      return node.rest.every(({ operator, operand }) => {
+        const sides = [left, (left = of(operand))] as const;
+        warnOfTextAndNumber(operator, sides, node.lineno, scope);
+        return COMPARISONS[operator]?.(...sides);
+      });
     }
   }
 }
@@ -131,7 +136,7 @@ export function assign(target: Expression, value: Value, scope: Scope): void {
     const items = listOf(value);
     if (items.length !== target.children.length) {
       refuse(
-        `cannot unpack ${items.length} values into ${target.children.length} names; for a dict, use .items()`,
+        `cannot unpack ${items.length} values into ${target.children.length} names; for a dict, use .items(), or, ${USE_NUNJUCKS}`,
       );
     }
     target.children.forEach((child, index) => assign(child, items[index] ?? null, scope));

@@ -1,4 +1,4 @@
-import { checkCharacters } from "../limits.ts";
+import { checkCharacters, spendOnText, spendSteps } from "../limits.ts";
 import { toText } from "../python/to-text.ts";
 import { defined, isTrue, refuse, type Value } from "../python/values.ts";
 import type { Body, Statement } from "../syntax/tree.ts";
@@ -8,6 +8,7 @@ import { runImport, runInclude } from "./imports.ts";
 import { extend, runBlock } from "./inheritance.ts";
 import { runLoop } from "./loop.ts";
 import { Macro } from "./macro.ts";
+import { warnOfLostCounter } from "./pitfalls.ts";
 import type { Scope } from "./scope.ts";
 
 /** Jinja2 would print these even after `extends`, ahead of the layout. */
@@ -28,7 +29,7 @@ export function execute({ children }: Body, scope: Scope): string {
 
 function run(node: Statement, scope: Scope): string {
   if (!scope.layout) return perform(node, scope) ?? "";
-  if (node.typename === "Output" || node.typename === "Block") return "";
+  if (["Text", "Output", "Block"].includes(node.typename)) return "";
   if (NOT_AFTER_EXTENDS.includes(node.typename) || perform(node, scope)?.trim()) {
     refuse("after extends, only a block can print; move this into one");
   }
@@ -36,20 +37,24 @@ function run(node: Statement, scope: Scope): string {
 }
 
 function perform(node: Statement, scope: Scope): string | void {
+  const { marks } = scope.context.render.watcher;
   switch (node.typename) {
-    case "Output":
-      return node.children.map((child) => toText(evaluate(child, scope))).join("");
+    case "Text":
+      spendOnText(node.value);
+      spendSteps();
+      return marks?.text(node.value, scope.template, node.lineno) ?? node.value;
+    case "Output": {
+      const text = toText(evaluate(node.value, scope));
+      return marks?.value(text, scope.template, node.lineno) ?? text;
+    }
     case "If": {
       const branch = isTrue(evaluate(node.cond, scope)) ? node.body : node.else_;
-      if (!branch) return;
-      return execute(
-        branch.typename === "NodeList" ? branch : { typename: "NodeList", children: [branch] },
-        scope,
-      );
+      return branch ? execute(branch, scope) : "";
     }
     case "For":
       return runLoop(node, evaluate(node.items, scope), scope);
     case "Set":
+      warnOfLostCounter(node, scope);
       return assign(node.target, evaluate(node.value, scope), scope);
     case "Capture": {
       const inner = scope.inner(node.body);

@@ -1,7 +1,6 @@
 import { getAttribute } from "../python/lookup.ts";
 import { asString, listOf, refuse, type Value } from "../python/values.ts";
 import { type Template, TemplateNotFoundError } from "../read-template.ts";
-import { importedNames } from "../syntax/names.ts";
 import type { FromImport, Import, Include } from "../syntax/tree.ts";
 import { evaluate } from "./evaluate.ts";
 import { runTemplate } from "./inheritance.ts";
@@ -35,9 +34,9 @@ export function runInclude(node: Include, scope: Scope): string {
 }
 
 export function runImport(node: Import | FromImport, scope: Scope): void {
-  const module = load(asString(evaluate(node.template, scope)), node.withContext ?? false, scope);
-  if (node.typename === "Import") scope.set(node.target.value, module, false);
-  else for (const { name, alias } of importedNames(node)) scope.set(alias, getAttribute(module, name), false);
+  const module = load(asString(evaluate(node.template, scope)), node.withContext, scope);
+  if (node.typename === "Import") scope.set(node.alias, module, false);
+  else for (const { name, alias } of node.names) scope.set(alias, getAttribute(module, name), false);
 }
 
 function load(name: string, withContext: boolean, scope: Scope): Module {

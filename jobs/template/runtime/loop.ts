@@ -16,6 +16,7 @@ export function runLoop(node: For, items: Value, scope: Scope, depth = 0): strin
   let text = "";
   for (let item; (item = loop.advance()) !== undefined;) {
     const turn = scope.inner(node.body);
+    turn.isLoopTurn = true;
     assign(node.target, item, turn);
     if (node.recursive || namesIn(node.body).read.has("loop")) turn.set("loop", loop);
     text += scope.context.execute(node.body, turn);

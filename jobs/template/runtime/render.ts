@@ -1,6 +1,6 @@
 import type { Dialect } from "../../../config/compat.ts";
 import { createLibrary, type Library } from "../library/library.ts";
-import { LIMITS, spendSteps } from "../limits.ts";
+import { LIMITS, spendSteps, TOO_NESTED } from "../limits.ts";
 import { Callable, entryOf, takes } from "../python/builtin.ts";
 import { Dict } from "../python/dict.ts";
 import { finite } from "../python/float.ts";
@@ -8,6 +8,7 @@ import { asString, Instance, type Value } from "../python/values.ts";
 import { readIncluded, type Template } from "../read-template.ts";
 import { parseTemplate } from "../syntax/parse-template.ts";
 import type { Body } from "../syntax/tree.ts";
+import type { Watcher } from "../watcher.ts";
 
 /** What one render shares across its files. */
 export class Render {
@@ -19,7 +20,11 @@ export class Render {
   private readonly trees = new Map<string, Body>();
   private depth = 0;
 
-  constructor(variables: Record<string, unknown>, dialect: Dialect) {
+  constructor(
+    variables: Record<string, unknown>,
+    dialect: Dialect,
+    readonly watcher: Watcher,
+  ) {
     this.variables = new Variables(variables);
     this.library = createLibrary(dialect);
   }
@@ -34,6 +39,7 @@ export class Render {
   }
 
   parse(template: Template): Body {
+    this.watcher.onRead?.(template);
     const tree = this.trees.get(template.path) ?? parseTemplate(template);
     this.trees.set(template.path, tree);
     return tree;
@@ -41,9 +47,7 @@ export class Render {
 
   /** Runs an include or a call, one level deeper. */
   nested<T>(run: () => T): T {
-    if (this.depth >= LIMITS.depth) {
-      throw new Error(`includes and macros nest over ${LIMITS.depth} deep; does one include or call itself?`);
-    }
+    if (this.depth >= LIMITS.depth) throw new Error(TOO_NESTED);
     spendSteps(10);
     this.depth++;
     try {
@@ -104,7 +108,7 @@ class Variables {
   }
 }
 
-function toValue(value: unknown, name: string): Value {
+export function toValue(value: unknown, name: string): Value {
   if (value === null || typeof value === "string" || typeof value === "boolean" || typeof value === "bigint")
     return value;
   if (typeof value === "number") {
@@ -120,7 +124,7 @@ function toValue(value: unknown, name: string): Value {
   return new Dict(entries.map(([key, item]) => [key, toValue(item, `${name}.${key}`)]));
 }
 
-function toCallable(call: (...args: unknown[]) => unknown, name: string): Callable {
+export function toCallable(call: (...args: unknown[]) => unknown, name: string): Callable {
   const signature =
     entryOf(SIGNATURES, name) ?? Array.from({ length: call.length }, (_, at) => `text${at + 1}?`).join(" ");
   const asText = (arg?: Value) => (arg === null || arg === undefined ? undefined : asString(arg));

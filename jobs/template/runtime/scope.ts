@@ -1,5 +1,6 @@
 import { didYouMean } from "../../../config/suggest.ts";
 import { GLOBAL_NAMES, globalFunction } from "../library/globals.ts";
+import { habitHint } from "../nunjucks-habits.ts";
 import { Undefined, type Value } from "../python/values.ts";
 import type { Template } from "../read-template.ts";
 import { namesIn } from "../syntax/names.ts";
@@ -25,6 +26,7 @@ export class Scope {
   private readonly values = new Map<string, Value>();
   /** True for a template's outermost scope, whose assignments are also stored in the context. */
   isTopLevel = false;
+  isLoopTurn = false;
   /** The parent template, once `{% extends %}` has run. */
   layout: { template: Template; line: number } | undefined;
 
@@ -44,6 +46,10 @@ export class Scope {
     if (!this.isTopLevel) return;
     this.context.values.set(name, value);
     this.context.exported[exported && !name.startsWith("_") ? "add" : "delete"](name);
+  }
+
+  owns(name: string): boolean {
+    return this.values.has(name);
   }
 
   get(name: string): Value {
@@ -79,7 +85,8 @@ export class Scope {
     const hint =
       !this.context.seesVariables && variables.includes(name)
         ? '; pass it as an argument, or add "with context" to the import'
-        : didYouMean(name, new Set([...this.snapshot().keys(), ...variables, ...GLOBAL_NAMES, "none"]));
+        : habitHint("variable", name) ||
+          didYouMean(name, new Set([...this.snapshot().keys(), ...variables, ...GLOBAL_NAMES, "none"]));
     return `unknown variable "${name}"${hint || "; set it first, or use | default(…)"}`;
   }
 }

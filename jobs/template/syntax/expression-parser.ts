@@ -1,5 +1,4 @@
-import nunjucks from "nunjucks/src/parser.js";
-import type { Token } from "./tokenize.ts";
+import { TokenReader } from "./token-reader.ts";
 import type { Arguments, Expression, FilterCall } from "./tree.ts";
 
 const CONSTANTS = new Map(
@@ -9,19 +8,14 @@ const COMPARISONS = ["==", "!=", "<", "<=", ">", ">="];
 /** Binary operators by precedence, lowest first. */
 const BINARY_LEVELS = [["+", "-"], ["~"], ["*", "/", "//", "%"]];
 
-/** Nunjucks's parser, overriding the expression rules that differ from Jinja2's. */
-export class ExpressionParser extends nunjucks.Parser {
-  /** Nunjucks expects a "comma" token, but Daybook's tokenizer emits a comma as an operator. */
-  override skip(type: string): boolean {
-    return type === "comma" ? this.skipOperator(",") : super.skip(type);
-  }
-
+/** Jinja2's expressions, from the loosest operator to the tightest. */
+export class ExpressionParser extends TokenReader {
   /** Where a whole tag holds one expression, a tuple needs no parentheses. */
-  override parseExpression(): Expression {
+  protected parseExpression(): Expression {
     return this.parseTuple(() => this.parseInlineIf());
   }
 
-  override parseInlineIf(): Expression {
+  protected parseInlineIf(): Expression {
     let body = this.parseOr();
     while (this.skipSymbol("if")) {
       const cond = this.parseOr();
@@ -31,8 +25,29 @@ export class ExpressionParser extends nunjucks.Parser {
     return body;
   }
 
+  protected parseOr(): Expression {
+    let left = this.parseAnd();
+    while (this.skipSymbol("or"))
+      left = { typename: "Or", lineno: left.lineno, left, right: this.parseAnd() };
+    return left;
+  }
+
+  private parseAnd(): Expression {
+    let left = this.parseNot();
+    while (this.skipSymbol("and"))
+      left = { typename: "And", lineno: left.lineno, left, right: this.parseNot() };
+    return left;
+  }
+
+  private parseNot(): Expression {
+    const { lineno } = this.peek();
+    return this.skipSymbol("not")
+      ? { typename: "Not", lineno, target: this.parseNot() }
+      : this.parseComparison();
+  }
+
   /** Parses comparisons, including `in`. They chain as in Python: `a < b < c`. */
-  override parseIn(): Expression {
+  private parseComparison(): Expression {
     const first = this.parseBinary(0);
     const rest = [];
     for (let operator; (operator = this.skipComparison());)
@@ -40,9 +55,25 @@ export class ExpressionParser extends nunjucks.Parser {
     return rest.length ? { typename: "Compare", lineno: first.lineno, first, rest } : first;
   }
 
+  /** Unlike Python's, Jinja2's `**` groups from the left, and a sign or a filter binds more tightly. */
+  private parsePow(): Expression {
+    let left = this.parseFilter(this.parseSigned());
+    while (this.skipOperator("**"))
+      left = { typename: "Pow", lineno: left.lineno, left, right: this.parseFilter(this.parseSigned()) };
+    return left;
+  }
+
+  private parseSigned(): Expression {
+    const { lineno } = this.peek();
+    if (this.skipOperator("-")) return { typename: "Neg", lineno, target: this.parseSigned() };
+    return this.skipOperator("+")
+      ? { typename: "Pos", lineno, target: this.parseSigned() }
+      : this.parsePrimary();
+  }
+
   /** Tests bind as tightly as filters. */
-  override parseFilter(input: Expression): Expression {
-    const { lineno } = this.peekToken();
+  private parseFilter(input: Expression): Expression {
+    const { lineno } = this.peek();
     if (this.skipOperator("|"))
       return this.parseFilter({ typename: "Filter", lineno, input, ...this.parseFilterCall() });
     if (!this.skipSymbol("is")) return input;
@@ -58,18 +89,18 @@ export class ExpressionParser extends nunjucks.Parser {
     return this.parseFilter(negated ? { typename: "Not", lineno, target: test } : test);
   }
 
-  override parsePrimary(): Expression {
+  protected parsePrimary(): Expression {
     return this.parsePostfix(this.parseAtom());
   }
 
-  override parsePostfix(target: Expression): Expression {
-    const { lineno } = this.peekToken();
+  private parsePostfix(target: Expression): Expression {
+    const { lineno } = this.peek();
     if (this.sees("("))
       return this.parsePostfix({ typename: "FunCall", lineno, callee: target, args: this.parseArguments() });
     if (this.skipOperator("[")) return this.parsePostfix(this.parseSubscript(target, lineno));
     if (!this.skipOperator(".")) return target;
     return this.parsePostfix(
-      this.peekToken().type === "int"
+      this.peek().type === "int"
         ? { typename: "Item", lineno, target, key: this.parseAtom() }
         : { typename: "Attribute", lineno, target, name: this.expectName() },
     );
@@ -79,7 +110,7 @@ export class ExpressionParser extends nunjucks.Parser {
     const first = parseItem();
     if (!this.sees(",")) return first;
     const children = [first];
-    while (this.skipOperator(",") && !this.sees(")") && !this.peekToken().type.endsWith("-end"))
+    while (this.skipOperator(",") && !this.sees(")") && !this.peek().type.endsWith("-end"))
       children.push(parseItem());
     return { typename: "Tuple", lineno: first.lineno, children };
   }
@@ -100,30 +131,6 @@ export class ExpressionParser extends nunjucks.Parser {
     return items;
   }
 
-  protected sees(operator: string): boolean {
-    const { type, value } = this.peekToken();
-    return type === "operator" && value === operator;
-  }
-
-  protected skipOperator(operator: string): boolean {
-    return this.skipValue("operator", operator);
-  }
-
-  protected expectOperator(operator: string): void {
-    if (!this.skipOperator(operator)) this.unexpected(`"${operator}"`);
-  }
-
-  protected expectName(): string {
-    return this.peekToken().type === "symbol" ? this.nextToken().value : this.unexpected("a name");
-  }
-
-  protected unexpected(expected: string, found: Token = this.peekToken()): never {
-    this.fail(
-      `expected ${expected}, found ${found.value ? `"${found.value}"` : "the end of the tag"}`,
-      found.lineno,
-    );
-  }
-
   private skipComparison(): string | undefined {
     if (this.skipSymbol("not")) return this.skipSymbol("in") ? "not in" : this.unexpected('"in"');
     return this.skipSymbol("in") ? "in" : COMPARISONS.find((operator) => this.skipOperator(operator));
@@ -134,14 +141,14 @@ export class ExpressionParser extends nunjucks.Parser {
     if (!operators) return this.parsePow();
     let left = this.parseBinary(level + 1);
     while (operators.some((operator) => this.sees(operator))) {
-      const { value: operator, lineno } = this.nextToken();
+      const { value: operator, lineno } = this.next();
       left = { typename: "Binary", lineno, operator, left, right: this.parseBinary(level + 1) };
     }
     return left;
   }
 
   private parseAtom(): Expression {
-    const token = this.nextToken();
+    const token = this.next();
     const { type, value, lineno } = token;
     if (type === "int" || type === "float") {
       return {
@@ -152,7 +159,7 @@ export class ExpressionParser extends nunjucks.Parser {
     }
     if (type === "string") {
       let text = readStringLiteral(value);
-      while (this.peekToken().type === "string") text += readStringLiteral(this.nextToken().value);
+      while (this.peek().type === "string") text += readStringLiteral(this.next().value);
       return { typename: "Literal", lineno, value: text };
     }
     if (type === "symbol") {
@@ -209,7 +216,7 @@ export class ExpressionParser extends nunjucks.Parser {
   /** One argument may follow a test without parentheses: `n is divisibleby 3`. */
   private parseTestArguments(): Arguments {
     if (this.sees("(")) return this.parseArguments();
-    const { type, value } = this.peekToken();
+    const { type, value } = this.peek();
     const startsValue =
       type === "symbol"
         ? !["else", "or", "and"].includes(value)

@@ -1,12 +1,4 @@
-import {
-  type AnyNode,
-  type Block,
-  type Body,
-  childrenOf,
-  descendantsOf,
-  type Expression,
-  type FromImport,
-} from "./tree.ts";
+import { type AnyNode, type Block, type Body, childrenOf, descendantsOf, type Expression } from "./tree.ts";
 
 interface Names {
   /** Read or assigned by the body itself, outside the scopes nested in it. */
@@ -26,14 +18,6 @@ export function namesIn(body: Body): Names {
   const names = analysed.get(body) ?? analyse(body);
   analysed.set(body, names);
   return names;
-}
-
-export function importedNames({ names }: FromImport): { name: string; alias: string }[] {
-  return names.children.map((node) =>
-    node.typename === "Pair"
-      ? { name: node.key.value, alias: node.value.value }
-      : { name: node.value, alias: node.value },
-  );
 }
 
 function analyse(body: Body): Names {
@@ -78,9 +62,9 @@ function ownParts(node: AnyNode): [AnyNode[], string[]] {
     case "Caller":
       return [[node.call], []];
     case "Import":
-      return [[node.template], [node.target.value]];
+      return [[node.template], [node.alias]];
     case "FromImport":
-      return [[node.template], importedNames(node).map(({ alias }) => alias)];
+      return [[node.template], node.names.map(({ alias }) => alias)];
     case "Block":
       return [[], []];
     default:

@@ -1,99 +1,121 @@
 import { didYouMean } from "../../../config/suggest.ts";
+import { habitHint } from "../nunjucks-habits.ts";
 import type { Template } from "../read-template.ts";
 import { TemplateError } from "../template-error.ts";
 import { ExpressionParser } from "./expression-parser.ts";
-import { type Token, tokenize } from "./tokenize.ts";
 import type { Body, Expression, FilterCall, MacroDefinition, Statement } from "./tree.ts";
 
-/** Nunjucks reads these as Jinja2 does. */
-const SHARED_TAGS = ["if", "extends", "import", "from"];
-const OWN_TAGS = ["for", "set", "with", "filter", "macro", "call", "include", "block", "do"];
-const DELIMITERS = { VARIABLE_START: "{{", VARIABLE_END: "}}" };
+const TAGS = "if for set with filter macro call include import from extends block do raw".split(" ");
 
 export function parseTemplate(template: Template): Body {
-  const tokens = tokenize(template);
-  let read = 0;
+  const parser = new TemplateParser(template);
   try {
-    return new TemplateParser(template, () => tokens[read++] ?? null).parse();
+    return parser.parseUntil([]);
   } catch (error) {
-    throw TemplateError.at(template, tokens[Math.min(read, tokens.length) - 1]?.lineno ?? 1, error);
+    throw TemplateError.at(template, parser.line, error);
   }
 }
 
 class TemplateParser extends ExpressionParser {
-  private readonly template: Template;
-  private tagLine = 1;
-
-  constructor(template: Template, nextToken: () => Token | null) {
-    super({ nextToken, tags: DELIMITERS });
-    this.template = template;
+  /** Parses up to the name of one of `endTags`, or without any to the end of the file. */
+  parseUntil(endTags: string[], opened = 1): Body {
+    const children: Statement[] = [];
+    for (;;) {
+      const { type, value, lineno } = this.next();
+      if (type === "data") {
+        children.push({ typename: "Text", lineno, value });
+      } else if (type === "variable-start") {
+        children.push({ typename: "Output", lineno, value: this.parseExpression() });
+        if (this.peek().type !== "variable-end") this.unexpected("}}");
+        this.next();
+      } else if (type === "block-start" && !endTags.includes(this.peek().value)) {
+        children.push(this.parseStatement(endTags));
+      } else if (type === "file-end" && endTags.length > 0) {
+        this.fail(`this block is never closed; end it with {% ${endTags.at(-1)} %}`, opened);
+      } else {
+        return { typename: "NodeList", children };
+      }
+    }
   }
 
-  override fail(message: string, line = this.peekToken().lineno): never {
-    if (message === "expected variable end") this.unexpected("}}");
-    throw new TemplateError(this.template, line, message.replace(/^parse\w+: /, ""));
-  }
-
-  override advanceAfterBlockEnd(name?: string) {
-    if (!name) this.nextToken();
-    return this.peekToken().type === "block-end" ? this.nextToken() : this.unexpected("%}");
-  }
-
-  override parseUntilBlocks(...endTags: string[]): Body {
-    const opened = this.tagLine;
-    const body = super.parseUntilBlocks(...endTags);
-    if (!this.peekToken())
-      this.fail(`this block is never closed; end it with {% ${endTags.at(-1)} %}`, opened);
-    this.tagLine = opened;
-    return body;
-  }
-
-  override parseStatement(): Statement | null {
-    const { value: tag, lineno } = this.peekToken();
-    if (this.breakOnBlocks?.includes(tag)) return null;
-    this.tagLine = lineno;
-    if (SHARED_TAGS.includes(tag)) return super.parseStatement();
+  private parseStatement(awaited: string[]): Statement {
+    const { value: tag, lineno } = this.peek();
     switch (this.expectName()) {
+      case "if":
+        return this.parseIfTag(lineno, lineno);
       case "for":
         return this.parseForTag(lineno);
       case "set":
         return this.parseSetTag(lineno);
       case "with":
-        return { typename: "With", lineno, bindings: this.parseBindings(), body: this.parseBody("endwith") };
+        return {
+          typename: "With",
+          lineno,
+          bindings: this.parseBindings(),
+          body: this.parseBody("endwith", lineno),
+        };
       case "filter": {
         const filters = this.parseFilters();
-        return { typename: "Capture", lineno, target: null, filters, body: this.parseBody("endfilter") };
+        return {
+          typename: "Capture",
+          lineno,
+          target: null,
+          filters,
+          body: this.parseBody("endfilter", lineno),
+        };
       }
       case "macro": {
         const [name, parameters] = [this.expectName(), this.parseParameters()];
-        return { typename: "Macro", lineno, name, parameters, body: this.parseBody("endmacro") };
+        return { typename: "Macro", lineno, name, parameters, body: this.parseBody("endmacro", lineno) };
       }
       case "call":
         return this.parseCallTag(lineno);
       case "include":
         return this.closing(this.parseIncludeTag(lineno));
+      case "import":
+        return this.closing(this.parseImportTag(lineno));
+      case "from":
+        return this.closing(this.parseFromTag(lineno));
+      case "extends":
+        return this.closing({ typename: "Extends", lineno, template: this.parseExpression() });
       case "block":
         return this.parseBlockTag(lineno);
       case "do":
         return this.closing({ typename: "Do", lineno, value: this.parseExpression() });
     }
-    const awaited = this.breakOnBlocks ?? [];
-    const hint = didYouMean(tag, [...awaited, ...SHARED_TAGS, ...OWN_TAGS, "raw"]);
+    const hint = habitHint("tag", tag) || didYouMean(tag, [...awaited, ...TAGS]);
     const open = awaited.length ? `; the open block ends with {% ${awaited.at(-1)} %}` : "";
     this.fail(`unexpected tag "${tag}"${tag.startsWith("end") ? open : hint}`, lineno);
   }
 
+  /** Takes the `%}` that ends a statement's tag. */
   private closing<T extends Statement | null>(statement: T): T {
-    this.advanceAfterBlockEnd("this");
+    if (this.peek().type !== "block-end") this.unexpected("%}");
+    this.next();
     return statement;
   }
 
   /** Parses from the opening tag's `%}` through the end tag, and returns the body between them. */
-  private parseBody(endTag: string): Body {
+  private parseBody(endTag: string, opened: number): Body {
     this.closing(null);
-    const body = this.parseUntilBlocks(endTag);
-    this.advanceAfterBlockEnd();
+    const body = this.parseUntil([endTag], opened);
+    this.next();
+    this.closing(null);
     return body;
+  }
+
+  /** An `elif` is an `if` inside the `else`. Jinja2 has no `elseif`, but templates have come to rely on it here. */
+  private parseIfTag(lineno: number, opened: number): Statement {
+    const cond = this.parseExpression();
+    this.closing(null);
+    const body = this.parseUntil(["elif", "elseif", "else", "endif"], opened);
+    const { value: tag, lineno: line } = this.next();
+    if (tag === "endif") return this.closing({ typename: "If", lineno, cond, body, else_: null });
+    const else_: Body =
+      tag === "else"
+        ? this.parseBody("endif", opened)
+        : { typename: "NodeList", children: [this.parseIfTag(line, opened)] };
+    return { typename: "If", lineno, cond, body, else_ };
   }
 
   private parseTarget(): Expression {
@@ -111,13 +133,13 @@ class TemplateParser extends ExpressionParser {
 
   private parseForTag(lineno: number): Statement {
     const target = this.parseTarget();
-    if (!this.skipSymbol("in")) this.unexpected('"in"');
+    this.expectSymbol("in");
     const items = this.parseTuple(() => this.parseOr());
     const cond = this.skipSymbol("if") ? this.parseInlineIf() : null;
     const recursive = this.skipSymbol("recursive");
     this.closing(null);
-    const body = this.parseUntilBlocks("else", "endfor");
-    const else_ = this.nextToken().value === "else" ? this.parseBody("endfor") : this.closing(null);
+    const body = this.parseUntil(["else", "endfor"], lineno);
+    const else_ = this.next().value === "else" ? this.parseBody("endfor", lineno) : this.closing(null);
     return { typename: "For", lineno, target, items, cond, recursive, body, else_ };
   }
 
@@ -126,7 +148,7 @@ class TemplateParser extends ExpressionParser {
     if (this.skipOperator("="))
       return this.closing({ typename: "Set", lineno, target, value: this.parseExpression() });
     const filters = this.skipOperator("|") ? this.parseFilters() : [];
-    return { typename: "Capture", lineno, target, filters, body: this.parseBody("endset") };
+    return { typename: "Capture", lineno, target, filters, body: this.parseBody("endset", lineno) };
   }
 
   private parseFilters(): FilterCall[] {
@@ -136,7 +158,7 @@ class TemplateParser extends ExpressionParser {
 
   private parseBindings() {
     const bindings = [];
-    while (this.peekToken().type !== "block-end") {
+    while (this.peek().type !== "block-end") {
       if (bindings.length) this.expectOperator(",");
       const target = this.parseTarget();
       this.expectOperator("=");
@@ -157,15 +179,51 @@ class TemplateParser extends ExpressionParser {
     const parameters = this.sees("(") ? this.parseParameters() : [];
     const call = this.parseInlineIf();
     if (call.typename !== "FunCall") this.fail("expected a macro call, as in {% call name() %}", lineno);
-    return { typename: "Caller", lineno, name: "caller", parameters, call, body: this.parseBody("endcall") };
+    return {
+      typename: "Caller",
+      lineno,
+      name: "caller",
+      parameters,
+      call,
+      body: this.parseBody("endcall", lineno),
+    };
   }
 
   private parseIncludeTag(lineno: number): Statement {
     const template = this.parseInlineIf();
     const ignoreMissing = this.skipSymbol("ignore");
-    if (ignoreMissing && !this.skipSymbol("missing")) this.unexpected('"missing"');
+    if (ignoreMissing) this.expectSymbol("missing");
     const withContext = this.parseWithContext() ?? true;
     return { typename: "Include", lineno, template, ignoreMissing, withContext };
+  }
+
+  private parseImportTag(lineno: number): Statement {
+    const template = this.parseExpression();
+    this.expectSymbol("as");
+    const alias = this.expectName();
+    return { typename: "Import", lineno, template, alias, withContext: this.parseWithContext() ?? false };
+  }
+
+  private parseFromTag(lineno: number): Statement {
+    const template = this.parseExpression();
+    this.expectSymbol("import");
+    const names = [];
+    let withContext;
+    do {
+      const name = this.expectName();
+      if (name.startsWith("_")) this.fail("names starting with an underscore cannot be imported", this.line);
+      names.push({ name, alias: this.skipSymbol("as") ? this.expectName() : name });
+      withContext = this.parseWithContext() ?? false;
+    } while (this.skipOperator(","));
+    return { typename: "FromImport", lineno, template, names, withContext };
+  }
+
+  /** `undefined` if the tag says neither `with context` nor `without context`. */
+  private parseWithContext(): boolean | undefined {
+    const isWith = this.skipSymbol("with");
+    if (!isWith && !this.skipSymbol("without")) return undefined;
+    this.expectSymbol("context");
+    return isWith;
   }
 
   private parseBlockTag(lineno: number): Statement {
@@ -173,8 +231,8 @@ class TemplateParser extends ExpressionParser {
     const scoped = this.skipSymbol("scoped");
     const required = this.skipSymbol("required");
     this.closing(null);
-    const body = this.parseUntilBlocks("endblock");
-    this.nextToken();
+    const body = this.parseUntil(["endblock"], lineno);
+    this.next();
     this.skipSymbol(name);
     return this.closing({ typename: "Block", lineno, name, scoped, required, body });
   }

@@ -1,9 +1,9 @@
 import { LIMITS, TOO_DEEP } from "../limits.ts";
+import { habitHint } from "../nunjucks-habits.ts";
 import { SPACE, strip } from "../python/text.ts";
 import type { Template } from "../read-template.ts";
 import { TemplateError } from "../template-error.ts";
 
-/** A token as Nunjucks's parser takes it. */
 export interface Token {
   type:
     | "data"
@@ -12,13 +12,14 @@ export interface Token {
     | "string"
     | "int"
     | "float"
-    | "operator";
+    | "operator"
+    | "file-end";
   value: string;
   lineno: number;
 }
 
 /** Chat tools and word processors leave these in pasted text. */
-const ZERO_WIDTH = "\\u00AD\\u200B-\\u200F\\u2060\\uFEFF";
+export const ZERO_WIDTH = "\\u00AD\\u200B-\\u200F\\u2060\\uFEFF";
 const GAP = `[${SPACE}${ZERO_WIDTH}]`;
 const DIGITS = "\\d+(?:_\\d+)*";
 
@@ -28,6 +29,7 @@ const RAW = new RegExp(`\\{%([-+]?)${GAP}*raw${GAP}*(-?)%\\}`, "y");
 const RAW_REST = new RegExp(`([^]*?)\\{%([-+]?)${GAP}*endraw${GAP}*([-+]?)%\\}`, "y");
 const TAG_START = /\{([{%])([-+]?)/y;
 const TAG_END = { block: new RegExp(`(?::${GAP}*)?([-+]?)%\\}`, "y"), variable: /(-?)\}\}/y };
+const STRICT_EQUALITY = /[=!]==/y;
 const GAPS = new RegExp(`${GAP}+`, "y");
 const IN_TAG = [
   ["float", new RegExp(`(?<!\\.)${DIGITS}(?:(?:\\.${DIGITS})?e[+-]?${DIGITS}|\\.${DIGITS})`, "iy")],
@@ -37,10 +39,7 @@ const IN_TAG = [
   ["operator", /\/\/|\*\*|[=!<>]=|[-+*/%~[\](){}<>=.:|,]/y],
 ] as const;
 
-/**
- * Splits a template by Jinja2's rules and applies its whitespace control. Nunjucks's own lexer reads
- * `'\d'`, `1e3`, `r/2`, `{'a': {}}` and `{%- raw %}` differently.
- */
+/** Splits a template by Jinja2's rules and applies its whitespace control. */
 export function tokenize(template: Template): Token[] {
   const source = template.source.replace(/\r\n?/g, "\n").replace(/\n$/, "");
   const tokens: Token[] = [];
@@ -64,7 +63,9 @@ export function tokenize(template: Template): Token[] {
   }
 
   function addText(text: string, lineno: number): void {
-    lastText = { type: "data", value: stripNext ? strip(text, null, "start") : text, lineno };
+    const value = stripNext ? strip(text, null, "start") : text;
+    const linesStripped = text.slice(0, text.length - value.length).split("\n").length - 1;
+    lastText = { type: "data", value, lineno: lineno + linesStripped };
     tokens.push(lastText);
   }
 
@@ -96,6 +97,8 @@ export function tokenize(template: Template): Token[] {
 
   function readToken(): Token | undefined {
     const lineno = line;
+    const [habit] = take(STRICT_EQUALITY) ?? [];
+    if (habit) fail(`unexpected "${habit}"${habitHint("operator", habit)}`);
     for (const [type, pattern] of IN_TAG) {
       const text = take(pattern)?.[0];
       // Zero-width joiners are valid in a Unicode identifier, so strip them from pasted names.
@@ -122,8 +125,9 @@ export function tokenize(template: Template): Token[] {
       controlSpace(match[1], match[2]);
     } else if ((match = take(RAW))) {
       controlSpace(match[1], match[2]);
+      const begins = line;
       match = take(RAW_REST) ?? fail("this raw block is never closed; end it with {% endraw %}");
-      addText(match[1] ?? "", opened);
+      addText(match[1] ?? "", begins);
       controlSpace(match[2], match[3]);
     } else if ((match = take(TAG_START))) {
       controlSpace(match[2], readTag(match[1] === "%" ? "block" : "variable", opened));

@@ -1,4 +1,4 @@
-/** The syntax tree: Nunjucks's own nodes, and nodes of the same style where Jinja2's grammar differs. */
+/** The syntax tree of a Jinja2 template. */
 type Node<Name extends string, Fields> = { typename: Name; lineno: number } & Fields;
 
 export interface Arguments {
@@ -14,13 +14,12 @@ export interface FilterCall {
   args: Arguments;
 }
 
-type Name = Node<"Symbol", { value: string }>;
 export type Call = Node<"FunCall", { callee: Expression; args: Arguments }>;
 
 export type Expression =
-  | Name
   | Call
-  | Node<"Literal" | "TemplateData", { value: string | bigint | number | boolean | null }>
+  | Node<"Symbol", { value: string }>
+  | Node<"Literal", { value: string | bigint | number | boolean | null }>
   | Node<"Array" | "Tuple", { children: Expression[] }>
   | Node<"Dict", { pairs: [Expression, Expression][] }>
   | Node<"Attribute", { target: Expression; name: string }>
@@ -57,14 +56,10 @@ export type For = Node<
 >;
 export type Block = Node<"Block", { name: string; scoped: boolean; required: boolean; body: Body }>;
 export type Include = Node<"Include", { template: Expression; ignoreMissing: boolean; withContext: boolean }>;
-export type Import = Node<"Import", { template: Expression; target: Name; withContext: boolean | null }>;
+export type Import = Node<"Import", { template: Expression; alias: string; withContext: boolean }>;
 export type FromImport = Node<
   "FromImport",
-  {
-    template: Expression;
-    names: { children: (Name | Node<"Pair", { key: Name; value: Name }>)[] };
-    withContext?: boolean | null;
-  }
+  { template: Expression; names: { name: string; alias: string }[]; withContext: boolean }
 >;
 
 export type Statement =
@@ -73,8 +68,9 @@ export type Statement =
   | Include
   | Import
   | FromImport
-  | Node<"Output", { children: Expression[] }>
-  | Node<"If", { cond: Expression; body: Body; else_: Body | Statement | null }>
+  | Node<"Text", { value: string }>
+  | Node<"Output", { value: Expression }>
+  | Node<"If", { cond: Expression; body: Body; else_: Body | null }>
   | Node<"Set", { target: Expression; value: Expression }>
   /** A `set` block, or without a target a `filter` block. */
   | Node<"Capture", { target: Expression | null; filters: FilterCall[]; body: Body }>

@@ -1,0 +1,68 @@
+// Puts the template's file and line in front of a SQL error. Nothing here does any work until there is an error.
+import type { BoundQuery, Session } from "../engine/engine.ts";
+import { UnsupportedSparkSql } from "../spark-sql/unsupported.ts";
+import { SqlError } from "../sql/probe.ts";
+import { quotedLineIn } from "../sql/quoted-line.ts";
+import { quoteFailingLine, type Script, splitScript, type SqlSource } from "../sql/script.ts";
+
+/** The same session, but for the messages of its errors. */
+export function namingTemplates(session: Session): Session {
+  /** The template that was prepared last. Loads and checks put its query inside statements of their own. */
+  let last: { script: Script; query: BoundQuery } | undefined;
+
+  function named<T>(work: Promise<T>, sent: Script): Promise<T> {
+    return work.catch((error: unknown) => {
+      if (!(error instanceof SqlError || error instanceof UnsupportedSparkSql)) throw error;
+      if (error instanceof UnsupportedSparkSql) quoteRefusedLine(error, sent);
+      const place = sent.source
+        ? placeOf(error.message, sent.source)
+        : last && placeWithin(error.message, sent.sql, last.script, last.query);
+      // The error itself goes on, since callers act on its class and code.
+      if (place) error.message = `${place}: ${error.message}`;
+      throw error;
+    });
+  }
+
+  return {
+    async prepare(script) {
+      const query = await named(session.prepare(script), script);
+      if (script.source) last = { script, query };
+      return {
+        ...query,
+        explain: () => named(query.explain(), script),
+        keepAs: (...args) => named(query.keepAs(...args), script),
+        writeFile: (...args) => named(query.writeFile(...args), script),
+      };
+    },
+    rows: (sql) => named(session.rows(sql), { sql, dialect: "duckdb" }),
+    columns: (sql) => named(session.columns(sql), { sql, dialect: "duckdb" }),
+    snapshots: () => session.snapshots(),
+    withWriteAccess: session.withWriteAccess?.bind(session),
+    close: () => session.close(),
+  };
+}
+
+function placeOf(message: string, source: SqlSource): string {
+  const quoted = quotedLineIn(message);
+  return (quoted && source.placeOf(quoted)) ?? source.file;
+}
+
+/** For a statement of Daybook's own. `undefined` unless it holds the template's query, and fails inside that. */
+function placeWithin(message: string, statement: string, script: Script, query: BoundQuery) {
+  const [start, quoted, { source }] = [statement.indexOf(query.sql), quotedLineIn(message), script];
+  if (start < 0 || !quoted || !source) return undefined;
+  const linesIn = quoted.line - statement.slice(0, start).split("\n").length;
+  if (linesIn < 0 || linesIn >= query.sql.split("\n").length) return undefined;
+  const line = splitScript(script.sql, script.dialect).query.line + linesIn;
+  return source.placeOf({ ...quoted, line }) ?? source.file;
+}
+
+/** The translator counts lines within one statement. This quotes the line as the engines do, numbered as in the script. */
+function quoteRefusedLine(error: UnsupportedSparkSql, { sql }: Script): void {
+  const { at } = error;
+  if (!at) return;
+  const { setUp, query } = splitScript(sql, "spark");
+  const statement = [...setUp, query].find((each) => each.sql === at.statement);
+  if (statement)
+    error.message = `${error.message.replace(/ on line \d+(?=\. )/, "")}\n${quoteFailingLine(statement, at.offset)}`;
+}

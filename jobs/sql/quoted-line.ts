@@ -1,0 +1,48 @@
+// An engine's error quotes the failing line with a caret under it (see `quoteFailingLine`). This reads that back.
+import type { Dialect } from "../../config/compat.ts";
+
+export interface QuotedLine {
+  line: number;
+  /** Of a long line, only a part. */
+  text: string;
+  /** Where the caret is in `text`. */
+  column: number;
+}
+
+const QUOTE = /^(LINE (\d+): (?:\.\.\.)?)(.*?)(?:\.\.\.)?\n( *)\^$/m;
+
+/** So many equal characters around the caret show that a line is the same one, though Daybook has rewritten a part. */
+const ENOUGH = 12;
+
+export function quotedLineIn(message: string): QuotedLine | undefined {
+  const [, label, line, text = "", indent = ""] = QUOTE.exec(message) ?? [];
+  if (!label) return undefined;
+  // An error at the end of the input has its caret after the text.
+  const column = Math.min(indent.length - label.length, text.trimEnd().length - 1);
+  return { line: Number(line), text, column };
+}
+
+/**
+ * The offsets in `sql` that the caret may point to. The engine got a rewritten statement, so the line's number counts
+ * only if its text is the same too. Translated Spark SQL shares no more than scraps with its source, so those do not count.
+ */
+export function offsetsOf({ line, text, column }: QuotedLine, sql: string, dialect: Dialect): number[] {
+  const lines = sql.split("\n");
+  const plain = (each = "") => each.replace(/\s/g, " ");
+  const [own, quoted] = [plain(lines[line - 1]), plain(text)];
+  const word = /^(\w+|\S)/.exec(quoted.slice(column))?.[0];
+  if (!word) return [];
+
+  const start = lines.slice(0, line - 1).reduce((length, each) => length + each.length + 1, 0);
+  const whole = Math.min(quoted.trim().length, own.replace(/;\s*$/, "").trim().length);
+  let [best, offsets] = [dialect === "spark" ? whole : Math.min(whole, ENOUGH), [] as number[]];
+  for (let at = own.indexOf(word); at >= 0; at = own.indexOf(word, at + 1)) {
+    let [from, to] = [column, column];
+    while (from > 0 && quoted[from - 1] === own[at + from - 1 - column]) from--;
+    while (to < quoted.length && quoted[to] === own[at + to - column]) to++;
+    const equal = quoted.slice(from, to).trim().length;
+    if (equal > best) [best, offsets] = [equal, []];
+    if (equal === best) offsets.push(start + at);
+  }
+  return offsets;
+}
