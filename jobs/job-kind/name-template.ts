@@ -2,8 +2,12 @@
 import type { BoundQuery, Session } from "../engine/engine.ts";
 import { UnsupportedSparkSql } from "../spark-sql/unsupported.ts";
 import { SqlError } from "../sql/probe.ts";
-import { quotedLineIn } from "../sql/quoted-line.ts";
+import { quotedLineIn, wordAt } from "../sql/quoted-line.ts";
 import { quoteFailingLine, type Script, splitScript, type SqlSource } from "../sql/script.ts";
+import { codeTokens } from "../sql/tokens.ts";
+
+/** How the temporary view for a `view` job's query is named, before its number. */
+export const STORED_VIEW = "daybook_view_";
 
 /** The same session, but for the messages of its errors. */
 export function namingTemplates(session: Session): Session {
@@ -15,8 +19,8 @@ export function namingTemplates(session: Session): Session {
       if (!(error instanceof SqlError || error instanceof UnsupportedSparkSql)) throw error;
       if (error instanceof UnsupportedSparkSql) quoteRefusedLine(error, sent);
       const place = sent.source
-        ? placeOf(error.message, sent.source)
-        : last && placeWithin(error.message, sent.sql, last.script, last.query);
+        ? placeOf(error, sent, sent.source)
+        : last && placeWithin(error, sent.sql, last.script, last.query);
       // The error itself goes on, since callers act on its class and code.
       if (place) error.message = `${place}: ${error.message}`;
       throw error;
@@ -42,19 +46,40 @@ export function namingTemplates(session: Session): Session {
   };
 }
 
-function placeOf(message: string, source: SqlSource): string {
+function placeOf(error: Error, script: Script, source: SqlSource): string {
+  if (mayBeInView(error, script)) return source.file;
+  const { message, cause } = error;
   const quoted = quotedLineIn(message);
-  return (quoted && source.placeOf(quoted)) ?? source.file;
+  // Where Daybook rewords an error, its caret is under the first mention of a name. The engine's is under the right one.
+  const quotes =
+    cause instanceof SqlError
+      ? [
+          quotedLineIn(cause.message),
+          quoted && script.sql.split(wordAt(quoted)).length === 2 ? quoted : undefined,
+        ]
+      : [quoted];
+  return quotes.map((each) => each && source.placeOf(each)).find(Boolean) ?? source.file;
 }
 
 /** For a statement of Daybook's own. `undefined` unless it holds the template's query, and fails inside that. */
-function placeWithin(message: string, statement: string, script: Script, query: BoundQuery) {
-  const [start, quoted, { source }] = [statement.indexOf(query.sql), quotedLineIn(message), script];
+function placeWithin(error: Error, statement: string, script: Script, query: BoundQuery) {
+  const [start, quoted, { source }] = [statement.indexOf(query.sql), quotedLineIn(error.message), script];
   if (start < 0 || !quoted || !source) return undefined;
+  if (mayBeInView(error, script)) return source.file;
   const linesIn = quoted.line - statement.slice(0, start).split("\n").length;
   if (linesIn < 0 || linesIn >= query.sql.split("\n").length) return undefined;
   const line = splitScript(script.sql, script.dialect).query.line + linesIn;
   return source.placeOf({ ...quoted, line }) ?? source.file;
+}
+
+/** A view was bound when it was made, but can still fail on a value. DuckDB then gives a position in the view's text. */
+function mayBeInView(error: Error, { sql, dialect }: Script): boolean {
+  const isOfValue =
+    error instanceof SqlError && ["Conversion", "Invalid Input", "Out of Range"].includes(error.code);
+  return (
+    isOfValue &&
+    codeTokens(sql, dialect).some(({ key, source }) => key === "VIEW" || source.startsWith(STORED_VIEW))
+  );
 }
 
 /** The translator counts lines within one statement. This quotes the line as the engines do, numbered as in the script. */

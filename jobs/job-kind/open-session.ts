@@ -7,7 +7,7 @@ import { replaceTables } from "../sql/replace-tables.ts";
 import type { Script } from "../sql/script.ts";
 import { codeTokens } from "../sql/tokens.ts";
 import type { RunContext } from "./job-kind.ts";
-import { namingTemplates } from "./name-template.ts";
+import { namingTemplates, STORED_VIEW } from "./name-template.ts";
 
 /** A session of an engine, in which the views of `view` jobs can be read like tables. */
 export async function openSession(
@@ -50,7 +50,7 @@ function viewResolver(session: Session, engineDialect: Dialect, views: Views) {
       );
     }
     const query = await session.prepare({ ...view, sql: await resolve(view, [...within, name]) });
-    const temporary = `daybook_view_${created.size}`;
+    const temporary = `${STORED_VIEW}${created.size}`;
     await query.defineView(temporary);
     created.set(name, temporary);
   };

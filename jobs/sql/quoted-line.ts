@@ -14,12 +14,27 @@ const QUOTE = /^(LINE (\d+): (?:\.\.\.)?)(.*?)(?:\.\.\.)?\n( *)\^$/m;
 /** So many equal characters around the caret show that a line is the same one, though Daybook has rewritten a part. */
 const ENOUGH = 12;
 
+const SUBJECT = /when casting from source column (\w+)$|Referenced column "(\w+)" not found/m;
+
+/** `undefined` if the message quotes no line, or if its caret cannot be where the fault is. */
 export function quotedLineIn(message: string): QuotedLine | undefined {
   const [, label, line, text = "", indent = ""] = QUOTE.exec(message) ?? [];
   if (!label) return undefined;
+  const caret = indent.length - label.length;
   // An error at the end of the input has its caret after the text.
-  const column = Math.min(indent.length - label.length, text.trimEnd().length - 1);
+  const column = /at end of input|Syntax error at or near end/.test(message)
+    ? text.search(/(\w+|\S)\s*$/)
+    : caret;
+  // For a fault inside a view, DuckDB gives a position in the view's text, which lands anywhere in the statement's.
+  const isInWord = column > 0 && /^\w\w/.test(text.slice(column - 1));
+  const subject = SUBJECT.exec(message)?.slice(1).join("");
+  if (isInWord || (subject && !new RegExp(`\\b${subject}\\b`, "i").test(text))) return undefined;
   return { line: Number(line), text, column };
+}
+
+/** The word or sign that the caret is under. */
+export function wordAt({ text, column }: QuotedLine): string {
+  return /^(\w+|\S)/.exec(text.slice(column))?.[0] ?? "";
 }
 
 /**
@@ -30,7 +45,7 @@ export function offsetsOf({ line, text, column }: QuotedLine, sql: string, diale
   const lines = sql.split("\n");
   const plain = (each = "") => each.replace(/\s/g, " ");
   const [own, quoted] = [plain(lines[line - 1]), plain(text)];
-  const word = /^(\w+|\S)/.exec(quoted.slice(column))?.[0];
+  const word = wordAt({ line, text, column });
   if (!word) return [];
 
   const start = lines.slice(0, line - 1).reduce((length, each) => length + each.length + 1, 0);

@@ -1,6 +1,12 @@
 import { describe, expect, it } from "vitest";
+import { periodOf } from "../../jobs/calendar/period.ts";
+import { renderSlices } from "../../jobs/load/render-load.ts";
+import { loadSettings } from "../../jobs/project/open-project.ts";
+import { quotedLineIn } from "../../jobs/sql/quoted-line.ts";
+import { quoteFailingLine } from "../../jobs/sql/script.ts";
 import { createLake, IN_RANGE } from "../load/lake.ts";
 import { createProject } from "../support/project.ts";
+import { project as homeWith } from "./project.ts";
 
 const DAY = ["1", "2025-01-15"];
 const NUNJUCKS = { template_language: "nunjucks" };
@@ -41,6 +47,25 @@ it("check warns of a .njk file that is read as Jinja2, unless the job asks for t
   );
   expect(stdout).toMatch(/ok +right/);
   expect(stdout).toContain('did you mean "nunjucks"');
+});
+
+it("a load of several ranges in one query names the line within the failing one", async () => {
+  const home = homeWith({
+    "a.sql": "{# a\n#}-- b\nSELECT 1,\n{% if start_utc > '2025-02' %}\n nope\n{% else %}\n2{% endif %}",
+  });
+  const attempt = {
+    job: { sqlPath: "a.sql" },
+    period: periodOf(1, "2025-01-15", "UTC"),
+    run: { now: new Date(), settings: loadSettings({ DAYBOOK_HOME: home }) },
+    notes: { warnings: [] },
+  };
+  const slices = ["01", "03"].map((month) => ({
+    start: `2025-${month}-01 00:00:00`,
+    end: `2025-${month}-02 00:00:00`,
+  }));
+  const { sql, source } = await renderSlices(slices, (slice) => slice, undefined, {}, attempt);
+  const quoted = quotedLineIn(quoteFailingLine({ sql, line: 1 }, sql.indexOf("nope")));
+  expect(source.placeOf(quoted)).toBe("a.sql:5");
 });
 
 describe("a load", () => {

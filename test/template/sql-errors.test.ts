@@ -30,8 +30,14 @@ const CASES = {
   unfinished: ["SELECT 1\nWHERE", "@:4"],
   at_run_time: ["SELECT 1 AS n,\nx::INT AS x\nFROM (VALUES ('a')) t(x)", "@:4"],
   first_line: ["SELECT x::INT AS x FROM (VALUES ('a')) t(x)", "@:3"],
+  no_table: ["SELECT count(*) AS trips\nFROM nowhere.gold.trips", "@"],
+  spark_no_table: ["SELECT 1\nFROM nowhere.gold.trips", "@:4", "spark"],
   spark_refusal: ["-- a note\nSET spark.sql.shuffle.partitions = 1;\nSELECT 1 a\nb c", "@:6", "spark"],
   spark_translated: ["SELECT\n\n raise_error('no') AS x", "@", "spark"],
+  in_view: [
+    "CREATE TEMP VIEW v AS SELECT x::INT AS x FROM (VALUES ('a')) t(x);\nSELECT 1 AS a,\n x+x+x+x+x+x+x+x+x+x+x+x+x+x+x+x+x+x+x+x+x+x AS b\nFROM v",
+    "@",
+  ],
   no_position: ["SELECT\nerror('no') AS x", "@"],
   measured: [`${IMPORT}SELECT {{ m.fine(1) | length }},\nnope`, "@"],
 };

@@ -102,6 +102,7 @@ export class Tracker {
       throw new Error(missing?.finding ?? `${shown} is ${value}, which SQL would read as a name`);
     if (isPlainObject(value) || (Array.isArray(value) && value.some(isPlainObject)))
       throw new Error(`${shown} would print [object Object]; name one of its keys, or add | dump`);
+    // eslint-disable-next-line @typescript-eslint/no-base-to-string -- objects that print badly are refused above
     const text = String(value);
     // JavaScript makes "aundefined" of `"a" ~ typo`.
     if (!this.mayPrintUndefined && text.includes("undefined")) this.refuseUndefined();

@@ -109,7 +109,11 @@ describe("a job on Spark", () => {
 
     expect((await project.run(DAY)).code).toBe(1);
     expect(await project.log()).toMatchObject([
-      { status: "failed", operation_type: "EXECUTE_SQL", message: expect.stringContaining("LINE 2:   nope") },
+      {
+        status: "failed",
+        operation_type: "EXECUTE_SQL",
+        message: expect.stringMatching(/^templates\/typo.sql:2: [^]*LINE 2: {3}nope/),
+      },
       { status: "failed", operation_type: "CHECK_DATA" },
       { status: "failed", message: expect.stringContaining("timeout_seconds") },
       { status: "empty" },
