@@ -163,6 +163,7 @@ it("changes nothing if any part of a file is wrong, or the database refuses its 
     [`${fine}---\n${fine}`, /not valid YAML/],
     [second("kind: a, kind: b"), /not valid YAML.*line 3/],
     [second("options: {formt: 1}, depends_on: [x]"), /a: depends_on names "x".*\n.*a: options.formt/],
+    [`${fine}- table_name: a\n  job_type:\u00A0day`, /non-breaking space/],
     [second("teem: x"), /did you mean "team"/],
     [second("due: soon"), /a: due does not fit/],
     [second("description: {a: b}"), /takes one value/],
@@ -178,6 +179,18 @@ it("changes nothing if any part of a file is wrong, or the database refuses its 
     stderr: expect.stringMatching(/nothing was changed.*check constraint/),
   });
   expect(await project.rows()).toEqual(before);
+});
+
+it("does not rename a job whose accents an editor has decomposed", async () => {
+  const project = await newProject();
+  await project.addJob("báo_cáo", "SELECT 1", { sql_path: "a.sql" });
+  expect((await project.apply((await project.exported()).normalize("NFD"))).stdout).toContain("1 unchanged");
+});
+
+it("reads a file from standard input", async () => {
+  const { child, done } = (await newProject()).start(["jobs", "apply", "-"]);
+  child.stdin.end("jobs: [{ table_name: a, job_type: day }]");
+  expect(await done).toMatchObject({ code: 0, stdout: expect.stringContaining("1 added") });
 });
 
 it("moves a pipeline from the embedded database to an empty PostgreSQL", async () => {

@@ -100,6 +100,7 @@ it("previews a load as its checks see it, and a view, creating neither", async (
     versions,
     load({ latest_by: "version", checks: [{ type: "unique", columns: "id" }] }),
   );
+  await project.addJob("report", "FROM lake.gold.latest", { depends_on: ["latest"] });
   await project.addJob("twice", versions, load());
   await project.addJob("shown", versions, {
     kind: "view",
@@ -115,6 +116,7 @@ it("previews a load as its checks see it, and a view, creating neither", async (
     code: 1,
     stdout: expect.stringMatching(/FAIL .*occur more than once/),
   });
+  expect((await project.run(["preview", "report"])).stderr).toContain("daybook load gold.latest");
   expect((await project.succeed(["preview", "shown"])).stdout).toMatch(
     /2 row\(s\) of gold.shown.*\nok +check row_count/,
   );

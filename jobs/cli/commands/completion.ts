@@ -16,8 +16,9 @@ complete -o default -F _daybook daybook`,
 
   zsh: `#compdef daybook
 _daybook() {
-  local -a found
-  found=(\${(f)"$(daybook --complete "\${(@)words[2,CURRENT]}" 2>/dev/null)"})
+  local -a found typed=("\${(@)words[2,CURRENT]}")
+  compset -P 1 '--*=' && typed[-1]=("\${IPREFIX%=}" "$PREFIX")
+  found=(\${(f)"$(daybook --complete "\${(@)typed}" 2>/dev/null)"})
   if (( $#found )); then compadd -a found; else _files; fi
 }
 if [[ $funcstack[1] == _daybook ]]; then _daybook; else compdef _daybook daybook; fi`,

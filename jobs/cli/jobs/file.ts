@@ -1,5 +1,6 @@
 // `jobs export` and `jobs apply`.
 import { readFile } from "node:fs/promises";
+import { buffer } from "node:stream/consumers";
 import { messageOf, UsageError } from "../../../config/errors.ts";
 import { type Edit, type JobTable, readJobTable } from "../../job-db/job-table.ts";
 import { jobName } from "../../job-db/jobs.ts";
@@ -30,16 +31,18 @@ export const apply = defineCommand({
   summary: "Add and change jobs to match a YAML file, all or none",
   options: (parser) =>
     parser
-      .positional("file", requiredText('As "jobs export" writes it'))
+      .positional("file", requiredText('As "jobs export" writes it; - for standard input'))
+      .nargs("file", 1) // Without this, yargs drops a lone dash.
       .option("dry-run", { type: "boolean", describe: "Validate and print the changes, and make none" })
       .option("prune", { type: "boolean", describe: "Also remove the jobs that the file lacks" })
       .option("yes", { ...YES, describe: "Do not ask before pruning more than half of the jobs" })
       .example("$0 jobs apply jobs.yaml --prune --dry-run", "See what would change"),
   async run({ file, dryRun = false, prune = false, yes }, invocation) {
-    const bytes = await readFile(file).catch((cause: unknown) => {
+    const bytes = await (file === "-" ? buffer(process.stdin) : readFile(file)).catch((cause: unknown) => {
       throw new UsageError(`cannot read the jobs file: ${messageOf(cause)}; check its path`, { cause });
     });
-    const entries = (await importYaml()).parseJobsFile(bytes, file);
+    const name = file === "-" ? "standard input" : file;
+    const entries = (await importYaml()).parseJobsFile(bytes, name);
 
     let kept: string[] = [];
     const wanted = ({ rows }: JobTable): Edit[] => {
@@ -51,7 +54,7 @@ export const apply = defineCommand({
     const approve = (edits: Edit[], { rows }: JobTable) => {
       const removed = edits.filter(({ values }) => !values).length;
       if (dryRun || yes || removed * 2 <= rows.length) return !dryRun;
-      const warning = `--prune would remove ${removed} of the ${rows.length} job(s), so ${file} may be incomplete (--dry-run lists them)`;
+      const warning = `--prune would remove ${removed} of the ${rows.length} job(s), so ${name} may be incomplete (--dry-run lists them)`;
       return confirm(warning, invocation.signal);
     };
     const { edits, ids } = await withJobs(invocation, (database) =>

@@ -78,7 +78,9 @@ export function parseJobsFile(bytes: Uint8Array, fileName: string): Values[] {
   const content = asUsageError((): unknown => {
     const document = parseDocument(text, { ...SCHEMA, stringKeys: true });
     const [problem] = [...document.errors, ...document.warnings];
-    if (problem) throw problem;
+    const isPasted = /[\u00A0\u202F]/.test(text.split("\n")[(problem?.linePos?.[0].line ?? 0) - 1] ?? "");
+    if (problem)
+      throw new Error(problem.message + (isPasted ? "That line holds a non-breaking space; retype it" : ""));
     return document.toJS({ maxAliasCount: 10_000 });
   }, `${fileName} is not valid YAML: `);
 

@@ -38,5 +38,12 @@ export function matchJobs(entries: Values[], rows: StoredJob[]): { edits: Edit[]
 function withDefaults(entry: Values, row: StoredJob | undefined): Values {
   const changesJob = ([name, value]: [string, unknown]) =>
     !row || !isSame(jobOf({ ...row.values, [name]: value }), jobOf(row.values));
-  return { ...Object.fromEntries(Object.entries(defaultsFor(entry)).filter(changesJob)), ...entry };
+  const values = { ...Object.fromEntries(Object.entries(defaultsFor(entry)).filter(changesJob)), ...entry };
+  // An editor may store "á" as two characters. That looks the same, and must not move the job to another folder.
+  for (const name of ["table_name", "schema_name"]) {
+    const [given, stored] = [values[name], row?.values[name]];
+    if (typeof given === "string" && typeof stored === "string" && given.normalize() === stored.normalize())
+      values[name] = stored;
+  }
+  return values;
 }

@@ -27,6 +27,7 @@ export function harmlessScript(script: Script, mayReachSpark: boolean, settings:
     if (found.kind === "set") return found.isVariable || !WRITING_SETTING.test(found.setting);
     if (found.kind === "create" && found.scope === "TEMPORARY") return true;
     if (mayReachSpark) return false;
+    if (found.kind === "create" && found.object === "SECRET") return !tokens.some(({ key }) => key === "IN");
     if (found.kind === "create") return found.object !== "PERSISTENT" && isOwn(found.name);
     if (found.kind === "drop") return !/^(PERSISTENT|SECRET)$/.test(found.object) && isOwn(found.name);
     if (found.kind === "write" || found.kind === "alter") return isOwn(targetOf(tokens));

@@ -1,8 +1,9 @@
 // A job's rows and its checks' verdict, without publishing, loading or logging anything.
 import type { Dialect } from "../../../config/compat.ts";
-import { messageOf, UsageError } from "../../../config/errors.ts";
+import { causesOf, codeOf, messageOf, UsageError } from "../../../config/errors.ts";
 import type { Session } from "../../engine/engine.ts";
 import { exportOptions } from "../../export/export-options.ts";
+import { fillsLake, hasName, jobName } from "../../job-db/jobs.ts";
 import type { Check } from "../../job-kind/checks/check-options.ts";
 import { type Checked, enforceChecks } from "../../job-kind/checks/enforce-checks.ts";
 import { RESULT } from "../../job-kind/checks/offending-rows.ts";
@@ -14,6 +15,7 @@ import { withUnloggedAttempt } from "../../job-kind/unlogged-attempt.ts";
 import { loadOptions, viewOptions } from "../../load/load-options.ts";
 import { importKind, type KINDS } from "../../run/kinds.ts";
 import { type Column, refuseRepeatedNames } from "../../sql/probe.ts";
+import { shellWord } from "../../support/format.ts";
 import { readBatch, shapeOf } from "../../table-writer/batch.ts";
 import type { Target } from "../../table-writer/target.ts";
 import { refuseUnsafeRows } from "../../table-writer/unsafe-rows.ts";
@@ -63,7 +65,21 @@ const PREVIEWS: Record<keyof typeof KINDS, (attempt: Attempt) => Promise<Preview
 export async function previewJob(attempt: Attempt): Promise<Preview> {
   const { job, period, run } = attempt;
   (await importKind(job.kind)).plan(job, period, run.settings);
-  return PREVIEWS[job.kind as keyof typeof KINDS](attempt);
+  try {
+    return await PREVIEWS[job.kind as keyof typeof KINDS](attempt);
+  } catch (error) {
+    const lacksTable = causesOf(error).some((cause) => codeOf(cause) === "Catalog");
+    const parents = run.jobs.filter(
+      (each) => fillsLake(each) && job.dependsOn.some((name) => hasName(each, name)),
+    );
+    if (lacksTable && parents.length > 0) {
+      const names = parents.map((parent) => shellWord(jobName(parent))).join(" ");
+      attempt.notes.warnings.push(
+        `a preview runs no parent; if one has yet to fill its table: daybook load ${names}`,
+      );
+    }
+    throw error;
+  }
 }
 
 async function prepare(options: TemplateOptions, attempt: Attempt): Promise<Prepared> {
