@@ -137,7 +137,7 @@ it("shows a job's defaults, what it reads and where it writes, and no secret", a
   expect(stdout + json).not.toMatch(/hunter2|s3cret|opensesame/);
   expect(JSON.parse(json)).toMatchObject({
     row: { table_name: "sales" },
-    defaults: { format: "csv", "csv.delimiter": "|", on_empty: "skip" },
+    defaults: { format: "csv", "csv.delimiter": "|", on_empty: "skip", file_name: "{table}" },
     reads: ["lake.gold.trips", "rates.csv"],
     writes: [".daybook/bucket/exports", "mirror"].map(
       (root) => `${project.home}/${root}/sales/2025-01-31/sales.csv`,

@@ -29,6 +29,7 @@ it("prints the first rows and each check's verdict, and exits 1 if a run would f
     "SELECT range AS n, '{{ date_str }}' AS day FROM range(100) ORDER BY n DESC",
     { job_type: 3, options: { checks } },
   );
+  await project.addJob("split", "SELECT 1 AS region", { options: { split_by: "regoin" } });
   await project.addJob("none", "SELECT 1 AS n WHERE false", {
     options: { on_empty: "fail" },
     is_active: false,
@@ -48,6 +49,10 @@ it("prints the first rows and each check's verdict, and exits 1 if a run would f
     expect.stringMatching(/^FAIL {2}check small: 2 /),
     "",
   ]);
+  expect(await project.run(["preview", "split"])).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining("regoin"),
+  });
   expect(await project.run(["preview", "none"])).toMatchObject({
     code: 1,
     stdout: expect.stringContaining("FAIL  check on_empty"),

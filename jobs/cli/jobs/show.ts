@@ -71,7 +71,7 @@ export const show = defineCommand({
       section("Row", valueLines(Object.entries({ ...others, ...type })));
       const own = flat({ options: options ?? {} });
       const byDefault = flat({ options: facts.defaults });
-      section("Options", valueLines([...own, ...byDefault], byDefault));
+      section("Options", valueLines([...own, ...byDefault], byDefault).sort());
       section("Reads", facts.reads);
       section(
         `Writes, for ${period.date}`,

@@ -3,6 +3,7 @@ import type { Dialect } from "../../../config/compat.ts";
 import { causesOf, codeOf, messageOf, UsageError } from "../../../config/errors.ts";
 import type { Session } from "../../engine/engine.ts";
 import { exportOptions } from "../../export/export-options.ts";
+import { prepareReport } from "../../export/report-query.ts";
 import { fillsLake, hasName, jobName } from "../../job-db/jobs.ts";
 import type { Check } from "../../job-kind/checks/check-options.ts";
 import { type Checked, enforceChecks } from "../../job-kind/checks/enforce-checks.ts";
@@ -14,7 +15,8 @@ import { mayReachSpark, type Prepared, prepareJob } from "../../job-kind/prepare
 import { withUnloggedAttempt } from "../../job-kind/unlogged-attempt.ts";
 import { loadOptions, viewOptions } from "../../load/load-options.ts";
 import { importKind, type KINDS } from "../../run/kinds.ts";
-import { type Column, refuseRepeatedNames } from "../../sql/probe.ts";
+import type { Column } from "../../sql/probe.ts";
+import type { Script } from "../../sql/script.ts";
 import { shellWord } from "../../support/format.ts";
 import { readBatch, shapeOf } from "../../table-writer/batch.ts";
 import type { Target } from "../../table-writer/target.ts";
@@ -43,7 +45,7 @@ const PREVIEWS: Record<keyof typeof KINDS, (attempt: Attempt) => Promise<Preview
     const options = exportOptions(attempt.job.options, attempt.run.settings);
     const needsRows: Check = { type: "row_count", min: 1, name: "on_empty", severity: "error" };
     const checks = options.on_empty === "fail" ? [...options.checks, needsRows] : options.checks;
-    return checked(await prepare(options, attempt), checks, attempt);
+    return checked(await prepare(options, attempt, prepareReport), checks, attempt);
   },
 
   async view(attempt) {
@@ -82,7 +84,17 @@ export async function previewJob(attempt: Attempt): Promise<Preview> {
   }
 }
 
-async function prepare(options: TemplateOptions, attempt: Attempt): Promise<Prepared> {
+/** `bind` is how the job's kind prepares a script. */
+async function prepare<Options extends TemplateOptions>(
+  options: Options,
+  attempt: Attempt,
+  bind: (
+    attempt: Attempt,
+    options: Options,
+    script: Script,
+    signal: AbortSignal,
+  ) => Promise<Prepared> = prepareJob,
+): Promise<Prepared> {
   const { job, run, notes } = attempt;
   const rendered = await (await importKind(job.kind)).render?.(attempt);
   if (!rendered) throw new Error(`a job of kind ${job.kind} has no SQL`);
@@ -95,14 +107,7 @@ async function prepare(options: TemplateOptions, attempt: Attempt): Promise<Prep
     notes.warnings.push(
       `the statement at line ${line} of the rendered SQL may write, so it was left out; a run's rows may differ`,
     );
-  const prepared = await prepareJob(
-    attempt,
-    options,
-    script,
-    jobSignal(attempt, options.timeout_seconds).signal,
-  );
-  refuseRepeatedNames(prepared.query.columns);
-  return prepared;
+  return bind(attempt, options, script, jobSignal(attempt, options.timeout_seconds).signal);
 }
 
 /** Without checks, the query need only run as far as its first rows. */
