@@ -6,6 +6,7 @@ import { type CatalogForms, readCatalogs } from "./catalogs.ts";
 import { COMPAT, type CompatDefaults, CSV_PRESETS, DIALECTS } from "./compat.ts";
 import { readDatabase, readStore } from "./connections.ts";
 import { DELIMITER_RULE, parseDelimiter } from "./delimiter.ts";
+import { readDestinations } from "./destinations.ts";
 import { type Environment, readEnvFile } from "./env-file.ts";
 import { UsageError } from "./errors.ts";
 import { PROXY_VARIABLE, readProxy } from "./proxy.ts";
@@ -68,6 +69,7 @@ function readSettings(read: SettingReader, catalogForms: CatalogForms) {
     templateLanguage: read.choice("TEMPLATE_LANGUAGE", TEMPLATE_LANGUAGES) ?? "jinja2",
     compat: readCompat(read),
     catalogs: readCatalogs(read, stateDir, catalogForms),
+    destinations: readDestinations(read),
     engine: read.choice("ENGINE", DIALECTS) ?? "duckdb",
     sparkUri: read.uri("SPARK_URI"),
     sparkFallback: read.boolean("SPARK_FALLBACK") ?? false,

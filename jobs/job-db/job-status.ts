@@ -36,6 +36,23 @@ export interface JobStatus {
   stale_periods: number;
   watched_tables: string[];
   unwatched: string | null;
+  unsent_periods: number;
+}
+
+/** The rows of `view_etl_job_unsent` for one period and destination. */
+export interface Unsent {
+  job_id: string;
+  job_name: string;
+  input_date: IsoDate;
+  destination: string;
+  /** Left by a backfill without `--deliver`, which needs no attention. */
+  is_held: boolean;
+  /** How many files and addresses it stands for. The next three are those of the first. */
+  count: number;
+  split_key: string | null;
+  address: string;
+  problem: string;
+  command: string;
 }
 
 /** A row of `view_etl_job_stale`. */
@@ -123,6 +140,31 @@ export function readMissed(database: Database, clock: Clock): Promise<MissedPeri
 export function readStale(database: Database, clock: Clock): Promise<StalePeriod[]> {
   const stale = "SELECT * FROM daybook_stale($1::text::jsonb) ORDER BY job_name, job_type, input_date";
   return selectAsJson(database, stale, [JSON.stringify(clock)]);
+}
+
+/** Those that need attention first. */
+export function readUnsent(database: Database, clock: Clock): Promise<Unsent[]> {
+  const group = "is_held, job_name, job_id, period_start, destination";
+  return selectAsJson(
+    database,
+    `SELECT DISTINCT ON (${group}) job_id, job_name, input_date, destination, is_held,
+            count(*) OVER (PARTITION BY ${group}), split_key, address, problem, command
+     FROM daybook_unsent($1::text::jsonb) ORDER BY ${group}, split_key, address`,
+    [JSON.stringify(clock)],
+  );
+}
+
+/** `finance (key "north", ann@example.com, and 2 more)` */
+export function receiverOf(
+  unsent: Pick<Unsent, "destination" | "split_key" | "address"> & { count?: number },
+) {
+  const { destination, split_key, address, count = 1 } = unsent;
+  const details = [
+    split_key !== null && `key ${JSON.stringify(split_key)}`,
+    address,
+    count > 1 && `and ${count - 1} more`,
+  ].filter(Boolean);
+  return details.length > 0 ? `${destination} (${details.join(", ")})` : destination;
 }
 
 /** Why a period is stale, in a few words. */

@@ -7,21 +7,45 @@ import type { LogEntry } from "./log-entry.ts";
 const OF_JOB = "table_name = $1 AND job_type::text = $2 AND kind = $3";
 const keyOf = (job: Job) => [job.tableName, String(job.jobType), job.kind];
 
+/** An attempt that put its file in place, whether or not it could send it. */
+const PUBLISHED = "(status = 'success' OR (operation_type::text = 'DELIVER' AND sha256 IS NOT NULL))";
+
 /** How a period stands: `done` if a run that began after its end, and so saw all of it, published it. */
 export type Standing = "done" | "empty" | "failed" | "early";
 
 /** How each period that an export has tried stands, by its first day. A failure after a success counts. */
 export async function periodStandings(database: Database, job: Job, from: IsoDate, to: IsoDate) {
-  const rows = await database.query<{ start: IsoDate; standing: Standing }>(
+  const rows = await readStandings(database, job, from, to);
+  return new Map(rows.map(({ start, standing }) => [start, standing]));
+}
+
+/** The periods that are done, each with the date of its latest file, and whether sending that failed. */
+export async function donePeriods(database: Database, job: Job, from: IsoDate, to: IsoDate) {
+  return (await readStandings(database, job, from, to)).filter(({ standing }) => standing === "done");
+}
+
+function readStandings(database: Database, job: Job, from: IsoDate, to: IsoDate) {
+  return database.query<{ start: IsoDate; standing: Standing; date: IsoDate; has_failed: boolean }>(
     `SELECT period_start::text AS start, CASE
-       WHEN (array_agg(status ORDER BY started_at DESC))[1] IN ('failed', 'interrupted') THEN 'failed'
-       WHEN bool_or(status = 'success' AND started_at >= end_utc) THEN 'done'
-       WHEN bool_or(status = 'success') THEN 'early'
-       WHEN bool_or(status = 'empty') THEN 'empty' ELSE 'failed' END AS standing
+       WHEN (array_agg(status IN ('failed', 'interrupted') AND ${PUBLISHED} IS NOT TRUE ORDER BY started_at DESC))[1] THEN 'failed'
+       WHEN bool_or(${PUBLISHED} AND started_at >= end_utc) THEN 'done'
+       WHEN bool_or(${PUBLISHED}) THEN 'early'
+       WHEN bool_or(status = 'empty') THEN 'empty' ELSE 'failed' END AS standing,
+       (array_agg(input_date::text ORDER BY started_at DESC) FILTER (WHERE ${PUBLISHED}))[1] AS date,
+       (array_agg(status <> 'success' ORDER BY started_at DESC) FILTER (WHERE ${PUBLISHED}))[1] AS has_failed
      FROM etl_job_log WHERE ${OF_JOB} AND period_start BETWEEN $4::text::date AND $5::text::date GROUP BY period_start`,
     [...keyOf(job), from, to],
   );
-  return new Map(rows.map(({ start, standing }) => [start, standing]));
+}
+
+/** Whether the latest attempt that was meant to send a period failed, at whatever step. */
+export async function wasLeftUnsent(database: Database, job: Job, start: IsoDate): Promise<boolean> {
+  const [latest] = await database.query<{ status: string }>(
+    `SELECT status FROM etl_job_log WHERE ${OF_JOB} AND period_start = $4::text::date
+       AND details::jsonb ? 'delivers' AND status <> 'empty' ORDER BY started_at DESC LIMIT 1`,
+    [...keyOf(job), start],
+  );
+  return !!latest && latest.status !== "success";
 }
 
 /** The first day of the latest period before a date that ran well, with or without rows. */
@@ -32,7 +56,7 @@ export async function lastGoodPeriod(
 ): Promise<IsoDate | undefined> {
   const [row] = await database.query<{ start: IsoDate }>(
     `SELECT period_start::text AS start FROM etl_job_log
-     WHERE ${OF_JOB} AND status IN ('success', 'empty') AND period_start < $4::text::date
+     WHERE ${OF_JOB} AND (${PUBLISHED} OR status = 'empty') AND period_start < $4::text::date
      ORDER BY period_start DESC LIMIT 1`,
     [...keyOf(job), before],
   );
@@ -43,7 +67,7 @@ export async function lastGoodPeriod(
 export async function recentRowCounts(database: Database, job: Job, before: IsoDate, limit: number) {
   const rows = await database.query<{ count: number }>(
     `SELECT DISTINCT ON (period_start) rows_inserted::bigint AS count FROM etl_job_log
-     WHERE ${OF_JOB} AND status = 'success' AND rows_inserted IS NOT NULL AND period_start < $4::text::date
+     WHERE ${OF_JOB} AND ${PUBLISHED} AND rows_inserted IS NOT NULL AND period_start < $4::text::date
      ORDER BY period_start DESC, started_at DESC LIMIT $5`,
     [...keyOf(job), before, limit],
   );
@@ -54,7 +78,7 @@ export async function recentRowCounts(database: Database, job: Job, before: IsoD
 export async function loggedChecksums(database: Database, table: string): Promise<Map<IsoDate, string>> {
   const rows = await database.query<{ date: IsoDate; sha256: string }>(
     `SELECT DISTINCT ON (input_date) input_date::text AS date, sha256 FROM etl_job_log
-     WHERE table_name = $1 AND kind = 'export' AND status = 'success'
+     WHERE table_name = $1 AND kind = 'export' AND ${PUBLISHED}
      ORDER BY input_date, started_at + execution_time_ms * interval '1 ms' DESC`,
     [table],
   );

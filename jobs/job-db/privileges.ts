@@ -8,6 +8,7 @@ const NEEDED = {
   etl_job_attempt: ["SELECT", "INSERT", "DELETE"],
   daybook_state: WRITE,
   etl_publication: WRITE,
+  etl_delivery: ["SELECT", "INSERT", "UPDATE"],
   etl_view: WRITE,
   etl_load_state: WRITE,
   etl_table_change: ["SELECT", "INSERT", "UPDATE"],

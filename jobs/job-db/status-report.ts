@@ -8,6 +8,7 @@ import {
   readMissed,
   readStale,
   readStatuses,
+  readUnsent,
 } from "./job-status.ts";
 import type { LogEntry } from "./log-entry.ts";
 import { PendingLog } from "./pending-log.ts";
@@ -34,6 +35,7 @@ export async function readStatusReport(database: Database, settings: Settings, n
     more_failures: logged.total - logged.failures.length,
     missed,
     stale,
+    unsent: await readUnsent(database, clock),
     rows_on_disk: waiting.length,
   };
 }

@@ -31,6 +31,8 @@ export interface RunContext {
   prunes: boolean;
   /** `--restate`: a file is replaced only if its rows differ. */
   restates: boolean;
+  /** False in a backfill without `--deliver`. */
+  delivers: boolean;
   /** The folders that this run has published, which it never prunes. */
   published: Set<string>;
   /** Set by `daybook load`. Read it with `loadFlagsOf`. */
@@ -121,6 +123,7 @@ export type Step =
   | "MERGE_FILES"
   | "SYNC_LOCAL"
   | "DELETE_OLD"
+  | "DELIVER"
   | "LOAD_TABLE"
   | "INGEST";
 
@@ -131,6 +134,8 @@ export class JobError extends Error {
   constructor(
     readonly step: Step,
     cause: unknown,
+    /** What the job had published before it failed. */
+    readonly published?: Outcome,
   ) {
     super(messageOf(cause), { cause });
   }

@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { causesOf, FatalError } from "../../config/errors.ts";
+import { hasDeliveries } from "../export/delivery/deliver-option.ts";
 import { jobName } from "../job-db/jobs.ts";
 import type { LogEntry } from "../job-db/log-entry.ts";
 import type { Attempt, Outcome, RunContext, Turn } from "../job-kind/job-kind.ts";
@@ -37,12 +38,14 @@ export function attemptTask(
     started_at: new Date().toISOString(),
   };
   const notes: Attempt["notes"] = { warnings: [], details: {} };
+  // Logged even after a kill, so that a backfill can tell that the period was meant to be sent.
+  if (run.delivers && hasDeliveries(job)) notes.details.delivers = true;
 
   return withCleanUp(run.logger, async (untilLogged): Promise<Attempted> => {
     let result;
     let fatal: Error | undefined;
     try {
-      const attemptLock = await log.begin({ ...subject, ...KILLED });
+      const attemptLock = await log.begin({ ...subject, ...KILLED, details: notes.details });
       if (attemptLock) untilLogged.add(attemptLock);
       const outcome = await withCleanUp(run.logger, (resources) =>
         perform(task, obstacle, { id, job, period, isRestatement, run, resources, turn, notes }),
@@ -50,6 +53,11 @@ export function attemptTask(
       result = outcomeColumns(outcome, notes.warnings);
     } catch (error) {
       result = { ...failureColumns(error, run), rendered_sql: notes.renderedSql };
+      if (result.operation_type === "DELIVER") {
+        // The report itself is published, so its SQL is beside the point and its warnings still hold.
+        result.rendered_sql = undefined;
+        result.message = [result.message, ...notes.warnings].join("\n");
+      }
       fatal = causesOf(error).find((cause) => cause instanceof FatalError);
     }
 
@@ -67,6 +75,8 @@ export function attemptTask(
 async function perform(task: Task, { failedParent, error }: Obstacle, attempt: Attempt): Promise<Outcome> {
   if (task.problem) throw Object.assign(new Error(task.problem), { code: "INVALID_JOB" });
   if (error) throw error;
+  if (task.sendsOnly && !failedParent)
+    return (await import("../export/delivery/send-published.ts")).sendPublished(attempt);
   if (!failedParent) return (await importKind(task.job.kind)).run(attempt);
   const link = task.inferred?.includes(failedParent) ? "whose table it reads" : "which it depends on";
   const message = `skipped, because ${jobName(failedParent.job)}, ${link}, did not succeed`;

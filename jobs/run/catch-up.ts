@@ -4,8 +4,9 @@ import type { Job } from "../job-db/jobs.ts";
 import { lastGoodPeriod, periodStandings, type Standing } from "../job-db/log-history.ts";
 import type { RunContext } from "../job-kind/job-kind.ts";
 import { byPeriod } from "./plan.ts";
+import { periodsToSend } from "./unsent.ts";
 
-/** The gaps among the last `CATCH_UP_LIMIT` periods before `current`: those that were missed, empty, failed or run early. */
+/** The gaps among the last `CATCH_UP_LIMIT` periods before `current`: those that were missed, empty, failed, run early or not sent. */
 export async function gapsBefore(current: Period, jobs: Job[], run: RunContext) {
   const { database, settings } = run;
   const { jobType, startDate, zone } = current;
@@ -41,8 +42,15 @@ export async function gapsBefore(current: Period, jobs: Job[], run: RunContext) 
         `daybook backfill ${jobType} --from ${from} --to ${addDays(oldest, -1)}`,
     );
   }
+  const unsent = await periodsToSend(
+    jobs,
+    { from: oldest, to: addDays(startDate, -1), which: "failed" },
+    run,
+  );
+  if (unsent.length > 0) remarks.unshift(`${unsent.length} job period(s) had a file left to send`);
   return {
-    batches: byPeriod(gaps, run.jobs),
+    batches: byPeriod([...gaps, ...unsent], run.jobs),
+    unsent,
     remarks: [...retryRemarks(gaps.map(({ standing }) => standing)), ...remarks],
   };
 }

@@ -26,6 +26,7 @@ export interface RunRequest {
   plan(run: RunContext): Promise<RunPlan>;
   prunes: boolean;
   restates: boolean;
+  delivers: boolean;
 }
 
 export interface RunPlan {
@@ -57,7 +58,8 @@ export function executeRun(
       onDatabase: (database) => log.useDatabase(database),
       parallel: options.parallel,
     });
-    const run = { ...opened, prunes: request.prunes, restates: request.restates };
+    const { prunes, restates, delivers } = request;
+    const run = { ...opened, prunes, restates, delivers };
     await saveClock(run.database, settings, run.now);
     summary.killed = await log.catchUp();
     const plan = await request.plan(run);
@@ -72,12 +74,18 @@ export function executeRun(
       if (plan.noJobs) await log.recordNoJobs(plan.noJobs);
       const runner = new TaskRunner(run, log, options);
       const carryOut = async (tasks: Task[]) => Object.assign(summary, await runner.carryOut(tasks));
+      // What --restate may be about to replace is not sent before it has looked.
+      const later = plan.tasks.filter(({ sendsOnly }) => sendsOnly && run.restates);
+      plan.tasks = plan.tasks.filter((task) => !later.includes(task));
       let { entries, stoppedBy } = await carryOut(plan.tasks);
       let stale: StalePeriod[] = [];
       if (plan.review && !stoppedBy) {
         const { found, tasks } = await review(plan.review, plan.tasks, run);
         plan.tasks.push(...tasks);
         if (tasks.length > 0) ({ entries, stoppedBy } = await carryOut(tasks));
+        const left = later.filter((task) => !entries.some((entry) => hasRestated(entry, task)));
+        plan.tasks.push(...left);
+        if (left.length > 0 && !stoppedBy) ({ entries, stoppedBy } = await carryOut(left));
         if (!stoppedBy) ({ all: stale, found: summary.stale } = await stalePeriods(plan.review, found, run));
       }
       // A signal that arrives between two jobs interrupts neither, so log it in the run's own row.
@@ -94,6 +102,13 @@ export function executeRun(
       if (codeOf(summary.stoppedBy) !== NO_SUCH_JOB) await updateMetrics(summary, invocation, log.database);
     }
   }).finally(() => callWebhook(summary, invocation));
+}
+
+/** Whether an attempt has published a task's period anew, or has failed to. */
+function hasRestated(entry: LogEntry, { job, period }: Task): boolean {
+  const isSame =
+    entry.kind === job.kind && entry.table_name === job.tableName && entry.input_date === period.date;
+  return isSame && !(entry.status === "success" && entry.details?.is_untouched);
 }
 
 function describeSetUp({ database, store, engine, compat }: Settings): string {

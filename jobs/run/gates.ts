@@ -17,7 +17,7 @@ export class Gates {
   /** Looks once. A task's time to wait counts from the first look. */
   async try(task: Task): Promise<{ waits: boolean; error?: Error }> {
     const { run, deadlines } = this;
-    if (task.problem || task.isRestatement) return { waits: false };
+    if (task.problem || task.isRestatement || task.sendsOnly) return { waits: false };
     const gate = (await importKind(task.job.kind)).gate?.(task.job, run.settings);
     if (!gate) return { waits: false };
 

@@ -49,11 +49,12 @@ export function outcomeColumns(outcome: Outcome, warnings: string[]): ResultColu
     error_level: isRoutine && warnings.length === 0 ? "INFO" : "WARNING",
     message: [outcome.message, ...warnings].join("\n"),
     error_code: outcome.code,
-    rows_inserted: outcome.rows,
-    bytes: outcome.bytes,
-    sha256: outcome.sha256,
-    output_location: outcome.location,
+    ...fileColumns(outcome),
   };
+}
+
+function fileColumns({ rows, bytes, sha256, location }: Outcome) {
+  return { rows_inserted: rows, bytes, sha256, output_location: location };
 }
 
 export const PARENT_FAILED = "parent_failed";
@@ -68,6 +69,7 @@ export function failureColumns(error: unknown, { signal }: Invocation): ResultCo
     message: messageOf(error),
     error_code: causes.map(codeOf).find(Boolean) ?? causes[0]?.name,
     error_traceback: causes.map(({ stack }) => stack).join("\nCaused by: "),
+    ...(error instanceof JobError && error.published && fileColumns(error.published)),
   };
 }
 

@@ -45,6 +45,7 @@ export async function openRun(
     mirror: openMirror(settings),
     prunes: true,
     restates: false,
+    delivers: false,
     published: new Set(),
   };
   const hasNewJobs = run.jobs.length === 0 && (await invocation.onNoJobs?.(run));

@@ -1,6 +1,7 @@
 import { UsageError } from "../../config/errors.ts";
 import { addDays, type IsoDate, todayIn } from "../calendar/dates.ts";
 import { type JobType, type Period, periodOf, periodsBetween, UNITS } from "../calendar/period.ts";
+import { hasDeliveries } from "../export/delivery/deliver-option.ts";
 import { exportOptions } from "../export/export-options.ts";
 import { cutoffOf } from "../export/prune.ts";
 import { fillsLake, isExport, type Job } from "../job-db/jobs.ts";
@@ -9,10 +10,11 @@ import type { RunContext } from "../job-kind/job-kind.ts";
 import { gapsBefore, retryRemarks } from "./catch-up.ts";
 import type { RunRequest } from "./execute-run.ts";
 import { inputDate, type Invocation } from "./invocation.ts";
-import { orderJobs, planTasks } from "./plan.ts";
+import { byPeriod, orderJobs, planTasks } from "./plan.ts";
 import type { Task } from "./task.ts";
 import { scheduledReview } from "./review.ts";
 import { lakeJobs, oneJob, selectJobs } from "./select-jobs.ts";
+import { markSendsOnly, periodsToSend } from "./unsent.ts";
 
 export interface RunOptions {
   only?: readonly string[];
@@ -28,12 +30,14 @@ export function scheduledRun(period: Period, { only, catchUp, restate = false }:
     period,
     prunes: true,
     restates: restate,
+    delivers: true,
     async plan(run) {
       const jobs = selectJobs(run.jobs, period.jobType, only);
       const exports = jobs.filter(isExport);
       const lake = { period, jobs: jobs.filter(fillsLake) };
-      const { batches, remarks } = await gapsBefore(period, catchUp ? exports : [], run);
+      const { batches, unsent, remarks } = await gapsBefore(period, catchUp ? exports : [], run);
       const tasks = await planTasks([lake, ...batches, { period, jobs: exports }], run);
+      markSendsOnly(tasks, unsent);
       const others = only?.length
         ? []
         : run.jobs.filter((job) => job.isActive && job.jobType && job.jobType !== period.jobType);
@@ -61,12 +65,14 @@ export interface BackfillOptions {
   force?: boolean;
   /** Publish again those of them whose rows have changed. */
   restate?: boolean;
+  /** Send each period to the destinations that lack it, also those that are done. */
+  deliver?: boolean;
 }
 
 /** Exports each period in a date range. The log says which are done, since files may have been pruned. */
 export function backfillRun(
   jobType: JobType,
-  { from, to, only, force, restate = false }: BackfillOptions,
+  { from, to, only, force, restate = false, deliver = false }: BackfillOptions,
   zone: string,
 ): RunRequest {
   if (from > to) throw new UsageError(`--from ${from} is after --to ${to}; swap them`);
@@ -75,16 +81,24 @@ export function backfillRun(
     period: first,
     prunes: false,
     restates: restate,
+    delivers: deliver,
     async plan(run) {
       const jobs = selectJobs(run.jobs, jobType, only).filter(isExport);
       const standings = new Map<Job, Map<IsoDate, Standing>>();
       for (const job of force ? [] : jobs)
         standings.set(job, await periodStandings(run.database, job, first.startDate, to));
 
-      const batches = periodsBetween(jobType, from, to, zone).map((period) => ({
-        period,
-        jobs: jobs.filter((job) => standings.get(job)?.get(period.startDate) !== "done"),
-      }));
+      const periods = periodsBetween(jobType, from, to, zone);
+      const toExport = periods.flatMap((period) =>
+        jobs
+          .filter((job) => standings.get(job)?.get(period.startDate) !== "done")
+          .map((job) => ({ job, period })),
+      );
+      const toSend = await periodsToSend(
+        deliver && !force ? jobs : [],
+        { from: first.startDate, to, which: "all" },
+        run,
+      );
       // What has changed shows only once the tables are up to date.
       const parents = restate
         ? orderJobs(jobs, run.jobs)
@@ -92,16 +106,20 @@ export function backfillRun(
             .filter(fillsLake)
         : [];
       const tasks = await planTasks(
-        [{ period: batches[0]?.period ?? first, jobs: parents }, ...batches],
+        [{ period: periods[0] ?? first, jobs: parents }, ...byPeriod([...toExport, ...toSend], run.jobs)],
         run,
       );
+      markSendsOnly(tasks, toSend);
 
       const tried = [...standings.values()].flatMap((ofJob) => [...ofJob.values()]);
       const done = tried.filter((standing) => standing === "done").length;
-      const skipped = `${done} job period(s) had succeeded before and were ${restate ? "checked for late data" : "skipped"}; --force runs them again`;
+      const skipped = `${done} job period(s) had succeeded before and were ${restate ? "checked for late data" : toSend.length > 0 ? "not exported again" : "skipped"}; --force runs them again`;
       const remarks = [
         ...(done > 0 ? [skipped] : []),
         ...retryRemarks(tried),
+        ...(!deliver && jobs.some(hasDeliveries)
+          ? ["a backfill sends nothing; add --deliver to send these periods"]
+          : []),
         ...jobs.flatMap((job) => pruneWarning(job, tasks, run) ?? []),
       ];
       const review = restate ? { scopes: jobs.map((job) => ({ job, from, to })), restated: jobs } : undefined;
@@ -112,7 +130,9 @@ export function backfillRun(
 
 /** A warning if the next scheduled run will prune dates that this backfill is about to publish. */
 function pruneWarning(job: Job, tasks: Task[], { settings, now }: RunContext): string | undefined {
-  const dates = tasks.filter((task) => task.job === job && !task.problem).map(({ period }) => period);
+  const dates = tasks
+    .filter((task) => task.job === job && !task.problem && !task.sendsOnly)
+    .map(({ period }) => period);
   if (!dates[0]) return undefined;
   const { retention_days: days, keep_last } = exportOptions(job.options, settings);
   const today = todayIn(settings.zone, now);
@@ -138,6 +158,7 @@ export function loadRun(tables: readonly string[], invocation: Invocation): RunR
     period: periodFor(),
     prunes: false,
     restates: false,
+    delivers: false,
     async plan(run) {
       const jobs = lakeJobs(tables, run.jobs);
       // A name that two schemas share must not delete from both.

@@ -9,6 +9,7 @@ import type { Scope } from "../job-db/publications.ts";
 import type { RunContext } from "../job-kind/job-kind.ts";
 import { byPeriod, planTasks } from "./plan.ts";
 import type { Task } from "./task.ts";
+import { keyOf } from "./unsent.ts";
 
 export interface Review {
   scopes: Scope[];
@@ -70,8 +71,7 @@ export async function stalePeriods(
 
 /** A period that this run has just tried is not tried again. */
 function restatable(restated: Job[], done: Task[]): (each: PastPeriod) => boolean {
-  const keyOf = ({ job, period }: Pick<Task, "job" | "period">) => `${job.id} ${period.date}`;
-  const tried = new Set(done.map(keyOf));
+  const tried = new Set(done.filter(({ sendsOnly }) => !sendsOnly).map(keyOf));
   return (each) => restated.includes(each.job) && !tried.has(keyOf(each));
 }
 

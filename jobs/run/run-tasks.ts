@@ -113,6 +113,8 @@ function mustFollow(task: Task, earlier: Task): boolean {
   return !bothExport || task.job.tableName === earlier.job.tableName || task.after.includes(earlier);
 }
 
+/** A report that is published but not sent holds up no other. */
 function blocksChildren(entry: LogEntry | undefined): boolean {
+  if (entry?.operation_type === "DELIVER") return false;
   return entry?.error_level === "ERROR" || entry?.error_code === PARENT_FAILED;
 }

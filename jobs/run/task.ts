@@ -11,6 +11,8 @@ export interface Task {
   inferred?: Task[];
   /** See `Attempt`. */
   isRestatement?: boolean;
+  /** The period is done, and only its delivery is left. */
+  sendsOnly?: boolean;
   /** Where the result will go. */
   output?: string;
   /** What is wrong with the job's row. Such a task fails without running. */

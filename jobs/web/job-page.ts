@@ -1,6 +1,6 @@
 import { todayIn } from "../calendar/dates.ts";
 import { clockOf } from "../job-db/clock.ts";
-import { readFailures, readMissed, readStale, readStatuses } from "../job-db/job-status.ts";
+import { readFailures, readMissed, readStale, readStatuses, readUnsent } from "../job-db/job-status.ts";
 import { formatTime } from "../support/format.ts";
 import { barChart, ROWS, TIME } from "./charts.ts";
 import { failureList } from "./failure-list.ts";
@@ -9,6 +9,7 @@ import { html } from "./html.ts";
 import { badge } from "./marks.ts";
 import { notice, type Page, type PageRequest } from "./page.ts";
 import { staleList } from "./stale-list.ts";
+import { unsentList } from "./unsent-list.ts";
 
 const FAILURES_SHOWN = 400;
 
@@ -21,6 +22,7 @@ export async function jobPage({ database, settings, now, query }: PageRequest): 
   const { failures } = await readFailures(database, clock, FAILURES_SHOWN, [job.job_id]);
   const missed = job.missed_periods > 0 ? await readMissed(database, clock) : [];
   const stale = (await readStale(database, clock)).filter(({ job_id }) => job_id === job.job_id);
+  const unsent = (await readUnsent(database, clock)).filter(({ job_id }) => job_id === job.job_id);
   const points = grid?.trends ?? [];
   return {
     title: job.job_name,
@@ -31,7 +33,8 @@ export async function jobPage({ database, settings, now, query }: PageRequest): 
         ${job.next_due_at && `The next period is due by ${formatTime(job.next_due_at, zone)}.`}
       </p>
       ${job.unwatched && html`<p>Late data may go unseen: the job ${job.unwatched}.</p>`}
-      ${staleList(stale, zone)} ${grid && gridTable(grid, { missed, stale })} ${legend()}
+      ${unsentList(unsent)} ${staleList(stale, zone)} ${grid && gridTable(grid, { missed, stale })}
+      ${legend()}
       ${
         points.length > 0 &&
         html`<section>

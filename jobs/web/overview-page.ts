@@ -7,6 +7,7 @@ import { DAYS_SHOWN, gridTable, legend, readGrids } from "./grid.ts";
 import { html, type Html, link } from "./html.ts";
 import type { Page, PageRequest } from "./page.ts";
 import { staleList } from "./stale-list.ts";
+import { unsentList } from "./unsent-list.ts";
 
 const JOBS_PER_PAGE = 100;
 
@@ -42,7 +43,8 @@ export async function overviewPage({ database, settings, now, query }: PageReque
       </h1>
       ${warnings.map((text) => text && html`<p class="warning">${text}</p>`)}
       ${failureList("Open failures", open, settings.zone, closed.length === 0 ? more : 0)}
-      ${staleList(report.stale, settings.zone)} ${toolbar(report.jobs, choice, today)}
+      ${unsentList(report.unsent)} ${staleList(report.stale, settings.zone)}
+      ${toolbar(report.jobs, choice, today)}
       ${shown.length === 0 && html`<p>No job to show. <code>daybook jobs add</code> adds one.</p>`}
       ${grids.map((grid) => gridTable(grid, report))} ${pages > 1 && pager(choice, page, pages)} ${legend()}
       ${failureList("Earlier failures", closed, settings.zone, more)}`,

@@ -1,5 +1,5 @@
 import { UNITS } from "../../calendar/period.ts";
-import { causeOf, type Failure, type JobStatus } from "../../job-db/job-status.ts";
+import { causeOf, type Failure, type JobStatus, receiverOf, type Unsent } from "../../job-db/job-status.ts";
 import { fillsLake, isExport } from "../../job-db/jobs.ts";
 import { headline, readStatusReport, type StatusReport } from "../../job-db/status-report.ts";
 import { withDatabase } from "../../run/open-run.ts";
@@ -8,10 +8,12 @@ import { JSON_FLAG } from "../arguments.ts";
 import { defineCommand, EXIT } from "../command.ts";
 import { firstLine, print, printJson, printTable } from "../output.ts";
 
+const UNSENT_SHOWN = 20;
+
 export default defineCommand({
   usage: "status",
   summary:
-    "Show each job's state, recent failures, and stale and missed periods; exit 1 if any needs attention",
+    "Show each job's state, recent failures, and stale, missed and unsent periods; exit 1 if any needs attention",
   options: (parser) => parser.option("json", JSON_FLAG).example("$0 status", "How did the night go?"),
   async run(args, invocation) {
     const { settings, now } = invocation;
@@ -35,6 +37,12 @@ function printReport(report: StatusReport, zone: string): void {
     `Recent failures${report.more_failures > 0 ? ` (${report.more_failures} more in view_etl_job_failure)` : ""}`,
     ["STARTED", "JOB", "DATE", "NOW", "STEP", "MESSAGE"],
     report.failures.map((failure) => failureRow(failure, zone)),
+  );
+  const { unsent } = report;
+  section(
+    `Not sent${unsent.length > UNSENT_SHOWN ? ` (${unsent.length - UNSENT_SHOWN} more in view_etl_job_unsent)` : ""}`,
+    ["JOB", "DATE", "TO", "TO SEND IT", "WHY"],
+    unsent.slice(0, UNSENT_SHOWN).map(unsentRow),
   );
   section(
     "Stale periods",
@@ -77,6 +85,10 @@ function failureRow(failure: Failure, zone: string) {
     failure.operation_type,
     firstLine(failure.message),
   ];
+}
+
+function unsentRow(unsent: Unsent) {
+  return [unsent.job_name, unsent.input_date, receiverOf(unsent), unsent.command, unsent.problem];
 }
 
 function missedRows({ jobs, missed }: StatusReport) {

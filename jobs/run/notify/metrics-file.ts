@@ -26,6 +26,7 @@ const JOB_GAUGES: Gauge<JobStatus>[] = [
   ["job_open_failures", "Recent failures that no rerun has mended.", (job) => job.open_failures],
   ["job_missed_periods", "Recent periods that are due and not finished.", (job) => job.missed_periods],
   ["job_stale_periods", "Published periods whose data has changed since.", (job) => job.stale_periods],
+  ["job_unsent_periods", "Published periods that a destination is still owed.", (job) => job.unsent_periods],
   [
     "job_next_due_timestamp_seconds",
     "When the job becomes overdue unless it runs.",
