@@ -87,7 +87,11 @@ export class Publication {
       const names = files.map(({ name }) => name);
       const earlier = this.standing ? filesOf(this.standing).map(({ file }) => file) : [];
       const presumed = presumedReports(this.output);
-      if ([...names, ...earlier].some((name) => !presumed.includes(name))) await this.announce(names);
+      if ([...names, ...earlier].some((name) => !presumed.includes(name))) {
+        // So that a job that is empty or fails at once leaves the folder untouched.
+        if (files[0]) await hasBegun(files[0].source);
+        await this.announce(names);
+      }
       await fewAtOnce(files, async ({ name, source }) => {
         this.staged.set(name, await store.stage(this.keyOf(name), source, signal));
       });
@@ -195,4 +199,11 @@ export class Publication {
   private locate(name: string): string {
     return this.place.store.locate(this.keyOf(name));
   }
+}
+
+/** Resolves once a file is complete or has its first megabyte. */
+async function hasBegun(source: ByteSource): Promise<void> {
+  const chunks = source.chunks(2 ** 20)[Symbol.asyncIterator]();
+  await chunks.next();
+  await chunks.return?.();
 }

@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { expect, it } from "vitest";
 import { exportOptions } from "../../jobs/export/export-options.ts";
+import { xlsxFormat } from "../../jobs/export/formats/xlsx.ts";
 import { loadSettings } from "../../jobs/project/open-project.ts";
 import { plainDuckdb } from "../support/plain-duckdb.ts";
 import { createProject, temporaryFolder } from "../support/project.ts";
@@ -96,6 +97,20 @@ it("writes a decimal comma in numbers alone, with any delimiter and preset", asy
     "-1234,50;-1,5e-07;0,50;7;1.5;;2,5",
     '"-1234,50","-1,5E-7","0,50",7,1.5,,"2,5"',
   ]);
+});
+
+it("gives a workbook columns up to XFD, and refuses one more", () => {
+  const copy = (length) =>
+    xlsxFormat().copy(
+      "",
+      Array.from({ length }, (_, at) => ({ name: `c${at}`, type: "BOOLEAN" })),
+    );
+  expect(
+    copy(16_384)
+      .select.match(/<c r="\w+/g)
+      .at(-1),
+  ).toBe('<c r="XFD');
+  expect(() => copy(16_385)).toThrow("at most 16,384 columns");
 });
 
 it.each([
