@@ -7,7 +7,7 @@ COPY jobs jobs
 RUN npm ci --ignore-scripts && npm run build && npm prune --omit=dev --legacy-peer-deps --ignore-scripts
 # Baked in, so that a container downloads nothing at night.
 ARG EXTENSION_MIRROR
-RUN node dist/jobs/main.js extensions install --dir extensions ${EXTENSION_MIRROR:+--repository "$EXTENSION_MIRROR"}
+RUN node dist/jobs/main.js extensions install httpfs avro iceberg postgres_scanner mysql_scanner --dir extensions ${EXTENSION_MIRROR:+--repository "$EXTENSION_MIRROR"}
 
 FROM node:22-bookworm-slim
 # DuckDB checks an S3 server's certificate against the system's authorities.

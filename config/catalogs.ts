@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { join, resolve } from "node:path";
+import { unescape } from "node:querystring";
 import type { SettingReader } from "./setting-reader.ts";
 
 /** The settings that a type of catalog takes. */
@@ -12,6 +13,8 @@ export interface CatalogForm {
   isFile?: boolean;
   /** The server takes a login, and its warehouse is a name and not a path. */
   hasLogin?: boolean;
+  /** The server has decimals that are wider than DuckDB's. */
+  hasWideDecimals?: boolean;
 }
 
 /** By the name of the type. */
@@ -29,6 +32,8 @@ export interface CatalogSettings {
   uriSetting: string;
   /** For `rest` only. */
   login?: RestLogin;
+  /** For `postgres` and `mysql` only: the most digits after the point that such a decimal keeps. */
+  decimalScale?: number;
 }
 
 export interface RestLogin {
@@ -41,6 +46,8 @@ export interface RestLogin {
   caFile?: string;
 }
 
+/** As in Spark, which reads a `numeric` of no stated precision as DECIMAL(38,18). */
+const DECIMAL_SCALE = 18;
 const RESERVED_BY_DUCKDB = ["memory", "system", "temp", "main"];
 
 export function readCatalogs(read: SettingReader, stateDir: string, forms: CatalogForms): CatalogSettings[] {
@@ -98,6 +105,10 @@ function readCatalog(
   const warehouse = read.text(`${prefix}WAREHOUSE`) ?? "";
   const catalog = { name, type, uri, uriSetting };
   if (form.isFile) return { ...catalog, uri: locate(uri || warehouse, read.home), warehouse: "" };
+  if (form.hasWideDecimals) {
+    const decimalScale = read.integer(`${prefix}DECIMAL_SCALE`, 0, 37) ?? DECIMAL_SCALE;
+    return { ...catalog, warehouse: "", decimalScale };
+  }
   if (form.hasLogin) return { ...catalog, warehouse, login: readLogin(read, prefix) };
   return { ...catalog, warehouse: warehouse && locate(warehouse, read.home) };
 }
@@ -108,6 +119,8 @@ function readAddress(read: SettingReader, setting: string, catalog: CatalogForm 
   const form = catalog?.address;
   if (!given || !form) return given;
   const addresses = form.normalize(given);
+  // As the server gets it: before the @, a + is no space.
+  read.secrets.push(...addresses.map((each) => unescape(URL.parse(each)?.password ?? "")));
   if (!addresses.every((each) => form.pattern.test(each) && URL.canParse(each))) {
     read.problems.push(
       `${setting} must be an address such as ${form.example}, with special characters percent-encoded`,

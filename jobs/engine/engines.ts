@@ -3,6 +3,7 @@ import type { Settings } from "../../config/settings.ts";
 import type { ObjectStore } from "../object-store/object-store.ts";
 import { DuckdbEngine } from "./duckdb/duckdb-engine.ts";
 import type { Engine } from "./engine.ts";
+import { withSparkHints } from "./hints.ts";
 import { parseSparkUri } from "./spark/address.ts";
 
 export type EngineName = Settings["engine"];
@@ -41,6 +42,7 @@ export class Engines {
   private async openSpark(): Promise<Engine> {
     const { settings, logger, store } = this.context;
     const { createSparkEngine } = await import("./spark/spark-engine.ts");
-    return createSparkEngine({ settings, logger, store: await store(), duckdb: this.duckdb });
+    const spark = createSparkEngine({ settings, logger, store: await store(), duckdb: this.duckdb });
+    return withSparkHints(spark, settings);
   }
 }

@@ -1,7 +1,7 @@
 import { Readable } from "node:stream";
 import { messageOf } from "../../config/errors.ts";
 import type { DuckdbSession } from "../engine/duckdb/duckdb-session.ts";
-import { loadExtension } from "../engine/duckdb/extensions.ts";
+import { loadExtension, neededExtensions } from "../engine/duckdb/extensions.ts";
 import { type EngineName, Engines } from "../engine/engines.ts";
 import type { Database } from "../job-db/database.ts";
 import { type Job, readJobs } from "../job-db/jobs.ts";
@@ -16,7 +16,7 @@ import { readDimensionList } from "../sources/dimensions.ts";
 import type { Catalogs } from "../sources/catalogs.ts";
 import { type Resources, withCleanUp } from "../support/resources.ts";
 import { openStagingFolder } from "../support/staging-folder.ts";
-import { isWritten, neededExtensions, testCatalog, testStoreRead, testWriteAccess } from "./source-tests.ts";
+import { isWritten, testCatalog, testStoreRead, testWriteAccess } from "./source-tests.ts";
 
 export interface Diagnostic {
   /** Such as `extension httpfs` or `catalog ice`. */

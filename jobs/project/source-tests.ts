@@ -3,21 +3,14 @@ import type { CatalogSettings } from "../../config/catalogs.ts";
 import { codeOf, FatalError, messageOf } from "../../config/errors.ts";
 import type { Settings } from "../../config/settings.ts";
 import type { DuckdbSession } from "../engine/duckdb/duckdb-session.ts";
-import { EXTENSIONS } from "../engine/duckdb/extensions.ts";
 import { fillsLake, type Job } from "../job-db/jobs.ts";
 import type { ObjectStore } from "../object-store/object-store.ts";
-import { typeOf } from "../sources/catalog-types.ts";
 import type { Catalogs } from "../sources/catalogs.ts";
 import { escapeGlob, quotePath, quoteText } from "../sql/quote.ts";
 import { lakeNameOf } from "../table-writer/lake-name.ts";
 
 /** How many of a catalog's tables are tried in search of one that has a row. */
 const MOST_TABLES = 25;
-
-export function neededExtensions({ catalogs }: Settings): readonly string[] {
-  if (catalogs.some((catalog) => typeOf(catalog).tables === "iceberg")) return EXTENSIONS;
-  return catalogs.some(({ warehouse }) => warehouse.includes("://")) ? ["httpfs"] : [];
-}
 
 /** DuckDB has its own S3 client, so that an upload works does not show that a read will. */
 export async function testStoreRead(

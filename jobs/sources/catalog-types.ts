@@ -5,7 +5,9 @@ import type { Catalog } from "./catalog.ts";
 
 /** What is known of a type of catalog before its code is loaded. */
 interface CatalogType extends CatalogForm {
-  tables: "iceberg" | "parquet" | "duckdb";
+  tables: "iceberg" | "parquet" | "duckdb" | "database";
+  /** The DuckDB extensions without which none of its tables can be read, in the order in which they load. */
+  extensions: readonly string[];
   /** Why an engine cannot write its tables; `undefined` if it can. */
   whyReadOnly: Record<Dialect, string | undefined>;
   /** Another name for the catalog in the text of its views. */
@@ -21,20 +23,38 @@ const POSTGRES = {
 };
 const NO_COMMITS = "is a folder of Parquet files, which has no commits; name another in options.catalog";
 
+export const ICEBERG_EXTENSIONS = ["httpfs", "avro", "iceberg"] as const;
+
 const iceberg = (type: string) =>
   ({
     tables: "iceberg",
+    extensions: ICEBERG_EXTENSIONS,
     whyReadOnly: {
       duckdb: `is of type ${type}, and DuckDB writes Iceberg only by REST; set options.engine to "spark"`,
       spark: undefined,
     },
   }) as const;
 
+function database(type: string, schemes: string, example: string) {
+  const why = `is of type ${type}, which is read-only; name another in options.catalog`;
+  // A password with a bare / ? or # in it would pass for a host and a path, which messages show.
+  const pattern = new RegExp(String.raw`^(${schemes})://([^/?#]*@)?[^/?#@]+(/[^?#@]*)?(\?[\w-]+=[^#]*)?$`);
+  return {
+    needs: ["URI"],
+    address: { ...POSTGRES, pattern, example },
+    hasWideDecimals: true,
+    tables: "database",
+    extensions: [`${type}_scanner`],
+    whyReadOnly: { duckdb: why, spark: why },
+  } as const;
+}
+
 /** Each value of `CATALOG_<NAME>_TYPE`. */
 export const CATALOG_TYPES: Record<string, CatalogType> = {
   parquet: {
     needs: ["WAREHOUSE"],
     tables: "parquet",
+    extensions: [],
     whyReadOnly: { duckdb: NO_COMMITS, spark: NO_COMMITS },
     load: () => import("./types/parquet.ts"),
   },
@@ -42,6 +62,7 @@ export const CATALOG_TYPES: Record<string, CatalogType> = {
     needs: ["URI", "WAREHOUSE"],
     isFile: true,
     tables: "duckdb",
+    extensions: [],
     whyReadOnly: {
       duckdb: undefined,
       spark: `is a DuckDB file; set options.engine to "duckdb", or options.catalog to one of Spark's`,
@@ -78,8 +99,17 @@ export const CATALOG_TYPES: Record<string, CatalogType> = {
     },
     hasLogin: true,
     tables: "iceberg",
+    extensions: ICEBERG_EXTENSIONS,
     whyReadOnly: { duckdb: undefined, spark: undefined },
     load: () => import("./types/rest.ts"),
+  },
+  postgres: {
+    ...database("postgres", "postgres|postgresql", POSTGRES.example),
+    load: () => import("./types/postgres.ts"),
+  },
+  mysql: {
+    ...database("mysql", "mysql|mariadb", "mysql://user:password@host:3306/database"),
+    load: () => import("./types/mysql.ts"),
   },
 };
 

@@ -1,3 +1,4 @@
+import type { CatalogSettings } from "../../config/catalogs.ts";
 import type { Condition } from "../sql/conditions.ts";
 import type { CatalogReader } from "./catalog-reader.ts";
 import type { TableHistory } from "./history.ts";
@@ -24,12 +25,14 @@ export interface Catalog {
 export interface Table {
   /** The DuckDB query that reads it, and the folder or Iceberg metadata file that the query opens. */
   scan?: { sql: string; path: string; format?: "iceberg" };
-  /** Gives a quicker query than `scan`, where it can: one on just the files that may hold a filter's rows. */
+  /** Gives a quicker query than `scan`, where it can: one on just the files, or a server's rows, that a filter may match. */
   files?: { scanOf(filter: Condition | undefined, reader: CatalogReader): Promise<string | undefined> };
   view?: StoredView;
   snapshotId?: string;
   /** Absent for a view, and for a table of a DuckDB file, which keeps no history. */
   history?: (reader: CatalogReader) => Promise<TableHistory>;
+  /** For people, such as `day(ts)`. */
+  partitioning?: (reader: CatalogReader) => Promise<string[]>;
 }
 
 /** A view as Spark stores it. */
@@ -49,6 +52,25 @@ export interface StoredView {
 export function fullName({ catalog, namespace, table }: TableName): string {
   return `${catalog}.${namespace}.${table}`.toLowerCase();
 }
+
+/** Where a catalog is, without a login. */
+export function placeOf({ uri, warehouse }: CatalogSettings): string {
+  return uri.includes("://")
+    ? uri
+        .replace(/[?&;]password=.*/i, "")
+        .replace(/\/\/.*@/, "//")
+        .replace(/\?.*/, "")
+    : uri || warehouse;
+}
+
+export function cannotRead(catalog: CatalogSettings, why: string, cause: unknown): Error {
+  return new Error(`cannot read catalog "${catalog.name}" (${catalog.type}, ${placeOf(catalog)}): ${why}`, {
+    cause,
+  });
+}
+
+/** What DuckDB calls a catalog's database server. The catalog's own name holds the views that templates read. */
+export const serverAlias = (catalog: string) => `daybook:${catalog}:server`;
 
 /** Snapshot id by Iceberg table. */
 export type Snapshots = Record<string, string>;

@@ -5,7 +5,7 @@ import { didYouMean } from "../../config/suggest.ts";
 import { SharedCache } from "../support/shared-cache.ts";
 import { typeOf } from "./catalog-types.ts";
 import type { CatalogReader } from "./catalog-reader.ts";
-import { type Catalog, fullName, type Table, type TableName } from "./catalog.ts";
+import { type Catalog, fullName, placeOf, type Table, type TableName } from "./catalog.ts";
 import { type DimensionList, readDimensionList } from "./dimensions.ts";
 
 /** The catalogs of one run. A table is looked up once, so all the run's reports see the same files. */
@@ -15,6 +15,10 @@ export class Catalogs {
   private dimensionList?: DimensionList;
 
   constructor(private readonly settings: Settings) {}
+
+  get all(): readonly CatalogSettings[] {
+    return this.settings.catalogs;
+  }
 
   get dimensions(): DimensionList {
     return (this.dimensionList ??= readDimensionList(this.settings.home));
@@ -34,6 +38,8 @@ export class Catalogs {
   find(name: TableName, reader: CatalogReader): Promise<Table | undefined> {
     const catalog = this.settingsOf(name.catalog);
     const lookUp = async () => catalog && (await this.open(catalog)).find(name.namespace, name.table, reader);
+    // A database has no snapshot that could outlast a session.
+    if (catalog && typeOf(catalog).tables === "database") return lookUp();
     return this.pins.get(fullName(name), reader.signal, lookUp);
   }
 
@@ -50,12 +56,18 @@ export class Catalogs {
       const known = this.settings.catalogs.map(({ name }) => name);
       return `there is no catalog "${catalog}"${didYouMean(catalog, known) || remedy}`;
     }
-    const { name, type, warehouse, uri } = found;
+    const { name, type, uri } = found;
     const hint =
       typeOf(found).isFile && !existsSync(uri)
         ? `; the file does not exist, so load a table first or correct CATALOG_${name.toUpperCase()}_URI`
-        : didYouMean(`${namespace}.${table}`, await (await this.open(found)).list(reader));
-    const place = this.settings.redact(uri || warehouse);
+        : nearMatch(namespace, table, await (await this.open(found)).list(reader));
+    const place = placeOf(found);
     return `catalog "${name}" (${type}, ${place}) has no table ${namespace}.${table}${hint}`;
   }
+}
+
+/** A mistyped name, or else the right one in the wrong namespace. */
+function nearMatch(namespace: string, table: string, known: string[]): string {
+  const namesake = known.find((each) => each.toLowerCase().endsWith(`.${table.toLowerCase()}`));
+  return didYouMean(`${namespace}.${table}`, known) || (namesake ? `; did you mean "${namesake}"?` : "");
 }

@@ -13,6 +13,8 @@ export interface Comparison {
   subject: Subject;
   operator: string;
   literals: string[];
+  /** For an `OPAQUE` test that only casts its column to a type of time: what it then compares. */
+  afterCast?: { type: string; operator: string; literals: string[] };
 }
 
 export type Condition = Comparison | { all: Condition[] } | { any: Condition[] };
@@ -92,7 +94,7 @@ export function periodFilterOf(condition: Condition, alias: string): Condition |
     const operator =
       subject.cast && literals.some((each) => each.includes("'")) ? OPAQUE : condition.operator;
     const bare = subjectOfColumn([subject.name], subject.cast);
-    return isOwn && isTime ? { subject: bare, operator, literals } : undefined;
+    return isOwn && isTime ? { ...condition, subject: bare, operator } : undefined;
   }
   const parts = "all" in condition ? condition.all : condition.any;
   const kept = parts.flatMap((part) => periodFilterOf(part, alias) ?? []);

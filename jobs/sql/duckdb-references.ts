@@ -30,6 +30,8 @@ import { codeTokens, nesting } from "./tokens.ts";
 const READS_FILES = /^(read_(csv|parquet|json|ndjson|text|blob|xlsx)\w*|parquet_scan)$/;
 const PLAIN_STAR = /^(class|type|query_location|relation_name)$/;
 const READS_NOTHING = /^(range|generate_series|unnest|json_each)$/;
+const TIME_TYPES = /^(DATE|TIMESTAMP( WITH TIME ZONE)?)$/;
+const SIDES = ["left", "right", "input", "lower", "upper"] as const;
 
 /** What a query in DuckDB's dialect reads, from DuckDB's own syntax tree. `wanted` is a filter on its result. */
 export async function duckdbReferences(sql: string, probe: SqlProbe, wanted?: Condition) {
@@ -163,13 +165,39 @@ function opaqueTests(test: Node): Condition {
   const dates = literals.filter(isDateLiteral);
   const subjects = paths.map((path) => subjectOfColumn(path));
   const ofTime = subjects.filter(({ name }) => dates.length > 0 || PARTITION_COLUMNS.includes(name));
-  return { all: ofTime.map((subject) => ({ subject, operator: OPAQUE, literals: dates })) };
+  const afterCast = subjects.length === 1 && comparisonAfterCast(test);
+  return {
+    all: ofTime.map((subject) => ({
+      subject,
+      operator: OPAQUE,
+      literals: dates,
+      ...(afterCast && { afterCast }),
+    })),
+  };
+}
+
+/** Reads `ts::DATE = '2025-01-15'`, and the casts with which Spark SQL's translation compares a date with a time. */
+function comparisonAfterCast(test: Node): Comparison["afterCast"] {
+  let type = "";
+  const uncast = (side?: Node) => {
+    const [inner] = side?.function_name === "make_timestamptz" ? (side.children ?? []) : [];
+    const node = inner?.function_name === "epoch_us" ? inner.children?.[0] : side;
+    if (!node?.child?.column_names || !TIME_TYPES.test(node.cast_type?.id ?? "")) return node;
+    type = node.cast_type?.id ?? "";
+    return node.child;
+  };
+  const sides = Object.fromEntries(SIDES.map((side) => [side, uncast(test[side])]));
+  const children = test.children?.flatMap((child) => uncast(child) ?? []);
+  const found = comparisonOf({ ...test, ...sides, children }, timeOrLiteralOf);
+  return found && !found.subject.cast
+    ? { type, operator: found.operator, literals: found.literals }
+    : undefined;
 }
 
 /** Also takes `DATE '2025-01-15'` and `TIMESTAMP '2025-01-14 17:00:00'`. */
 function timeOrLiteralOf(node?: Node): string | undefined {
   const [type = "", text] = [node?.cast_type?.id, literalOf(node?.child)];
-  return text && /^(DATE|TIMESTAMP( WITH TIME ZONE)?)$/.test(type) ? `${type} ${text}` : literalOf(node);
+  return text && TIME_TYPES.test(type) ? `${type} ${text}` : literalOf(node);
 }
 
 /** DuckDB gives no tree for `PIVOT t ON a, b`, whose columns depend on the data. With any list of values, it does. */

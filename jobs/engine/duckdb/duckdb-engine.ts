@@ -32,9 +32,9 @@ export class DuckdbEngine implements Engine {
   /** With `onlyParses`, the caller promises to run no statement, which spares the tidying. */
   async openSession(signal: AbortSignal, { onlyParses = false } = {}): Promise<DuckdbSession> {
     const worker = await (this.idle.pop() ?? this.startWorker());
-    return new DuckdbSession(worker, signal, async (leftTraces) => {
+    return new DuckdbSession(worker, signal, async (leftTraces, wasStopped) => {
       // A cancelled query may have cost the process its life, which is no crash.
-      if (signal.aborted) await worker.process.close();
+      if (wasStopped) await worker.process.close();
       else this.park(onlyParses && !leftTraces ? Promise.resolve(worker) : this.tidied(worker, leftTraces));
     });
   }
@@ -84,6 +84,6 @@ export class DuckdbEngine implements Engine {
       ...(threads && { threads: String(threads) }),
     });
     const mounts = new Mounts(this.catalogs, new DuckdbFiles(this.settings.lockWaitMs));
-    return { process, mounts, remote: new RemoteAccess(this.settings) };
+    return { settings: this.settings, process, mounts, remote: new RemoteAccess(this.settings) };
   }
 }

@@ -17,6 +17,10 @@ const REMEDIES: Record<string, string> = {
 
 const CHECK_STORE =
   "Check that the server is up, and MINIO_ENDPOINT, MINIO_SSL, MINIO_CA_FILE and any proxy; then run again.";
+const CHECK_DATABASE =
+  "The database server refused the query or broke it off. Check that it is up, and its log; then run again.";
+const READ_ONCE =
+  "A recursive query cannot read a MySQL table again and again. Name it first, as in WITH RECURSIVE t AS MATERIALIZED (SELECT * FROM …), and read that.";
 const HTTP_REMEDIES: Record<string, string> = {
   400: "Check MINIO_REGION, and that MINIO_SESSION_TOKEN, if it is set, has not expired.",
   403: "Check MINIO_ACCESS_KEY and MINIO_SECRET_KEY, with MINIO_SESSION_TOKEN for temporary keys, and that they may read this bucket.",
@@ -54,6 +58,8 @@ export function formatCrashOutput(text: string): string {
 
 function remedyFor({ exception_type: type, exception_message: finding, status_code = "" }: Report) {
   if (type === "HTTP") return HTTP_REMEDIES[status_code] ?? CHECK_STORE;
+  if (/\b(MySQL query|from Postgres)\b/.test(finding)) return CHECK_DATABASE;
+  if (finding.startsWith("PooledConnection::")) return READ_ONCE;
   // A failed HTTP connection is reported as a plain IO error, so match its message.
   return type === "IO" && /\bHTTP (GET|HEAD)\b/.test(finding) ? CHECK_STORE : REMEDIES[type];
 }

@@ -1,6 +1,8 @@
+import type { CatalogSettings } from "../../../config/catalogs.ts";
 import type { Dialect } from "../../../config/compat.ts";
 import { FatalError, messageOf } from "../../../config/errors.ts";
-import type { CatalogReader } from "../../sources/catalog-reader.ts";
+import type { Settings } from "../../../config/settings.ts";
+import type { CatalogReader, Need } from "../../sources/catalog-reader.ts";
 import type { Table, TableName } from "../../sources/catalog.ts";
 import { duckdbReferences } from "../../sql/duckdb-references.ts";
 import { rewritePartitionFilters } from "../../sql/partition-filter/rewrite.ts";
@@ -9,7 +11,9 @@ import { foldName, quoteName, quotePath, quoteText } from "../../sql/quote.ts";
 import { mayOpenFiles, type ReadContext, type Reads, readsOf } from "../../sql/reads.ts";
 import { type Script, splitScript, type Statement } from "../../sql/script.ts";
 import { classify, type StatementKind } from "../../sql/statements.ts";
+import { codeTokens } from "../../sql/tokens.ts";
 import type { BoundQuery, Session } from "../engine.ts";
+import { withPeriodHint } from "../hints.ts";
 import { parseSpark } from "../parse-spark.ts";
 import { refuseShiftedPeriod } from "../zone-shift.ts";
 import { withAlarms } from "./alarms.ts";
@@ -17,7 +21,9 @@ import { duckdbError } from "./duckdb-error.ts";
 import type { DuckdbProcess } from "./duckdb-process.ts";
 import { withLittleMemory } from "./memory.ts";
 import { type Mounts, withColumnsOnly } from "./mounts.ts";
+import { refuseServerWrites } from "./read-only.ts";
 import type { RemoteAccess } from "./remote-access.ts";
+import { hasPivot, ServerLinks } from "./server-links.ts";
 import { SessionTables } from "./session-tables.ts";
 import { SourceTrace } from "./source-trace.ts";
 
@@ -26,6 +32,7 @@ const MISTAKES = ["Parser", "Binder", "Catalog"];
 
 /** A child process, and the catalog tables that its current database can see. */
 export interface Worker {
+  settings: Settings;
   process: DuckdbProcess;
   mounts: Mounts;
   remote: RemoteAccess;
@@ -41,19 +48,28 @@ export class DuckdbSession implements Session {
   /** For SQL that Daybook writes itself, on tables that are visible already. */
   readonly reader: CatalogReader;
   private readonly tables: SessionTables;
+  private readonly servers: ServerLinks;
+  /** Aborts when the caller's signal does, or when a database server falls silent. */
+  private readonly stop = new AbortController();
+  private readonly signal = this.stop.signal;
+  private readonly onAbort = () => this.stop.abort(this.callers.reason);
 
   constructor(
     private readonly worker: Worker,
-    private readonly signal: AbortSignal,
-    private readonly release: (leftTraces: boolean) => Promise<void>,
+    private readonly callers: AbortSignal,
+    private readonly release: (leftTraces: boolean, wasStopped: boolean) => Promise<void>,
   ) {
+    if (callers.aborted) this.onAbort();
+    callers.addEventListener("abort", this.onAbort);
     const rows = (statement: string) => this.run(statement);
     this.reader = {
       rows,
       columns: (query) => this.bind(query),
       prepareToOpen: (path, format) => worker.remote.prepareToOpen(path, format, rows),
-      signal,
+      connect: (link) => this.servers.connect(link),
+      signal: this.signal,
     };
+    this.servers = new ServerLinks(worker.settings, worker.process, rows, this.stop);
     this.tables = new SessionTables(worker.mounts, this.reader);
   }
 
@@ -63,7 +79,11 @@ export class DuckdbSession implements Session {
     const trace = new SourceTrace(this.tables, (sql, views) => this.reads({ sql, dialect: "duckdb" }, views));
     const checkZone = (sql: string) =>
       !this.mayNarrow && refuseShiftedPeriod(sql, script, "duckdb", this.reader);
-    for (const statement of setUp) {
+    await this.servers.endSnapshot();
+    const hasOwnTransaction = setUp.some(({ sql }) =>
+      /^(BEGIN|START)$/.test(codeTokens(sql, dialect)[0]?.key ?? ""),
+    );
+    for (const [at, statement] of setUp.entries()) {
       const found = classify(statement.sql, dialect);
       if (found.kind === "use" && (await this.tables.use(found.name))) continue;
       await this.withTables(statement, dialect, async (plain) => {
@@ -73,10 +93,20 @@ export class DuckdbSession implements Session {
         if (found.kind === "create" && found.object === "TABLE" && found.body)
           await checkZone(plain.slice(found.body));
         await trace.add(plain);
+        // A view reads nothing yet.
+        if (
+          this.servers.lacksSnapshot &&
+          !hasOwnTransaction &&
+          !(found.kind === "create" && found.object === "VIEW")
+        )
+          await this.beginSnapshot([...setUp.slice(at + 1), query], dialect);
         await this.withPrunedScans(plain, (sent) => this.define(sent, statement, plain));
       });
     }
     return this.withTables(query, dialect, async (plain) => {
+      // The columns that are bound now must be the ones that are written later.
+      if (this.servers.lacksSnapshot && !hasOwnTransaction && hasPivot(plain))
+        await this.servers.beginSnapshot();
       const bound = await this.withPrunedScans(plain, async (sent) =>
         this.queryOf(sent, plain, await this.bind(sent, query), query),
       );
@@ -105,6 +135,11 @@ export class DuckdbSession implements Session {
     return mounts.catalogs.find(name, this.reader);
   }
 
+  /** Every `namespace.table` of a catalog. */
+  listTables(catalog: CatalogSettings): Promise<string[]> {
+    return this.worker.mounts.list(catalog, this.reader);
+  }
+
   /** The tables that a view of a catalog reads. None for any other name. */
   async tablesBehind(name: TableName): Promise<TableName[]> {
     const view = (await this.findTable(name))?.view;
@@ -125,16 +160,32 @@ export class DuckdbSession implements Session {
     return { ...this.tables.snapshots };
   }
 
-  withWriteAccess<T>(catalog: string, work: (engine: SqlProbe, alias: string) => Promise<T>): Promise<T> {
+  async withWriteAccess<T>(
+    catalog: string,
+    work: (engine: SqlProbe, alias: string) => Promise<T>,
+  ): Promise<T> {
+    await this.servers.endSnapshot();
     return this.worker.mounts.writing(catalog, this.reader, (alias) => work(this.reader, alias));
   }
 
-  close(): Promise<void> {
-    return this.release(this.leftTraces);
+  async close(): Promise<void> {
+    if (this.servers.catalogs.length > 0) {
+      this.worker.mounts.forgetAll();
+      await this.servers.close().catch(() => (this.leftTraces = true));
+    }
+    this.callers.removeEventListener("abort", this.onAbort);
+    return this.release(this.leftTraces, this.signal.aborted);
+  }
+
+  /** Lets the coming statements see the same rows of a database server as the one that is about to run. */
+  private async beginSnapshot(coming: Statement[], dialect: Dialect): Promise<void> {
+    await this.tables.mountAhead(coming, dialect, (sql) => this.reads({ sql, dialect }));
+    await this.servers.beginSnapshot();
   }
 
   /** Makes the tables that a statement names visible, and hands it on in DuckDB's dialect. */
   private async withTables<T>(statement: Statement, dialect: Dialect, use: (sql: string) => Promise<T>) {
+    refuseServerWrites(statement, dialect, this.worker.mounts.catalogs);
     const reads = await this.reads({ sql: statement.sql, dialect });
     this.namesFiles ||= mayOpenFiles(reads);
     const diagnose = await this.tables.mountFor(statement, dialect, reads);
@@ -148,9 +199,12 @@ export class DuckdbSession implements Session {
         throw new SqlError(`${error.message}\n${remedy}`, error.code, { cause: error });
       }
       // A name that only looks like a table is harmless, so a missing one counts only if binding fails.
-      if (!(error instanceof SqlError) || !["Catalog", "Binder"].includes(error.code)) throw error;
+      if (!(error instanceof SqlError) || !["Catalog", "Binder"].includes(error.code))
+        throw withPeriodHint(error, statement.sql, dialect);
       const diagnosis = await diagnose(error.message);
-      throw diagnosis ? new SqlError(diagnosis, "Catalog", { cause: error }) : error;
+      throw diagnosis
+        ? new SqlError(diagnosis, "Catalog", { cause: error })
+        : withPeriodHint(error, statement.sql, dialect);
     }
   }
 
@@ -189,7 +243,8 @@ export class DuckdbSession implements Session {
       explain: async () => (await this.run(`EXPLAIN ${sql}`, origin)).map((row) => row[1]).join("\n"),
       keepAs: async (name) => {
         const keep = `CREATE OR REPLACE TEMP TABLE ${quoteName(name)} AS ${sql}`;
-        await this.trustingCache(() => this.define(keep, origin));
+        await this.runFinal(keep, sql, origin);
+        this.tables.noteEffect(keep);
         source = `SELECT * FROM temp.${quoteName(name)}`;
       },
       defineView: async (name) => void (await this.define(`CREATE OR REPLACE TEMP VIEW ${name} AS ${plain}`)),
@@ -201,12 +256,20 @@ export class DuckdbSession implements Session {
         // One COPY writes one file, since per-thread parts lose ORDER BY. With no temporary file, the upload can follow it.
         options.push(`COMPRESSION ${quoteText(format.compression)}`, "USE_TMP_FILE false");
         const copy = `COPY (${select}) TO ${quoteText(path)} (${options.join(", ")})`;
-        const writing = this.trustingCache(() => this.run(copy, origin));
+        const writing = this.runFinal(copy, source, origin);
         const aside = (statement: string) => this.worker.process.call("rowsAside", statement);
         const [counts] = await withLittleMemory(writing, path, aside);
         return { rows: Number(counts?.[0]), warnings: await watched.warnings() };
       },
     };
+  }
+
+  /** Runs a statement around the final query, after which the job needs no snapshot of a database server. */
+  private async runFinal(statement: string, query: string, origin: Statement): Promise<TextRow[]> {
+    const need = (await this.servers.mayStream(query)) ? "stream" : "rows";
+    const result = await this.trustingCache(() => this.run(statement, origin, need));
+    await this.servers.endSnapshot();
+    return result;
   }
 
   /** Spares a query on Iceberg alone from asking the store, for each cached file, whether it has changed. */
@@ -222,7 +285,8 @@ export class DuckdbSession implements Session {
   /** Runs a statement that may create or drop a table or view. `plain` is its text before any rewriting. */
   private async define(sql: string, origin?: Statement, plain = sql): Promise<TextRow[]> {
     const found = classify(plain, "duckdb");
-    const run = () => this.run(sql, origin);
+    const need = found.kind === "query" && (await this.servers.mayStream(sql)) ? "stream" : "rows";
+    const run = () => this.run(sql, origin, need);
     const rows = await (found.kind === "create" && found.object === "VIEW"
       ? withColumnsOnly(this.reader, run)
       : run());
@@ -230,12 +294,14 @@ export class DuckdbSession implements Session {
     return rows;
   }
 
-  private run(sql: string, origin?: Statement): Promise<TextRow[]> {
-    return this.explained(this.worker.process.call("rows", sql, this.signal), sql, origin);
+  private run(sql: string, origin?: Statement, need: Need = "rows"): Promise<TextRow[]> {
+    const call = () => this.worker.process.call("rows", sql, this.signal);
+    return this.explained(this.servers.during(sql, need, call), sql, origin);
   }
 
   private async bind(sql: string, origin?: Statement): Promise<Column[]> {
-    const columns = await this.explained(this.worker.process.call("columns", sql, this.signal), sql, origin);
+    const call = () => this.worker.process.call("columns", sql, this.signal);
+    const columns = await this.explained(this.servers.during(sql, "columns", call), sql, origin);
     if (columns) return columns;
     const place = `the last statement, at line ${origin?.line ?? 1}`;
     throw new SqlError(`${place}, is not a query; end with a SELECT that gives the rows`, "Binder");

@@ -1,5 +1,6 @@
 import { messageOf } from "../../../config/errors.ts";
 import type { Settings } from "../../../config/settings.ts";
+import { ICEBERG_EXTENSIONS, typeOf } from "../../sources/catalog-types.ts";
 import { SqlError } from "../../sql/probe.ts";
 import { quoteText } from "../../sql/quote.ts";
 import { duckdbError } from "./duckdb-error.ts";
@@ -7,7 +8,13 @@ import { DuckdbProcess } from "./duckdb-process.ts";
 import { proxiesForDuckdb } from "./servers.ts";
 
 /** What S3 and Iceberg need beyond the built-in extensions, in the order in which they load. */
-export const EXTENSIONS = ["httpfs", "avro", "iceberg"] as const;
+export const EXTENSIONS: readonly string[] = ICEBERG_EXTENSIONS;
+
+/** Those without which one of a project's catalogs cannot be read. */
+export function neededExtensions({ catalogs }: Settings): string[] {
+  const forWarehouses = catalogs.some(({ warehouse }) => warehouse.includes("://")) ? ["httpfs"] : [];
+  return [...new Set([...forWarehouses, ...catalogs.flatMap((catalog) => typeOf(catalog).extensions)])];
+}
 
 export type RunSql = (statement: string) => Promise<unknown>;
 
@@ -17,7 +24,7 @@ export async function loadExtension(name: string, folder: string | undefined, ru
     await run(`LOAD ${quoteText(name)}`).catch(async (error: unknown) => {
       if (folder || !(error instanceof SqlError)) throw error;
       // All at once: later, httpfs would do the downloading, and trust only the object store's private CA.
-      for (const each of EXTENSIONS) await run(`INSTALL ${each}`);
+      for (const each of EXTENSIONS.includes(name) ? EXTENSIONS : [name]) await run(`INSTALL ${each}`);
       await run(`LOAD ${quoteText(name)}`);
     });
   } catch (cause) {

@@ -1,3 +1,4 @@
+import type { CatalogSettings } from "../../../config/catalogs.ts";
 import { FatalError, messageOf } from "../../../config/errors.ts";
 import { typeOf } from "../../sources/catalog-types.ts";
 import type { CatalogReader } from "../../sources/catalog-reader.ts";
@@ -40,6 +41,13 @@ export class Mounts {
     this.schemas.add(schema);
   }
 
+  /** Every `namespace.table` of a catalog. */
+  async list(catalog: CatalogSettings, reader: CatalogReader): Promise<string[]> {
+    const opened = await this.catalogs.open(catalog);
+    if (opened.attach) await this.open(catalog.name, undefined, reader);
+    return opened.list(reader);
+  }
+
   /** Lets `work` write to a catalog, which it finds under `alias`. */
   async writing<T>(catalog: string, reader: CatalogReader, work: (alias: string) => Promise<T>): Promise<T> {
     const settings = this.catalogs.settingsOf(catalog);
@@ -64,6 +72,12 @@ export class Mounts {
       await this.createView(name, table, () => (noRows ? `FROM query(${either})` : scan.sql), reader);
     }
     return snapshotId ? { [fullName(name)]: snapshotId } : {};
+  }
+
+  /** Call when a catalog has been detached. The views of other catalogs may have read it, so all are mounted anew. */
+  forgetAll(): void {
+    this.schemas.clear();
+    this.mounted.clear();
   }
 
   /** Whether any mounted table can be read from only some of its files. */

@@ -9,14 +9,17 @@ import { quoteFailingLine, type Statement } from "../../sql/script.ts";
 import { classify, createsTable, type StatementKind } from "../../sql/statements.ts";
 import { codeTokens } from "../../sql/tokens.ts";
 import { type Mounts, withColumnsOnly } from "./mounts.ts";
+import { explainShortName } from "./short-names.ts";
 
 /** A better message for a statement that fails to bind, if one of its names is the likely cause. */
 export type Diagnosis = (message: string) => Promise<string | undefined>;
 
+type InUse = { catalog?: string; namespace?: string };
+
 /** What table names mean in one session: its USE, its own tables, the dimension tables, and the catalogs. */
 export class SessionTables {
   readonly snapshots: Snapshots = {};
-  private current: { catalog?: string; namespace?: string } = {};
+  private current: InUse = {};
   /** The short names of the tables that the job has created, and of the dimension tables mounted so far. */
   private readonly own = new Set<string>();
   private readonly dimensions = new Set<string>();
@@ -30,9 +33,8 @@ export class SessionTables {
   ) {}
 
   /** Carries out a USE if it names a catalog or a namespace in one, and says whether it did. */
-  async use([first = "", second]: string[]): Promise<boolean> {
-    const isCatalog = second !== undefined || this.mounts.catalogs.settingsOf(first);
-    const [catalog, namespace] = isCatalog ? [first, second] : [this.current.catalog, first];
+  async use(name: string[]): Promise<boolean> {
+    const { catalog, namespace } = this.afterUse(name, this.current);
     this.current = {};
     for (const name of this.own) this.views.delete(name);
     if (!catalog || !this.mounts.catalogs.settingsOf(catalog)) return false;
@@ -51,24 +53,18 @@ export class SessionTables {
       else missing.push(name);
     };
 
-    // A catalog's name has to exist for its macros and types too.
-    for (const { parts } of codeTokens(statement.sql, dialect)) {
-      const [catalog = "", second, third] = parts;
-      if (second && this.mounts.catalogs.settingsOf(catalog))
-        await this.mounts.open(catalog, third && second, this.reader);
-    }
-
+    await this.openCatalogsIn(statement.sql, dialect);
     const found = classify(statement.sql, dialect);
     const target = createsTable(found) ? found.name : [];
     const created = target.length === 1 && target.join().toLowerCase();
     // Mounted, a catalog's table cannot be hidden by a new one that lasts only for this job.
     const replaced =
       target.length === 3 && this.mounts.catalogs.settingsOf(target[0] ?? "") ? [{ parts: target }] : [];
-    let hasShortNames = false;
+    const shortNames: string[][] = [];
     for (const { parts } of [...reads.tables, ...reads.shortNames, ...replaced]) {
       const [catalog, namespace, table] = this.inFull(parts);
       if (parts.length === 1 && (await this.mountShortName(table.toLowerCase()))) continue;
-      hasShortNames ||= parts.length === 1;
+      if (parts.length < 3) shortNames.push(parts);
       if (catalog && namespace) await mount({ catalog, namespace, table });
     }
 
@@ -81,10 +77,36 @@ export class SessionTables {
       // Where the statement has no syntax tree, some of the names are only guesses.
       const isMentioned = ({ catalog, table }: TableName) =>
         [catalog, table].some((name) => message.toLowerCase().includes(name.toLowerCase()));
-      const finding = await this.explainMissing(missing.filter(isMentioned), statement);
-      const problems = hasShortNames ? this.mounts.catalogs.dimensions.problems : [];
+      const finding =
+        (await this.explainMissing(missing.filter(isMentioned), statement)) ??
+        (await explainShortName(shortNames, message, statement, this.mounts, this.reader));
+      const problems = shortNames.some((parts) => parts.length === 1)
+        ? this.mounts.catalogs.dimensions.problems
+        : [];
       return problems.length > 0 ? [finding ?? message, ...problems].join("\n") : finding;
     };
+  }
+
+  /** Does now whatever `use` and `mountFor` would change in a catalog for these statements. */
+  async mountAhead(statements: Statement[], dialect: Dialect, readsOf: (sql: string) => Promise<Reads>) {
+    const { catalogs } = this.mounts;
+    let current = this.current;
+    for (const { sql } of statements) {
+      const found = classify(sql, dialect);
+      if (found.kind === "use") current = this.afterUse(found.name, current);
+      if (current.catalog && catalogs.settingsOf(current.catalog))
+        await this.mounts.open(current.catalog, current.namespace, this.reader);
+      await this.openCatalogsIn(sql, dialect);
+      const { tables, shortNames } = await readsOf(sql);
+      for (const { parts } of [...tables, ...shortNames]) {
+        const [catalog, namespace, table] = this.inFull(parts, current);
+        const dimension = catalogs.dimensions.tables.find(
+          ({ shortName }) => shortName === parts.join(".").toLowerCase(),
+        );
+        if (dimension || namespace)
+          await this.mounts.table(dimension?.source ?? { catalog, namespace, table }, this.reader);
+      }
+    }
   }
 
   /** Call once a statement has run, with its text in DuckDB's dialect. */
@@ -148,10 +170,24 @@ export class SessionTables {
   }
 
   /** Parts that neither the name nor a USE gives are empty. */
-  private inFull(parts: string[]): [catalog: string, namespace: string, table: string] {
-    const { catalog: inUse = "", namespace: current = "" } = this.current;
+  private inFull(parts: string[], used = this.current): [catalog: string, namespace: string, table: string] {
+    const { catalog: inUse = "", namespace: current = "" } = used;
     const [table = "", namespace = current, catalog = inUse] = parts.toReversed();
     return [catalog, namespace, table];
+  }
+
+  private afterUse([first = "", second]: string[], before: InUse): InUse {
+    const isCatalog = second !== undefined || this.mounts.catalogs.settingsOf(first);
+    return isCatalog ? { catalog: first, namespace: second } : { catalog: before.catalog, namespace: first };
+  }
+
+  /** A catalog's name has to exist for its macros and types too. */
+  private async openCatalogsIn(sql: string, dialect: Dialect): Promise<void> {
+    for (const { parts } of codeTokens(sql, dialect)) {
+      const [catalog = "", second, third] = parts;
+      if (second && this.mounts.catalogs.settingsOf(catalog))
+        await this.mounts.open(catalog, third && second, this.reader);
+    }
   }
 
   private async mountShortName(name: string): Promise<boolean> {

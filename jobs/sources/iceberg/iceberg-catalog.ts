@@ -38,6 +38,7 @@ interface Metadata {
   snapshots?: Snapshot[];
   "format-version"?: string;
   "current-schema-id"?: string;
+  "default-spec-id"?: string;
   "partition-specs"?: PartitionSpec[];
   "current-version-id"?: string;
   versions?: ViewVersion[];
@@ -97,9 +98,21 @@ async function readMetadata(location: string, name: string, duckdb: CatalogReade
     // Format 3 has default values, which are in no data file.
     files: columns && Number(metadata["format-version"]) <= 2 ? files : undefined,
     snapshotId: current?.["snapshot-id"],
+    partitioning: () => Promise.resolve(partitioningOf(metadata, columns)),
     // The oldest tables of format 1 have no manifest list, or no list of schemas.
     history: columns && (list || !current) ? () => Promise.resolve(history) : undefined,
   };
+}
+
+/** As Spark's PARTITIONED BY has it: `region`, `day(ts)`, `bucket(16, id)`. */
+function partitioningOf(metadata: Metadata, columns: SchemaField[] = []): string[] {
+  const spec = metadata["partition-specs"]?.find((each) => each["spec-id"] === metadata["default-spec-id"]);
+  return (spec?.fields ?? []).flatMap(({ transform, "source-id": source }) => {
+    const column = columns.find(({ id }) => id === source)?.name ?? `field ${source}`;
+    const [name, width] = transform.split(/[[\]]/);
+    if (name === "void") return [];
+    return name === "identity" ? column : `${name}(${width ? `${width}, ` : ""}${column})`;
+  });
 }
 
 function decode(bytes: Buffer, isGzip: boolean, location: string): Metadata {

@@ -51,6 +51,10 @@ function tableOf(folder: ParquetFolder, paths: string[], shapes: string[], wareh
         (await duckdb.columns(scanOf({ any: [] }))).map(({ name }) => foldName(name));
       return (history ??= parquetHistory(folder, files, await columns()));
     },
+    partitioning: () =>
+      Promise.resolve([
+        ...new Set(files.flatMap(({ fields }) => fields.flatMap(({ column }) => column ?? []))),
+      ]),
     scan: { sql: scanOf(), path: warehouse },
     files: { scanOf: (filter) => Promise.resolve(scanOf(filter)) },
   };
