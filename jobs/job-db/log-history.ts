@@ -42,7 +42,7 @@ function readStandings(database: Database, job: Job, from: IsoDate, to: IsoDate)
 export async function wasLeftUnsent(database: Database, job: Job, start: IsoDate): Promise<boolean> {
   const [latest] = await database.query<{ status: string }>(
     `SELECT status FROM etl_job_log WHERE ${OF_JOB} AND period_start = $4::text::date
-       AND details::jsonb ? 'delivers' AND status <> 'empty' ORDER BY started_at DESC LIMIT 1`,
+       AND details::text LIKE '%"delivers"%' AND status <> 'empty' ORDER BY started_at DESC LIMIT 1`,
     [...keyOf(job), start],
   );
   return !!latest && latest.status !== "success";

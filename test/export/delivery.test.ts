@@ -9,6 +9,7 @@ import { HOOK_PATH } from "../support/hook-server.ts";
 import { startMailServer } from "../support/mail-server.ts";
 import { eventually } from "../support/processes.ts";
 import { temporaryFolder } from "../support/project.ts";
+import { startUi } from "../web/start-ui.ts";
 import { backfill, DAY, deliveringProject, TO_ANN } from "./delivery.ts";
 
 const TO_BOTH = { to: "mail", recipients: ["ann@example.com", "bo@example.com"] };
@@ -142,6 +143,8 @@ describe("a failed delivery", () => {
       /Not sent\n.*\nsales +2025-01-15 +mail \(bo@example.com\)/,
     );
 
+    expect(await (await startUi(project)).page()).toMatch(/Not sent[^]*to mail \(bo@example.com\)/);
+
     await project.succeed(unsent[0].command.split(" ").slice(1));
     expect([mail.take(), hook.calls.length]).toEqual([["bo@example.com: sales for 2025-01-15"], 2]);
     expect(await project.status()).toMatchObject({ hasFailed: false, unsent: [] });
@@ -221,6 +224,14 @@ describe("--restate", () => {
     const project = await backfilled();
     await project.succeed(["1", "2025-01-16", "--restate"]);
     expect(project.mail.take()).toEqual(["ann@example.com: sales for 2025-01-16", FIRST]);
+  });
+
+  it("is suggested with --deliver for a stale period that was sent", async () => {
+    const project = await backfilled();
+    await project.succeed(DAY);
+    await project.query("UPDATE etl_publication SET stale_since = now(), changed_tables = '{}'");
+    const { stale } = await project.status();
+    expect(stale.map(({ command }) => command.endsWith("--restate --deliver"))).toEqual([false, true]);
   });
 
   it("in a backfill with --deliver sends each period once, as it is after the restatement", async () => {

@@ -27,7 +27,9 @@ export async function startMailServer({ host = "127.0.0.1", ...options } = {}) {
     },
     async onData(stream, { envelope }, done) {
       const rcpt = envelope.rcptTo.map(({ address }) => address);
-      inbox.mails.push({ ...(await simpleParser(stream)), rcpt });
+      const mail = await simpleParser(stream).catch(() => undefined);
+      if (!mail) return done(new Error("the mail broke off"));
+      inbox.mails.push({ ...mail, rcpt });
       await inbox.beforeVerdict().then(done, done);
     },
     ...options,

@@ -47,9 +47,10 @@ export const mail: DestinationType = {
   },
 
   async connect(destination, { timeoutMs }, signal) {
-    const [{ default: SMTPConnection }, { default: MailComposer }] = await Promise.all([
+    const [{ default: SMTPConnection }, { default: MailComposer }, { encodeWord }] = await Promise.all([
       import("nodemailer/lib/smtp-connection"),
       import("nodemailer/lib/mail-composer"),
+      import("nodemailer/lib/mime-funcs"),
     ]);
     const { url, maxAttachmentBytes } = destination;
     const { user, password } = loginOf(url);
@@ -99,10 +100,12 @@ export const mail: DestinationType = {
       async send(parcel, to, { subject }) {
         const isAttached = !parcel.isWithdrawal && parcel.bytes <= maxAttachmentBytes;
         const attachment = { filename: parcel.file, contentTransferEncoding: "base64" };
+        const title = subjectOf(parcel, subject);
         const message = new MailComposer({
           from,
           to: to.map((address) => ({ name: "", address })),
-          subject: subjectOf(parcel, subject),
+          // The library passes `=?…?=` on as it is, and the reader's program would decode it.
+          subject: title.includes("=?") ? encodeWord(title, "B", 52) : title,
           text: textOf(parcel, isAttached, maxAttachmentBytes),
           messageId: `<${parcel.id}@${from.address.split("@")[1]}>`,
           headers: { "Auto-Submitted": "auto-generated" },

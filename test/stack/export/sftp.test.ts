@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { once } from "node:events";
 import { copyFileSync, mkdirSync, readFileSync, rmdirSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import ssh2 from "ssh2";
 import { describe, expect, it, onTestFinished } from "vitest";
 import { testDestination } from "../../../jobs/export/destinations/destination-types.ts";
@@ -22,7 +22,7 @@ function test(env) {
 }
 
 describe("SFTP", () => {
-  it.each([undefined, "posix-rename"])(
+  it.each(["fsync", "posix-rename"])(
     "keeps dates apart and replaces an earlier edition, on a server that lacks %s",
     async (refused) => {
       const sshd = await startSshd({ refused });
@@ -81,6 +81,41 @@ describe("SFTP", () => {
     rmdirSync(join(sshd.inbox, "x.csv"));
     await project.succeed(DAY);
     expect([sshd.files(), project.mail.mails.length]).toEqual([["x.csv"], 1]);
+  });
+
+  it("gives each key its own path, and removes the file of a key that loses its rows", async () => {
+    const sshd = await startSshd();
+    const path = { north: "n/{date}.csv", test: null, "*": "{key}/{date}" };
+    const project = await deliveringProject(
+      { split_by: "k", deliver: [{ ...TO_BANK, path }] },
+      { env: sshd.env },
+    );
+    project.setSql("SELECT unnest(['north', 'test', '..', 'a/b']) AS k");
+    await project.succeed(DAY);
+    expect(sshd.files().map((each) => `${dirname(each)} ${sshd.read(each)}`)).toEqual([
+      "%2E%2E/2025-01-15 k\n..\n",
+      "a%2Fb/2025-01-15 k\na/b\n",
+      "n k\nnorth\n",
+    ]);
+    project.setSql("SELECT 'north' AS k");
+    await project.succeed(DAY);
+    expect(sshd.files()).toEqual(["n/2025-01-15.csv"]);
+  });
+
+  it("neither removes a later date's file, nor puts two keys on one path", async () => {
+    const sshd = await startSshd();
+    const path = { east: "both.csv", west: "both.csv", "*": "{key}.csv" };
+    const project = await deliveringProject(
+      { split_by: "k", deliver: [{ ...TO_BANK, path }] },
+      { env: sshd.env },
+    );
+    project.setSql("SELECT 'north' AS k, '{{ date_str }}' AS day");
+    await project.succeed(DAY);
+    await project.succeed(["1", "2025-01-16"]);
+    project.setSql("SELECT unnest(['east', 'west']) AS k");
+    const { code, stderr } = await project.run(DAY);
+    expect([code, stderr]).toEqual([1, expect.stringContaining('"east" and "west" would share this path')]);
+    expect(sshd.files().map(sshd.read)).toEqual(["k|day\nnorth|2025-01-16\n"]);
   });
 
   it("accepts any of the server's host keys, in each spelling", async () => {
