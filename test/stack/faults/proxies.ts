@@ -8,10 +8,14 @@ import net from "node:net";
  * gets the answer, and returns true to let it pass. Neither passing nor cutting it stalls the connection.
  */
 
-export function s3Proxy(port, decide) {
+export const s3Proxy = (port, decide) => httpProxy(port, (request) => decide(`S3 ${nameOfS3(request)}`));
+
+export const hookProxy = (port, decide) => httpProxy(port, ({ method }) => decide(`hook ${method}`));
+
+function httpProxy(port, decide) {
   return listen(
     http.createServer(async (request, response) => {
-      const { before, after } = decide(`S3 ${nameOfS3(request)}`);
+      const { before, after } = decide(request);
       const controls = {
         cut: () => request.socket.destroy(),
         refuse: (status) => response.writeHead(status).end(),
@@ -41,31 +45,79 @@ function nameOfS3({ method, url }) {
   return [method, key, action].filter(Boolean).join(" ");
 }
 
-export function postgresProxy(port, decide) {
+export const postgresProxy = (port, decide) =>
+  socketProxy(
+    port,
+    (name) => decide(`PostgreSQL ${name}`),
+    () => (bytes) => [bytes.length, nameOfStatement(bytes)],
+  );
+
+export const smtpProxy = (port, decide) => socketProxy(port, (name) => decide(`SMTP ${name}`), smtpRequests);
+
+export const sftpProxy = (port, decide) => socketProxy(port, (name) => decide(`SFTP ${name}`), sshPackets);
+
+/**
+ * `newReader()` gives a connection's function from the client's unread bytes to the length and name of its next
+ * request. A length of 0 waits for more bytes, and a request without a name always passes.
+ */
+function socketProxy(port, decide, newReader) {
   return listen(
     net.createServer({ noDelay: true }, (client) => {
       const server = net.connect({ port, host: "127.0.0.1", noDelay: true });
       const cut = () => [client, server].forEach((socket) => socket.destroy());
+      const refuse = () => client.end("421 closing for now\r\n");
+      const next = newReader();
+      const onAnswer = [];
       let open = Promise.resolve(true);
-      let onAnswer;
-      const relay = (bytes, to, gate) => {
-        open = open.then(
-          async (isOpen) => isOpen && (!gate || (await gate({ cut }))) && (to.write(bytes), true),
-        );
-      };
+      let unread = Buffer.alloc(0);
+      const then = (step) => (open = open.then((isOpen) => isOpen && step()));
+      const pass = (gate) => gate && then(() => gate({ cut, refuse }));
+
       client.on("data", (bytes) => {
-        const name = nameOfStatement(bytes);
-        const { before, after } = name ? decide(`PostgreSQL ${name}`) : {};
-        onAnswer = after;
-        relay(bytes, server, before);
+        unread = Buffer.concat([unread, bytes]);
+        while (unread.length > 0) {
+          const [length, name] = next(unread);
+          if (length === 0 || length > unread.length) break;
+          const request = unread.subarray(0, length);
+          unread = unread.subarray(length);
+          const { before, after } = name ? decide(name) : {};
+          pass(before);
+          then(() => (onAnswer.push(after), server.write(request), true));
+        }
       });
       server.on("data", (bytes) => {
-        relay(bytes, client, onAnswer);
-        onAnswer = undefined;
+        onAnswer.splice(0).forEach(pass);
+        then(() => (client.write(bytes), true));
       });
       for (const socket of [client, server]) socket.on("error", cut).on("close", () => void open.then(cut));
     }),
   );
+}
+
+/** Each command, and a mail's text as one request. */
+function smtpRequests() {
+  let isText = false;
+  return (bytes) => {
+    const ending = isText ? "\r\n.\r\n" : "\r\n";
+    const end = bytes.indexOf(ending);
+    if (end < 0) return [0];
+    const name = isText ? "message" : bytes.toString("latin1", 0, 4);
+    isText = name === "DATA";
+    return [end + ending.length, name === "QUIT" ? undefined : name];
+  };
+}
+
+/** The greeting, then each packet. After NEWKEYS only a packet's length can be read, and a tag follows it. */
+function sshPackets() {
+  const [NEWKEYS, TAG_BYTES] = [21, 16];
+  let stage = "greeting";
+  return (bytes) => {
+    if (stage === "greeting") return ((stage = "handshake"), [bytes.indexOf("\n") + 1, "greeting"]);
+    if (bytes.length < 6) return [0];
+    const [name, length] = [stage, 4 + bytes.readUInt32BE() + (stage === "packet" ? TAG_BYTES : 0)];
+    if (length <= bytes.length && bytes[5] === NEWKEYS) stage = "packet";
+    return [length, name];
+  };
 }
 
 function nameOfStatement(bytes) {
@@ -73,7 +125,9 @@ function nameOfStatement(bytes) {
   if (!"PQ".includes(String.fromCharCode(bytes[0]))) return undefined;
   const sql = bytes.toString("latin1", 5);
   return (
-    /INSERT INTO \w+|pg_\w*advisory\w*|(?<=FROM )(?:pg_|etl_|view_|daybook_)\w+|SET/.exec(sql)?.[0] ?? "other"
+    /(?:INSERT INTO|UPDATE) \w+|pg_\w*advisory\w*|(?<=FROM )(?:pg_|etl_|view_|daybook_)\w+|SET/.exec(
+      sql,
+    )?.[0] ?? "other"
   );
 }
 
