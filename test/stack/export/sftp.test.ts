@@ -93,9 +93,9 @@ describe("SFTP", () => {
     project.setSql("SELECT unnest(['north', 'test', '..', 'a/b']) AS k");
     await project.succeed(DAY);
     expect(sshd.files().map((each) => `${dirname(each)} ${sshd.read(each)}`)).toEqual([
-      "%2E%2E/2025-01-15 k\n..\n",
-      "a%2Fb/2025-01-15 k\na/b\n",
+      "a~2Fb/2025-01-15 k\na/b\n",
       "n k\nnorth\n",
+      "~2E~2E/2025-01-15 k\n..\n",
     ]);
     project.setSql("SELECT 'north' AS k");
     await project.succeed(DAY);
