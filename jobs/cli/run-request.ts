@@ -36,7 +36,8 @@ export async function runRequest(
   );
 
   const rows = entries.map(({ job_name, input_date, status, rows_inserted, bytes, ...entry }) => {
-    const place = entry.details?.is_untouched ? undefined : shortPath(entry.output_location);
+    const place =
+      status !== "success" || entry.details?.is_untouched ? undefined : shortPath(entry.output_location);
     const result = place ?? settings.redact(firstLine(entry.message));
     const time = formatDuration(entry.execution_time_ms);
     return [job_name, input_date, status, rows_inserted, formatBytes(bytes), time, result];

@@ -10,8 +10,6 @@ import { checksumOf, type MarkedFile } from "./marker.ts";
 import type { Publication } from "./publish.ts";
 import type { WrittenReport } from "./report-query.ts";
 
-export { prepareReport } from "./report-query.ts";
-
 const HASH_CHUNK_BYTES = 2 ** 20;
 
 export type Totals = Digest & { rows: number };

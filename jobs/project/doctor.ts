@@ -3,6 +3,7 @@ import { messageOf } from "../../config/errors.ts";
 import type { DuckdbSession } from "../engine/duckdb/duckdb-session.ts";
 import { loadExtension, neededExtensions } from "../engine/duckdb/extensions.ts";
 import { type EngineName, Engines } from "../engine/engines.ts";
+import { testDestination } from "../export/destinations/destination-types.ts";
 import type { Database } from "../job-db/database.ts";
 import { type Job, readJobs } from "../job-db/jobs.ts";
 import { tryLock } from "../job-db/locks.ts";
@@ -106,6 +107,8 @@ export async function* runDiagnostics(invocation: Invocation): AsyncGenerator<Di
     else if (tables.length > 0)
       yield { name: "dimension tables", ok: true, detail: `${tables.length} listed` };
   }
+  for (const each of settings.destinations)
+    yield test(`destination ${each.name}`, () => testDestination(each, settings, signal));
   if (settings.sparkUri) yield askEngine("spark");
 }
 

@@ -7,7 +7,8 @@ import { earlierEdition, hasSameRows } from "../edition.ts";
 import { exportOptions } from "../export-options.ts";
 import { lockName, outputPathOf, placesOf } from "../output-path.ts";
 import { Publication } from "../publish.ts";
-import { prepareReport, writeReport } from "../write-report.ts";
+import { prepareReport } from "../report-query.ts";
+import { writeReport } from "../write-report.ts";
 import { watchSources } from "./watch.ts";
 
 /** Runs a report without publishing it, and compares it with what stands. `undefined` while another run has the date. */
