@@ -1,6 +1,7 @@
 import { isAllTime } from "../calendar/time-range.ts";
 import { RESULT } from "../job-kind/checks/offending-rows.ts";
 import { JobError } from "../job-kind/job-kind.ts";
+import { quoteName } from "../sql/quote.ts";
 import { type Batch, mayRepeatKeys } from "./batch.ts";
 import { nameList } from "./columns.ts";
 import type { LakeName } from "./lake-name.ts";
@@ -40,13 +41,18 @@ export async function refuseUnsafeRows(
   if (request.strategy !== "upsert" || latestBy.length > 0 || !(await mayRepeatKeys(RESULT, batch, session)))
     return;
   const names = nameList(keys, dialect);
-  const [[count] = []] = await session.rows(
-    `SELECT count(*) FROM (SELECT 1 FROM ${RESULT} GROUP BY ${names} HAVING count(*) > 1) repeated`,
+  const asText = keys.map(({ name }) => `CAST(${quoteName(name, dialect)} AS STRING)`).join(", ");
+  const [found] = await session.rows(
+    `SELECT count(*) OVER (), ${asText} FROM (SELECT ${names} FROM ${RESULT} GROUP BY ${names} HAVING count(*) > 1) repeated
+     ORDER BY ${names} LIMIT 1`,
   );
-  if (count === "0") return;
+  if (!found) return;
+  const [count, ...first] = found;
+  // On a line of its own, since the webhook sends only the first and data should stay in the log.
   refuse(
     "DUPLICATE_KEYS",
-    `${count} value(s) of the keys (${names}) occur more than once; set options.latest_by to the column that tells which row is newest`,
+    `${count} value(s) of the keys (${names}) occur more than once; set options.latest_by to the column that tells which row is newest\n` +
+      `the first is ${first.map((value) => JSON.stringify(value)).join(", ")}`,
   );
 }
 

@@ -134,7 +134,7 @@ describe("a file that a program wrote", () => {
 
   test("may go on in other spellings", async () => {
     const all = await read(
-      `${start}B, 13/01/2025 1:00 PM ,"1,234"\nC,2025-01-15T00:00:00+07:00,(2)\n${lines[0]}`,
+      `${start}B\u00A0, 13/01/2025 1:00 PM ,"1,234"\nC,2025-01-15T00:00:00+07:00,(2)\n${lines[0]}`,
     );
     expect(all.slice(9_999)).toEqual([
       ["A9999", "2025-01-15 17:30:00", "9999.5"],
@@ -153,6 +153,8 @@ describe("a file that a program wrote", () => {
     ["Z,2025-02-29 00:00:00,1", 'a.csv:10002: at "2025-02-29 00:00:00"'],
     ["Z,2025-01-15 24:00:01,1", 'a.csv:10002: at "2025-01-15 24:00:01"'],
     ["Z,2025-03-30 02:30:00,1", 'a.csv:10002: at "2025-03-30 02:30:00" does not occur'],
+    ['"",2025-01-15 00:00:00,1', "a.csv:10002: site_code has no value"],
+    ["\u200B,2025-01-15 00:00:00,1", "a.csv:10002: site_code has no value"],
     ["Z,,1", "a.csv:10002: at has no value"],
   ])("is refused with the line of %j", async (last, message) => {
     const options = { time_column: "at", time_zone: "Europe/Berlin" };
@@ -171,7 +173,7 @@ describe("a file that a program wrote", () => {
       keys: "d",
       columns: [{ name: "d", type: "date" }],
     });
-    const pattern = new RegExp(`^(?:${standardSpellings(options, [0])[0]})$`);
+    const [{ fits }] = standardSpellings(options, [0]);
     const two = (value) => String(value).padStart(2, "0");
     const days = Array.from({ length: 130 * 14 * 33 }, (_, at) => [
       1970 + (at % 130),
@@ -180,10 +182,10 @@ describe("a file that a program wrote", () => {
     ]);
     const misjudged = days.filter(([year, month, day]) => {
       const exists = new Date(Date.UTC(year, month - 1, day)).getUTCMonth() === month - 1;
-      return pattern.test(`${year}-${two(month)}-${two(day)}`) !== exists;
+      return fits(`${year}-${two(month)}-${two(day)}`) !== exists;
     });
     expect(misjudged).toEqual([]);
-    expect(pattern.test("2100-02-29")).toBe(false);
+    expect(fits("2100-02-29")).toBe(false);
   });
 });
 

@@ -84,5 +84,9 @@ export async function convertFiles(
     await converting;
   }
   await convert(waiting);
-  return { parts, starts, from: `read_parquet(${pathList(outputs)}, hive_partitioning = false)` };
+  return {
+    parts,
+    starts,
+    from: `read_parquet(${pathList(outputs)}, union_by_name = true, hive_partitioning = false)`,
+  };
 }

@@ -13,6 +13,7 @@ export const pathList = (paths: string[]) =>
  * - `value0`, where the spelling is a common one;
  * - `local0` in its place, for a time that has no offset;
  * - `rare0`, the text itself, where it is rare or wrong.
+ * A column in its standard spelling has only `local0` if it holds times, and otherwise only `value0`.
  */
 export function convertSql(copies: Map<number, string>, layout: Layout, options: CsvOptions): string {
   const { delimiter, width, places, conventions, isStandard, hasLineBreaks, longestLineBytes } = layout;
@@ -26,35 +27,28 @@ export function convertSql(copies: Map<number, string>, layout: Layout, options:
     header = false, delim = ${quoteText(delimiter)}, quote = '"', escape = '"', new_line = '\\n', hive_partitioning = false,
     parallel = ${!hasLineBreaks}, max_line_size = ${longestLineBytes}, buffer_size = ${4 * longestLineBytes})`;
 
-  const columns = options.columns.map((column, at) => {
-    const cell = `cell${places[at]}`;
-    const steps = isStandard[at]
-      ? parsedSteps(cell, column, at)
-      : textSteps(cell, column, at, conventions, options);
-    const missing = isRequired(column, options) ? "''" : "NULL";
-    return {
-      trimmed: `${steps.trimmed} AS trimmed${at}`,
-      text: `${steps.text} AS text${at}`,
-      local: `CAST(${steps.local} AS TIMESTAMP) AS local${at}`,
-      value: `CAST(${steps.value} AS ${SQL_TYPES[column.type]}) AS value${at}`,
-      result: `value${at}, ${column.type === "timestamp" ? `local${at},` : ""}
-        CASE WHEN value${at} IS NULL AND local${at} IS NULL THEN coalesce(CAST(text${at} AS VARCHAR), ${missing}) END AS rare${at}`,
-    };
-  });
-  const each = (step: keyof (typeof columns)[number]) => columns.map((column) => column[step]).join(", ");
-  return `SELECT part, ${each("result")} FROM (
-    SELECT *, ${each("value")} FROM (
-    SELECT *, ${each("local")} FROM (
-    SELECT part, ${each("text")} FROM (
-    SELECT [${[...copies.keys()].join(", ")}][CAST(file_index AS INTEGER) + 1] AS part, ${each("trimmed")} FROM ${from}))))`;
+  const columns = options.columns.map((column, at) =>
+    isStandard[at]
+      ? parsedSteps(`cell${places[at]}`, column, at)
+      : textSteps(`cell${places[at]}`, column, at, conventions, options),
+  );
+  const each = (step: keyof Steps) =>
+    columns.flatMap((column) => (column[step] ? `, ${column[step]}` : [])).join("");
+  const numbers = [...copies.keys()].join(", ");
+  const part = copies.size > 1 ? `[${numbers}][CAST(file_index AS INTEGER) + 1]` : numbers;
+  return `SELECT part${each("result")} FROM (
+    SELECT *${each("value")} FROM (
+    SELECT *${each("local")} FROM (
+    SELECT *${each("text")} FROM (
+    SELECT ${part} AS part${each("read")} FROM ${from}))))`;
 }
 
-/** SQL for the steps from a cell to its value. Each may use the results of those before it. */
-type Steps = Record<"trimmed" | "text" | "local" | "value", string>;
+/** The columns that each step from a cell to its value adds. Each may use those of the steps before it. */
+type Steps = Partial<Record<"read" | "text" | "local" | "value" | "result", string>>;
 
 function parsedSteps(cell: string, { type }: CsvColumn, at: number): Steps {
-  const [local, value] = type === "timestamp" ? [`text${at}`, "NULL"] : ["NULL", `text${at}`];
-  return { trimmed: cell, text: `trimmed${at}`, local, value };
+  const name = type === "timestamp" ? `local${at}` : `value${at}`;
+  return { read: `${cell} AS ${name}`, result: name };
 }
 
 function textSteps(
@@ -65,14 +59,16 @@ function textSteps(
   options: CsvOptions,
 ): Steps {
   const text = `text${at}`;
-  const { value, local } = valueSql(text, column, at, conventions, options);
-  const ifAllowed = (sql: string) =>
-    column.one_of ? `CASE WHEN ${text} IN ${textList(column.one_of)} THEN ${sql} END` : sql;
+  const { value, local = "NULL" } = valueSql(text, column, at, conventions, options);
+  const isAllowed = column.one_of ? `${text} IN ${textList(column.one_of)}` : `${text} IS NOT NULL`;
+  const missing = isRequired(column, options) ? "''" : "NULL";
   return {
-    trimmed: `CASE WHEN ${cell} LIKE ' %' OR ${cell} LIKE '% ' THEN trim(${cell}) ELSE ${cell} END`,
-    text: `CASE WHEN trimmed${at} NOT IN ${textList(["", ...options.null_values])} THEN trimmed${at} END`,
-    local: local ? ifAllowed(local) : "NULL",
-    value: ifAllowed(local ? `CASE WHEN local${at} IS NULL THEN ${value} END` : value),
+    read: `CASE WHEN ${cell} LIKE ' %' OR ${cell} LIKE '% ' THEN trim(${cell}) ELSE ${cell} END AS trimmed${at}`,
+    text: `CASE WHEN trimmed${at} NOT IN ${textList(["", ...options.null_values])} THEN trimmed${at} END AS ${text}`,
+    local: `CAST(CASE WHEN ${isAllowed} THEN ${local} END AS TIMESTAMP) AS local${at}`,
+    value: `CAST(CASE WHEN local${at} IS NULL AND ${isAllowed} THEN ${value} END AS ${SQL_TYPES[column.type]}) AS value${at}`,
+    result: `value${at}, ${column.type === "timestamp" ? `local${at},` : ""}
+      CASE WHEN value${at} IS NULL AND local${at} IS NULL THEN coalesce(${text}, ${missing}) END AS rare${at}`,
   };
 }
 

@@ -1,6 +1,6 @@
 import { DELIMITERS } from "./csv-options.ts";
 import { fold, type Header } from "./find-header.ts";
-import type { Spellings } from "./standard-spellings.ts";
+import { ANY_TEXT, type Spellings } from "./standard-spellings.ts";
 
 /** White space other than a space, and what else `clean` removes. NFC turns U+037E into a semicolon. */
 const UNTIDY = String.raw`\t-\r\u1680\u2000-\u200B\u2028\u2029\u202F\u205F\u3000\uFEFF\u037E`;
@@ -12,7 +12,7 @@ export type Hint = { anyOf: string } | { start: string };
 /**
  * Recognises the rows that DuckDB can take as they are, which in most files is all of them. Such a row is one line, has
  * `width` cells, has quotes only round whole cells, and is neither empty nor a repeat of the header. A column that has a
- * pattern in `spellings` is empty or fits it.
+ * spelling in `spellings` fits it.
  */
 export class PlainRows {
   private readonly row: RegExp;
@@ -30,11 +30,12 @@ export class PlainRows {
     readonly spellings: Spellings,
   ) {
     const separator = (this.separator = `[${header.delimiter}]`);
-    const inQuotes = `[^"${UNTIDY}]*`;
-    const anyCell = `(?:[^"${header.delimiter}${UNTIDY}]*|"${inQuotes}(?:""${inQuotes})*")`;
+    const unquoted = `[^"${header.delimiter}${UNTIDY}]*`;
+    const inQuotes = `[^"${UNTIDY}]*(?:""[^"${UNTIDY}]*)*`;
     const cells = Array.from({ length: named }, (_, place) => {
-      const spelling = spellings[header.places.indexOf(place)];
-      return spelling ? `(?:${spelling}|"(?:${spelling})?"|)` : anyCell;
+      const { pattern = ANY_TEXT, mayBeEmpty = true } = spellings[header.places.indexOf(place)] ?? {};
+      const [bare, quoted] = [unquoted, inQuotes].map((text) => pattern.replace(ANY_TEXT, () => text));
+      return `${mayBeEmpty ? "" : `(?!(?:"")?[${header.delimiter}\\n])`}(?:${bare}|"${quoted}")`;
     });
     // A letter or digit that its column's name lacks proves that a row is neither empty nor the header.
     const proofs = header.places.map((place, column) => {

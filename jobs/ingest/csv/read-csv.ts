@@ -51,7 +51,7 @@ export async function readCsv(given: CsvFile[], options: CsvOptions, workspace: 
   const query = (asText: boolean) => {
     const values = options.columns.map(({ type }, at) => {
       const ways = [
-        `value${at}`,
+        ...(type !== "timestamp" || hasTexts(parts, at) ? [`value${at}`] : []),
         ...(type === "timestamp" ? [zone.toUtc(`local${at}`)] : []),
         ...(rare.joins.has(at) ? [`meaning${at}`] : []),
       ].map((way) => `CAST(${way} AS ${asText ? "VARCHAR" : SQL_TYPES[type]})`);
@@ -68,6 +68,9 @@ export function pathSql(parts: TidyPart[]): string {
   return new Set(paths).size > 1 ? `[${paths.join(", ")}][read.part + 1]` : (paths[0] ?? "''");
 }
 
+/** Whether some part has a column in other than its standard spelling. */
+const hasTexts = (parts: TidyPart[], at: number) => parts.some(({ layout }) => !layout.isStandard[at]);
+
 function noRows({ columns }: CsvOptions) {
   const values = columns.map(({ type }, at) => `CAST(NULL AS ${SQL_TYPES[type]}) AS value${at}`);
   const query = `SELECT 0 AS part, ${values.join(", ")} WHERE false`;
@@ -81,8 +84,11 @@ async function readRareValues(
   options: CsvOptions,
   { duckdb, folder }: Workspace,
 ) {
-  const ofColumns = options.columns.map(
-    (_, at) => `SELECT part, min(file_row_number) AS first_row, ${at} AS place, rare${at} AS text
+  const joins = new Map<number, string>();
+  const places = [...options.columns.keys()].filter((at) => hasTexts(parts, at));
+  if (places.length === 0) return { joins };
+  const ofColumns = places.map(
+    (at) => `SELECT part, min(file_row_number) AS first_row, ${at} AS place, rare${at} AS text
       FROM ${from} WHERE rare${at} IS NOT NULL GROUP BY part, rare${at}`,
   );
   await duckdb.rows(
@@ -91,7 +97,6 @@ async function readRareValues(
   );
   const readers = parts.map(({ layout }) => cellReaders(layout.conventions, options));
   const path = join(folder, "rare.jsonl");
-  const joins = new Map<number, string>();
 
   for (let done = 0; ; done += RARE_VALUES_PER_PAGE) {
     const page = await duckdb.rows(

@@ -3,7 +3,7 @@ import { type CsvOptions, DELIMITERS, headerOf } from "./csv-options.ts";
 import { type CsvFile, decodeFile } from "./decode-file.ts";
 import { findHeader, fold, type Header, LINES_SEARCHED } from "./find-header.ts";
 import { PlainRows } from "./plain-rows.ts";
-import { fits, type Spellings, standardSpellings } from "./standard-spellings.ts";
+import { type Spellings, standardSpellings } from "./standard-spellings.ts";
 
 /** Rows that follow each other in a file, from `line` on. */
 export type Rows = { line: number; count: number } & (
@@ -108,16 +108,16 @@ export class RecordReader {
       );
     }
     this.width = all.length;
-    this.dropSpellings(all);
+    this.dropSpellings(all, cells);
     this.plain ??= PlainRows.of(header, named, all.length, this.spellings);
     return cells;
   }
 
   /** Lets each column in which this row is not standard have any text from now on. */
-  private dropSpellings(all: string[]): void {
+  private dropSpellings(all: string[], cleaned: string[]): void {
     for (const [at, place] of this.header.places.entries()) {
       const spelling = this.spellings[at];
-      if (!spelling || fits(spelling, all[place] ?? "")) continue;
+      if (!spelling || (spelling.fits(all[place] ?? "") && spelling.fits(cleaned[at] ?? ""))) continue;
       this.spellings = this.spellings.with(at, undefined);
       this.plain = undefined;
     }
