@@ -28,6 +28,11 @@ export function causesOf(error: unknown): Error[] {
   return error instanceof Error ? [error, ...causesOf(error.cause)] : [];
 }
 
+/** For code that carries on after a failure, which it must not do once the run has to stop. */
+export function throwIfFatal(error: unknown, signal: AbortSignal): void {
+  if (signal.aborted || causesOf(error).some((cause) => cause instanceof FatalError)) throw error;
+}
+
 /** For `.catch()`: yields `undefined` for errors with one of these codes and throws the rest. */
 export function ignoring(...codes: string[]): (error: unknown) => undefined {
   return (error) => {

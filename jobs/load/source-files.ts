@@ -1,7 +1,7 @@
 // The files that a template reads by their paths: which have changed or gone, and which of the table's rows each gave.
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
-import { causesOf, FatalError } from "../../config/errors.ts";
+import { throwIfFatal } from "../../config/errors.ts";
 import { ALL_TIME, joinRanges, type TimeRange, without } from "../calendar/time-range.ts";
 import type { FileGroup } from "../job-db/load-state.ts";
 import { listOfFiles } from "../sources/footers.ts";
@@ -129,8 +129,7 @@ async function rangesOf(pattern: string, paths: string[], load: Load): Promise<T
   return filledBy(script, load).then(
     (ranges) => joinRanges(ranges, MOST_RANGES),
     (error: unknown) => {
-      if (attempt.run.signal.aborted || causesOf(error).some((cause) => cause instanceof FatalError))
-        throw error;
+      throwIfFatal(error, attempt.run.signal);
       return [ALL_TIME];
     },
   );

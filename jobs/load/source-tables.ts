@@ -1,5 +1,5 @@
 // Where a load's source tables have changed, other than by a load that has recorded it.
-import { FatalError, messageOf } from "../../config/errors.ts";
+import { messageOf, throwIfFatal } from "../../config/errors.ts";
 import { padded, type TimeRange } from "../calendar/time-range.ts";
 import type { LoadState } from "../job-db/load-state.ts";
 import type { Change } from "../job-db/table-changes.ts";
@@ -40,7 +40,7 @@ export async function surveyTables(earlier: LoadState["marks"], recorded: Change
     for (const [id, { name, tests }] of sources) {
       if (id === load.table.name.id) continue;
       await survey(id, name, tests).catch((error: unknown) => {
-        if (run.signal.aborted || error instanceof FatalError) throw error;
+        throwIfFatal(error, run.signal);
         // Spark may read what DuckDB cannot. With the old mark, a later load still finds the change.
         if (earlier?.[id]) marks[id] = earlier[id];
         warnOnce(

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import { causesOf, FatalError, messageOf } from "../../../config/errors.ts";
+import { messageOf, throwIfFatal } from "../../../config/errors.ts";
 import { todayIn } from "../../calendar/dates.ts";
 import { type JobType, type Period, periodOf } from "../../calendar/period.ts";
 import type { Job } from "../../job-db/jobs.ts";
@@ -92,7 +92,7 @@ async function settle({ job, period, record }: PastPeriod, suspects: string[], r
       return void (await forgetPublication(run.database, record));
     return result && staleBy(suspects, run);
   } catch (error) {
-    if (run.signal.aborted || causesOf(error).some((cause) => cause instanceof FatalError)) throw error;
+    throwIfFatal(error, run.signal);
     run.logger.warn(`${job.tableName} ${period.date}: cannot tell whether it is stale: ${messageOf(error)}`);
     return undefined;
   }

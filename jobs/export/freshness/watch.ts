@@ -1,5 +1,5 @@
 // What a report keeps of each table that it read for its period, and how a later run tells whether that has changed.
-import { FatalError, messageOf } from "../../../config/errors.ts";
+import { messageOf, throwIfFatal } from "../../../config/errors.ts";
 import type { BoundQuery, QuerySources } from "../../engine/engine.ts";
 import type { Attempt, RunContext } from "../../job-kind/job-kind.ts";
 import { fullName, type TableName } from "../../sources/catalog.ts";
@@ -120,7 +120,7 @@ export async function checkWatches(watches: Watch[], run: RunContext) {
 
 /** The report itself is then run, and that says what is wrong. */
 function unsureAfter(error: unknown, watch: Watch, { signal, logger }: RunContext) {
-  if (signal.aborted || error instanceof FatalError) throw error;
+  throwIfFatal(error, signal);
   logger.debug(`cannot tell whether ${watch.table} has changed: ${messageOf(error)}`);
   return { verdict: "unsure", watch } as const;
 }
