@@ -84,6 +84,8 @@ function readSettings(read: SettingReader, catalogForms: CatalogForms) {
     network: {
       timeoutMs: (read.integer("NETWORK_TIMEOUT_SECONDS", 1, 3600) ?? 60) * 1000,
       retries: read.integer("NETWORK_RETRIES", 0, 20) ?? 5,
+      /** An invocation sets this to its log. */
+      onRetry: undefined as ((message: string) => unknown) | undefined,
       proxy: readProxy(read),
       /** Node trusts this file by itself; DuckDB has to be told. */
       extraCaFile: [read.text("NODE_EXTRA_CA_CERTS")].find((path) => path && existsSync(path)),

@@ -76,7 +76,7 @@ export class Postgres implements Database {
       }
     };
     const call = this.lastCall
-      .then(() => withRetries(once, { retries: this.network.retries, isTransient: isLost }))
+      .then(() => withRetries(once, { ...this.network, peer: "the job database", isTransient: isLost }))
       .catch((error: unknown) => Promise.reject(this.explain(error)));
     this.lastCall = call.catch(() => {});
     return call;

@@ -70,7 +70,12 @@ export class S3Connection {
       this.connection = await (this.connecting ??= connectionOptions(server, proxy, true));
       const once = (attempt: number) =>
         send(attempt).catch((error: unknown) => Promise.reject(asError(error)));
-      return await withRetries(once, { retries: this.network.retries, isTransient, signal });
+      return await withRetries(once, {
+        ...this.network,
+        peer: `the store, asked to ${action}`,
+        isTransient,
+        signal,
+      });
     } catch (error) {
       signal?.throwIfAborted();
       const code = codeOf(error);

@@ -1,5 +1,5 @@
 // What `daybook tables` shows.
-import { FatalError, messageOf } from "../../config/errors.ts";
+import { messageOf, throwIfFatal } from "../../config/errors.ts";
 import { storedViews } from "../job-db/stored-views.ts";
 import type { RunContext } from "../job-kind/job-kind.ts";
 import { openSession } from "../job-kind/open-session.ts";
@@ -28,7 +28,7 @@ export async function listTables(pattern: string, run: RunContext) {
       for (const name of await session.listTables(catalog))
         types.set(`${catalog.name}.${name}`, catalog.type);
     } catch (error) {
-      if (run.signal.aborted || error instanceof FatalError) throw error;
+      throwIfFatal(error, run.signal);
       problems.push(messageOf(error));
     } finally {
       await session.close();

@@ -16,5 +16,6 @@ export function newInvocation(
 ): Invocation {
   setMaxListeners(0, signal); // Every job that runs in parallel listens.
   const onNoJobs: Invocation["onNoJobs"] = async (run) => (await import("./sample.ts")).setUpSampleIfNew(run);
-  return { id: randomUUID(), now: new Date(), settings, logger, signal, onNoJobs };
+  const network = { ...settings.network, onRetry: (message: string) => logger.warn(message) };
+  return { id: randomUUID(), now: new Date(), settings: { ...settings, network }, logger, signal, onNoJobs };
 }

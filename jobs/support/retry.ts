@@ -1,10 +1,14 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import pRetry from "p-retry";
-import { codeOf } from "../../config/errors.ts";
+import { codeOf, messageOf } from "../../config/errors.ts";
 import { formatSeconds } from "./format.ts";
 
 export interface RetryPolicy {
+  /** Who is asked, for the log: "the job database". */
+  peer: string;
   retries: number;
+  /** Told of each further try. */
+  onRetry: ((message: string) => unknown) | undefined;
   isTransient: (error: unknown) => boolean;
   signal?: AbortSignal;
 }
@@ -33,14 +37,19 @@ export function timedOut(timeoutMs: number): Error {
 
 /** Repeats an action after transient faults, waiting 0.2 to 0.4 s at first and twice as long each time. */
 export function withRetries<T>(action: (attempt: number) => Promise<T>, policy: RetryPolicy): Promise<T> {
-  const { retries, isTransient, signal } = policy;
+  const { peer, retries, onRetry, isTransient, signal } = policy;
   return pRetry((attempt) => untilAborted(action(attempt), signal), {
     retries,
     minTimeout: 200,
     maxTimeout: 15_000,
     randomize: true,
     signal,
-    shouldRetry: ({ error }) => isTransient(error),
+    shouldRetry({ error, attemptNumber, retriesLeft }) {
+      if (retriesLeft === 0 || !isTransient(error)) return false;
+      const [finding] = messageOf(error).split("\n");
+      if (!signal?.aborted) onRetry?.(`${peer}: ${finding}; retrying (${attemptNumber} of ${retries})`);
+      return true;
+    },
   });
 }
 

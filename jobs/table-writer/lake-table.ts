@@ -144,7 +144,8 @@ export class LakeTable {
 
   private retried<T>(action: () => Promise<T>): Promise<T> {
     const isTransient = (error: unknown) => this.target.isConflict(error);
-    return withRetries(action, { retries: CONFLICT_RETRIES, isTransient });
+    const onRetry = (message: string) => this.attempt.run.logger.warn(message);
+    return withRetries(action, { peer: this.name.id, retries: CONFLICT_RETRIES, onRetry, isTransient });
   }
 }
 

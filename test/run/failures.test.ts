@@ -185,7 +185,11 @@ describe("a run that cannot start", () => {
       3,
       expect.stringMatching(/cannot reach the job database.*PG_HOST, PG_PORT/),
     ]);
+    expect(down.stderr.match(/WARN .*retrying.*/g)).toEqual([
+      expect.stringMatching(/the job database: .*ECONNREFUSED.*; retrying \(1 of 1\)$/),
+    ]);
     const refused = await project.run(DAY, { PG_PASSWORD: "mistyped" });
+    expect(refused.stderr).not.toContain("retrying");
     expect([refused.code, refused.stderr]).toEqual([
       2,
       expect.stringMatching(/correct PG_USER or PG_PASSWORD/),

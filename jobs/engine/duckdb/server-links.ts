@@ -50,7 +50,12 @@ export class ServerLinks {
     });
     this.links.add(link);
     try {
-      const policy = { retries: network.retries, isTransient: link.isPassing, signal: this.stop.signal };
+      const policy = {
+        ...network,
+        peer: `catalog "${link.catalog.name}"`,
+        isTransient: link.isPassing,
+        signal: this.stop.signal,
+      };
       await withRetries(() => this.run(link.attach(serverAlias(link.catalog.name))), policy);
     } catch (error) {
       this.links.delete(link);

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { messageOf } from "../../../config/errors.ts";
 import type { ObjectStore } from "../../object-store/object-store.ts";
-import { isNetworkFault, withRetries } from "../../support/retry.ts";
+import { isNetworkFault, type RetryPolicy, withRetries } from "../../support/retry.ts";
 
 const PARALLEL_FETCHES = 4;
 /** `part-<partition>-<job id>-c<file within the partition>.<codec>.parquet` */
@@ -25,7 +25,7 @@ export async function fetchParts(
   store: ObjectStore,
   keys: string[],
   folder: string,
-  options: { retries: number; signal: AbortSignal },
+  options: Pick<RetryPolicy, "retries" | "onRetry"> & { signal: AbortSignal },
 ): Promise<void> {
   const failed = new AbortController();
   const signal = AbortSignal.any([options.signal, failed.signal]);
@@ -36,7 +36,12 @@ export async function fetchParts(
       const path = join(folder, `${String(index).padStart(10, "0")}.parquet`);
       const copy = () => pipeline(store.read(key), createWriteStream(path), { signal });
       try {
-        await withRetries(copy, { retries: options.retries, isTransient: isNetworkFault, signal });
+        await withRetries(copy, {
+          ...options,
+          peer: `the store, asked for ${key}`,
+          isTransient: isNetworkFault,
+          signal,
+        });
       } catch (cause) {
         return failed.abort(
           new Error(`cannot fetch Spark's part ${store.locate(key)}: ${messageOf(cause)}`, { cause }),

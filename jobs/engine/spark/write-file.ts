@@ -78,7 +78,11 @@ async function bringParts(context: SparkContext, result: HeldResult, folder: str
   if (keys.length === 0)
     throw new Error(`Spark wrote to ${sparkPath}, but no part is there; ${remedy(context)}`);
   context.logger.debug(`Spark wrote ${result.rows} rows in ${keys.length} parts`);
-  await fetchParts(staging.store, keys, folder, { retries, signal });
+  await fetchParts(staging.store, keys, folder, {
+    retries,
+    onRetry: (message) => context.logger.warn(message),
+    signal,
+  });
   return keys.length;
 }
 

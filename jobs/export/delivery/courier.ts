@@ -72,6 +72,8 @@ export class Courier {
     };
     try {
       await withRetries(() => (lastTry = tryOnce()), {
+        ...run.settings.network,
+        peer: `destination ${name}`,
         retries: this.troubled.has(name) ? 0 : run.settings.network.retries,
         isTransient: (error) => error instanceof SendError && pending.length > 0,
         signal: run.signal,

@@ -83,7 +83,8 @@ export class OpenMeteo {
       }
     };
     const policy = {
-      retries: settings.network.retries,
+      ...settings.network,
+      peer: "Open-Meteo",
       signal,
       isTransient: (error: unknown) => error === fault && isTransient(error),
     };

@@ -16,8 +16,10 @@ const LONGEST_MESSAGE = 500;
 export async function postFailure(url: string, summary: RunSummary, runId: string, settings: Settings) {
   if (!hasFailed(summary) && summary.killed.length + summary.stale.length === 0) return;
   const body = JSON.stringify(describe(summary, runId, settings));
-  const { timeoutMs, retries } = settings.network;
+  const { timeoutMs, retries, onRetry } = settings.network;
   await withRetries(() => post(new URL(url), body, Math.min(timeoutMs, LONGEST_WAIT_MS)), {
+    peer: "the webhook",
+    onRetry,
     retries: Math.min(retries, MOST_RETRIES),
     isTransient: (error) => !(error instanceof HttpError) || error.status >= 500 || error.status === 429,
   }).catch((error: unknown) => {

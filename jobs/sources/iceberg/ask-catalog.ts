@@ -10,13 +10,19 @@ const PASSING = /^(HTTP_(408|429|50[0234])|08...|57P0.|53300|25P03)$/;
 /** One request to a catalog's server, with a deadline and retries. `request` lets go of its socket on abort. */
 export async function askCatalog<T>(
   catalog: CatalogSettings,
-  { retries, timeoutMs }: Settings["network"],
+  { retries, timeoutMs, onRetry }: Settings["network"],
   signal: AbortSignal,
   request: (ended: AbortSignal) => Promise<T>,
 ): Promise<T> {
   const attempt = () => withDeadline(timeoutMs, (ended) => untilAborted(request(ended), signal));
   try {
-    return await withRetries(attempt, { retries, isTransient, signal });
+    return await withRetries(attempt, {
+      peer: `catalog "${catalog.name}"`,
+      retries,
+      onRetry,
+      isTransient,
+      signal,
+    });
   } catch (cause) {
     signal.throwIfAborted();
     const { name, uriSetting, login } = catalog;
