@@ -9,6 +9,7 @@ import { readTemplate, type Template } from "../template/read-template.ts";
 import { renderTemplate } from "../template/render-template.ts";
 import { Marks } from "../template/source-map.ts";
 import { placeIn } from "../template/template-error.ts";
+import { mistypedVars } from "../template/typos.ts";
 import type { Watcher } from "../template/watcher.ts";
 import { atStep, type Attempt, type RunContext, warnOnce } from "./job-kind.ts";
 import type { TemplateOptions } from "./options.ts";
@@ -43,6 +44,7 @@ export async function renderJob(attempt: Rendering, options: TemplateOptions, ex
   const render = (watcher: Watcher) => renderer(template, variables, dialect, watcher);
   const mayBeMistaken = attempt.isCheck && language === "jinja2" && !options.template_language;
   const onRead = (file: Template) => {
+    if (attempt.isCheck) mistypedVars(file, Object.keys(own.vars)).forEach(warn);
     if (mayBeMistaken && /\.njk$/i.test(file.path))
       warn(`${placeIn(file)} is read as Jinja2; ${USE_NUNJUCKS}`);
   };

@@ -38,3 +38,15 @@ export function habitHint(kind: keyof typeof HABITS, name: string): string {
   const [, inJinja] = Object.entries(HABITS[kind]).find(([habit]) => habit === name) ?? [];
   return inJinja ? `; in Jinja2 write ${inJinja}, or, ${USE_NUNJUCKS}` : "";
 }
+
+/** JavaScript's operators that neither language has. */
+const IN_WORDS: Record<string, string> = {
+  "&&": '"and"',
+  "||": '"or", or ~ to join texts',
+  "!": '"not"',
+  "?": '"a if condition else b"',
+};
+
+export function operatorFinding(operator: string): string {
+  return `unexpected "${operator}"; write ${IN_WORDS[operator]}`;
+}

@@ -49,6 +49,19 @@ it("check warns of a .njk file that is read as Jinja2, unless the job asks for t
   expect(stdout).toContain('did you mean "nunjucks"');
 });
 
+it.each(["jinja2", "nunjucks"])(
+  "check warns of a mistyped key behind is defined, in %s",
+  async (template_language) => {
+    const project = await createProject({ inProcess: true });
+    const sql = "SELECT 1\n{% if vars.regoin is defined or vars.max_id is defined %}WHERE false{% endif %}";
+    await project.addJob("a", sql, { options: { template_language, vars: { region: "north", min_id: 1 } } });
+    const { stdout } = await project.run(["check"]);
+    expect(stdout.match(/warning: .*/g)).toEqual([
+      expect.stringContaining('templates/a.sql:2: vars has no "regoin"; did you mean "region"?'),
+    ]);
+  },
+);
+
 it("a load of several ranges in one query names the line within the failing one", async () => {
   const home = homeWith({
     "a.sql": "{# a\n#}-- b\nSELECT 1,\n{% if start_utc > '2025-02' %}\n nope\n{% else %}\n2{% endif %}",

@@ -33,6 +33,16 @@ it.each([
   ["{{ 2.5 | round }} {{ 4 / 2 }}", "3 2"],
   ["{% set n = 0 %}{% for r in day_ranges %}{% set n = n + 1 %}{% endfor %}{{ n }}", "2"],
   ["{{ range.constructor('return typeof process')() }}", "object"],
+  ["{% set s = 'n=' ~ vars.nothing %}{{ s if vars.nothing else 'n is null' }}", "n is null"],
+  [
+    "{{ 'n=' ~ vars.nothing | sql_literal ~ ' is null ' ~ (+1 + -2.5) ~ {a: 'N' ~ 'aN', b: 'NaN'}.a }}",
+    "n=NULL is null -1.5NaN",
+  ],
+  ["{% for x in vars.xs if vars.x or job_type %}{{ x }}{% endfor %}", "ab"],
+  [
+    "{{ vars.lanes | sort(attribute='id', reverse=true) | join('!', 'id') | replace(r/[!:]/, '&&') }}",
+    "2&&1",
+  ],
   ["{{ vars.name }}", "O'Neil <&>"],
   [
     "{{ vars.name | sql_literal }} {{ null | sql_literal }} {{ -2.5 | sql_literal }}",
@@ -109,6 +119,17 @@ it.each([
   ["{% macro m(x) %}{{ x | upper }}{% endmacro %}\n{{ m() }}", "{{ x | upper }} uses an undefined value"],
   ["{{ vars.xs[5] }}", "{{ vars.xs[5] }} uses an undefined value"],
   ["{{ vars.nothing }}", "{{ vars.nothing }} is null; for SQL's NULL, add | sql_literal"],
+  ["{{ 'm=' ~ vars.nothing }}", "{{ 'm=' ~ vars.nothing }} would print the null"],
+  ["{{ vars['nothing'] + 'm' }}", "{{ vars['nothing'] + 'm' }} would print the null"],
+  ["IS null {% set m = ['m' ~ vars.nothing, 1] %}{{ m[0] }}", "{{ m[0] }} would print the null"],
+  ["{{ 'm=' ~ ('%02d' % 3) }}", "{{ 'm=' ~ ('%02d' % 3) }} would print NaN"],
+  ["{{ 'm=' ~ (1 / 0) }}", "{{ 'm=' ~ (1 / 0) }} would print the Infinity"],
+  ["{{ 'm' ~ period_filter }}", "{{ 'm' ~ period_filter }} would print the function"],
+  ["{{ 'x' ~ vars }}", "{{ 'x' ~ vars }} would print [object Object]"],
+  ["{{ vars.lanes | join(',') }}", "{{ vars.lanes | join(',') }} would print [object Object]"],
+  ["{{ vars.lanes | join(',', 'idd') }}", 'join: item 1 has no "idd"; did you mean "id"?'],
+  ["{{ [1, null] | join(',') }}", "join: item 2 is null"],
+  ["{{ [1, null] }}", "{{ [1, null] }} holds a null"],
   ["{{ 0 / 0 }}", "{{ 0 / 0 }} is NaN"],
   ["{{ period_filter }}", "{{ period_filter }} is a function; call it with ()"],
   ["{{ vars }}", "{{ vars }} would print [object Object]"],
@@ -147,8 +168,55 @@ it("warns of a likely typo in a condition, and of a loop over a missing list", (
   expect([...new Set(warnings)]).toEqual([
     'sql/a.njk:1: unknown variable "job_typ"; did you mean "job_type"?',
     'sql/a.njk:2: unknown variable "True"; did you mean "true"?',
+    'sql/a.njk:2: vars has no "nam"; did you mean "name"?',
     expect.stringContaining('sql/a.njk:2: vars has no "ids"'),
   ]);
+});
+
+function warningsOf(source, renderer) {
+  const warnings = new Set();
+  render(source, {}, { renderer, warn: (warning) => warnings.add(warning) });
+  return [...warnings];
+}
+
+it.each([
+  ["{% if vars.nmae %}{% endif %}", "name"],
+  ["{% if vars.names %}{% endif %}", "name"],
+  ["{% if vars['Name'] %}{% endif %}", "name"],
+  ["{% if name %}{% endif %}", "vars.name"],
+  ["{% set n = vars.nmae %}{% if n %}{% endif %}", "name"],
+  ["{{ day_ranges | selectattr('dya') | length }}", "day"],
+  [
+    "{% if vars.region or vars.to %}{% endif %}{% for l in vars.lanes %}{{ 1 if l.on }}{% endfor %}",
+    undefined,
+  ],
+])("tells a mistyped key from an optional one in %j", (source, meant) => {
+  expect(warningsOf(source)).toEqual(meant ? [expect.stringContaining(`did you mean "${meant}"?`)] : []);
+});
+
+it.each([
+  "{{ vars.lanes | selectattr('id', 'equalto', 1) | length }}",
+  "{{ vars.lanes | rejectattr('id', 'odd') | length }}",
+  "{{ vars.lanes | join(',', attribute='id') }}",
+  "{{ 2.55 | round(precision=1) }}",
+  "{% for r in vars.lanes if r.id > 1 %}{% endfor %}",
+  "{{ vars.xs[1:] }}",
+  "{{ vars.xs | map('upper') }}",
+  "{% for k, v in vars.items() %}{% endfor %}",
+  "{% set ns = namespace(n=1) %}",
+  "{% with a = 1 %}{% endwith %}",
+])("refuses Jinja2's %j and names the option", (source) => {
+  expect(() => render(source)).toThrow(/^sql\/a.njk:1: .*set options.template_language to "jinja2"$/);
+});
+
+it.each([
+  ["a && b", 'unexpected "&&"; write "and"'],
+  ["a || b", 'unexpected "||"; write "or"'],
+  ["!a", 'unexpected "!"; write "not"'],
+  ["a ? b : c", 'unexpected "?"; write "a if condition else b"'],
+])("gives the words for %j in both languages", (condition, message) => {
+  for (const renderer of [renderNunjucks, renderTemplate])
+    expect(() => render(`{% if ${condition} %}{% endif %}`, {}, { renderer })).toThrow(`:1: ${message}`);
 });
 
 describe("other files", () => {
@@ -210,12 +278,29 @@ describe("a Jinja2 template", () => {
     ["{{ job_type in [1, 2] }}", "False", 1],
     ["{{ job_type == '1' and job_type | int == 1 and job_type in [1, '1'] }}", "True", 0],
     ["{% set n = 0 %}{% for x in [7] %}{% set n = n + 1 %}{% endfor %}{{ n }}", "0", 1],
+    [
+      "{% set f = 0 %}{% for i in [1, 2] %}{% if i == 2 %}{% set f = 1 %}{% endif %}{% endfor %}{{ f }}",
+      "0",
+      1,
+    ],
+    [
+      "{% for i in [1] %}{% for j in [1] %}{% set f %}a{% endset %}{% endfor %}{% endfor %}{{ f is defined }}",
+      "False",
+      1,
+    ],
+    ["{% set f = 0 %}{% for i in [1, 2] %}{{ f }}{% set f = i %}{{ f }}{% endfor %}", "0102", 0],
+    ["{% for i in [1] %}{% set f = 1 %}{% endfor %}{% set f = 2 %}{{ f }}", "2", 0],
+    ["{% for i in [1] %}{% set f = 1 %}{% endfor %}{% for f in [2] %}{{ f }}{% endfor %}", "2", 0],
     ["{% for n in [7] %}{% set n = n + 1 %}{{ n }}{% endfor %}", "8", 0],
   ])("keeps its meaning in %j, with a warning where Nunjucks differs", (source, text, count) => {
     const warnings = [];
     const warn = (warning) => warnings.push(warning);
     expect(render(source, {}, { renderer: renderTemplate, warn })).toBe(text);
     expect(warnings).toEqual(Array(count).fill(expect.stringMatching(/^sql\/a.njk:1: .*template_language/)));
+  });
+
+  it("is told that a bare name is in vars", () => {
+    expect(() => warningsOf("{% if name %}{% endif %}", renderTemplate)).toThrow('did you mean "vars.name"?');
   });
 
   it("may still write elseif", () => {

@@ -33,6 +33,8 @@ const CASES = {
   no_table: ["SELECT count(*) AS trips\nFROM nowhere.gold.trips", "@"],
   spark_no_table: ["SELECT 1\nFROM nowhere.gold.trips", "@:4", "spark"],
   spark_refusal: ["-- a note\nSET spark.sql.shuffle.partitions = 1;\nSELECT 1 a\nb c", "@:6", "spark"],
+  spark_no_column: ["SELECT nope FROM (SELECT 1 AS a) t", "@", "spark"],
+  spark_not_grouped: ["SELECT a, count(*) AS n FROM (SELECT 1 AS a, 2 AS b) t GROUP BY b", "@", "spark"],
   spark_translated: ["SELECT\n\n raise_error('no') AS x", "@", "spark"],
   in_view: [
     "CREATE TEMP VIEW v AS SELECT x::INT AS x FROM (VALUES ('a')) t(x);\nSELECT 1 AS a,\n x+x+x+x+x+x+x+x+x+x+x+x+x+x+x+x+x+x+x+x+x+x AS b\nFROM v",

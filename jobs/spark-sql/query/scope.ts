@@ -1,4 +1,5 @@
 import { didYouMean } from "../../../config/suggest.ts";
+import { SqlError } from "../../sql/probe.ts";
 import { quoteName } from "../../sql/quote.ts";
 import { fieldOf } from "../functions/collections.ts";
 import { argumentAs, type CallSite } from "../functions/define.ts";
@@ -75,7 +76,10 @@ export function lookUp(
     const visible = all.filter((column) => !column.isHidden);
     const [first, ...others] = visible.length > 0 || at === 0 ? visible : all;
     if (others.some(({ value }) => value.sql !== first?.value.sql)) {
-      throw new Error(`The column "${parts.join(".")}" is ambiguous; put its table's alias before it.`);
+      throw new SqlError(
+        `The column "${parts.join(".")}" is ambiguous; put its table's alias before it.`,
+        "Binder",
+      );
     }
     if (first) return { value: first.value, fields: parts.slice(at + 1) };
   }
@@ -91,8 +95,9 @@ export function resolve(scope: Scope, parts: string[]): Value | undefined {
       : (lookUp(scope.preferred, parts) ?? lookUp(scope.fallback, parts));
   if (found) return found.fields.reduce(fieldOf, found.value);
   if (column)
-    throw new Error(
+    throw new SqlError(
       `The column "${parts.join(".")}" is neither in GROUP BY nor inside an aggregate; put it in one.`,
+      "Binder",
     );
   return scope.outer && resolve(scope.outer, parts);
 }
@@ -101,7 +106,10 @@ export function unknownColumn(scope: Scope, parts: string[]): never {
   const names = scope.columns.map(({ name, qualifier }) =>
     parts.length > 1 ? `${qualifier?.at(-1)}.${name}` : name,
   );
-  throw new Error(`Unknown column "${parts.join(".")}"${didYouMean(parts.join("."), new Set(names))}`);
+  throw new SqlError(
+    `Unknown column "${parts.join(".")}"${didYouMean(parts.join("."), new Set(names))}`,
+    "Binder",
+  );
 }
 
 const referenceTo = (sql: string, { type, zoned }: Value): Value =>

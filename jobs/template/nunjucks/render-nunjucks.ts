@@ -1,11 +1,13 @@
 import nunjucks from "nunjucks";
 import type { Dialect } from "../../../config/compat.ts";
 import { messageOf } from "../../../config/errors.ts";
+import { didYouMean } from "../../../config/suggest.ts";
 import { sqlLiteral } from "../library/library.ts";
 import { checkCharacters, checkItems, resetSteps, spendSteps } from "../limits.ts";
 import { readIncluded, type Template, TemplateNotFoundError } from "../read-template.ts";
 import { TemplateError } from "../template-error.ts";
 import type { Watcher } from "../watcher.ts";
+import { checkArguments, checkTags, jinjaHint } from "./jinja-habits.ts";
 import { type Piece, sourceOf, splitTags, unclosedBlock } from "./split-tags.ts";
 import { isPlainObject, Tracker, TRACKER, withoutWrappers } from "./tracker.ts";
 import { lazyVariables, valueOf } from "./variables.ts";
@@ -33,7 +35,7 @@ export function renderNunjucks(
 }
 
 /** These filters are how a template deals with an undefined value. Most others would make it an empty text. */
-const TAKE_UNDEFINED = ["default", "d", "int", "float"];
+const TAKE_UNDEFINED = ["default", "d", "int", "float", TRACKER];
 
 class SqlEnvironment extends nunjucks.Environment {
   constructor(
@@ -44,6 +46,7 @@ class SqlEnvironment extends nunjucks.Environment {
     // With `dev`, an error keeps its cause.
     super(files, { autoescape: false, throwOnUndefined: true, dev: true });
     this.addGlobal(TRACKER, tracker);
+    this.addFilter(TRACKER, (value: unknown) => tracker.noteOperand(value));
     const range = this.getGlobal("range") as (...bounds: unknown[]) => number[];
     this.addGlobal("range", (...bounds: unknown[]) => {
       if (bounds.includes(undefined)) tracker.refuseUndefined();
@@ -68,8 +71,28 @@ class SqlEnvironment extends nunjucks.Environment {
     if (TAKE_UNDEFINED.includes(name)) return filter;
     return function (this: unknown, ...args: unknown[]): unknown {
       if (args.flat().includes(undefined) && !tracker.allowsMissing()) tracker.refuseUndefined();
+      checkArguments(name, args);
+      if (name === "join") checkJoined(args);
       return filter.apply(this, args);
     };
+  }
+}
+
+/** `join` would print nothing for a null, or for an item that lacks the key. */
+function checkJoined([items, , key]: unknown[]): void {
+  if (!Array.isArray(items)) return;
+  const name = typeof key === "string" || typeof key === "number" ? key : "";
+  for (const [index, item] of items.entries()) {
+    const fields = Object(item) as Record<string, unknown>;
+    const value: unknown = name ? fields[name] : item;
+    if (name && value === undefined)
+      throw new Error(
+        `join: item ${index + 1} has no "${name}"${didYouMean(String(name), Object.keys(fields))}`,
+      );
+    if (value === null)
+      throw new Error(
+        `join: item ${index + 1} is null; leave it out, or print each item in a loop with | sql_literal`,
+      );
   }
 }
 
@@ -115,6 +138,7 @@ class Files implements nunjucks.ILoader {
     if (!template) throw new Error(`template "${path}" not found`);
     this.watcher.onRead?.(template);
     const pieces = splitTags(template);
+    checkTags(pieces, template);
     checkSyntax(pieces, template);
     return { src: this.tracker.instrument(pieces, template), path, noCache: false };
   }
@@ -136,6 +160,6 @@ function checkSyntax(pieces: Piece[], template: Template): void {
         `this block is never closed; end it with {% end${open.name} %}`,
       );
     const finding = messageOf(withoutWrappers(error)).replace(/^(parse|compile)\w*: /, "");
-    throw new TemplateError(template, line, finding, { cause: error });
+    throw new TemplateError(template, line, finding + jinjaHint(finding), { cause: error });
   }
 }

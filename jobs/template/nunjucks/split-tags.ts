@@ -98,6 +98,34 @@ export function sourceOf(piece: Piece): string {
   return piece.kind === "tag" ? piece.opener + piece.code + piece.closer : piece.source;
 }
 
+const LITERALS = new RegExp(`(?:(?!r)|\\b)(?:${LITERAL.source})`, "g");
+
+/** A tag's code with its strings and regular expressions emptied. */
+export function bareCode({ code }: Tag): string {
+  return code.replace(LITERALS, "''");
+}
+
+const TOKENS = new RegExp(`(?:${LITERAL.source})[gimy]*|[^\\s()[\\]{}%*+~/#,:|.<>=!'"-]+|\\S`, "g");
+const NOT_A_VALUE = /^([([{%*+~/#,:|.<>=!-]|and|or|not|if|else|in|is)$/;
+
+/** Passes what stands on each side of a `~` or `+` through a filter: `a.b ~ c` becomes `a.b | f ~ c | f`. */
+export function filterOperands(code: string, filter: string): string {
+  /** For each open bracket, whether a right-hand side has begun and not yet ended. */
+  const isRightSide = [false];
+  let [previous, afterValue] = ["", false];
+  const filtered = code.replace(TOKENS, (token) => {
+    const [endsValue, joins] = [afterValue && !".([|".includes(token), "~+".includes(token)];
+    const endsOperand = endsValue && (isRightSide.pop() || joins);
+    if (endsValue) isRightSide.push(joins);
+    if ("([{".includes(token)) isRightSide.push(false);
+    if (")]}".includes(token)) isRightSide.pop();
+    afterValue = previous === "." || !NOT_A_VALUE.test(token);
+    previous = token;
+    return endsOperand ? ` | ${filter} ${token}` : token;
+  });
+  return isRightSide.pop() ? `${filtered} | ${filter} ` : filtered;
+}
+
 /** The innermost block that has no end tag. */
 export function unclosedBlock(pieces: Piece[]): Tag | undefined {
   const open: Tag[] = [];

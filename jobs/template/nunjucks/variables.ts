@@ -2,6 +2,8 @@ import nunjucks from "nunjucks";
 import { didYouMean } from "../../../config/suggest.ts";
 import type { Value } from "../python/values.ts";
 import { toCallable, toValue } from "../runtime/render.ts";
+import { isLikelyTypo } from "../typos.ts";
+import { hasNamedArguments } from "./jinja-habits.ts";
 
 /** A variable or key that a template looked for, and that does not exist. */
 export interface Missing {
@@ -31,24 +33,28 @@ export function lazyVariables(given: Record<string, unknown>, listener: Listener
     if (Array.isArray(value)) return value.map((item, index) => copy(item, `${path}[${index}]`));
     if (typeof value !== "object" || value === null) return value;
     const entries = Object.entries(value).map(([key, item]) => [key, copy(item, `${path}.${key}`)] as const);
+    for (const [key] of entries) listener.noteText(key);
     return new Proxy(Object.fromEntries(entries), {
       get(object, name) {
         if (typeof name === "string" && !(name in object)) {
-          const hint = didYouMean(name, Object.keys(object)) || "; if it is optional, use | default(…)";
-          listener.noteMissing({ name, finding: `${path} has no "${name}"${hint}` });
+          const keys = Object.keys(object);
+          const hint = didYouMean(name, keys) || "; if it is optional, use | default(…)";
+          listener.noteMissing({
+            name,
+            finding: `${path} has no "${name}"${hint}`,
+            isLikelyTypo: isLikelyTypo(name, keys),
+          });
         }
         return Reflect.get(object, name) as unknown;
       },
     });
   }
 
-  /** Nunjucks passes named arguments as a last object with the key `__keywords`. */
   function withNamedArguments(call: () => unknown, name: string) {
     const callable = toCallable(call, name);
     const checked = (arg: unknown) => (arg === undefined ? listener.refuseUndefined() : valueOf(arg, name));
     return (...args: unknown[]) => {
-      const hasNamed = Object.hasOwn(Object(args.at(-1)) as object, "__keywords");
-      const named = Object.entries(hasNamed ? (args.pop() as object) : {}).filter(
+      const named = Object.entries(hasNamedArguments(args) ? (args.pop() as object) : {}).filter(
         ([key]) => key !== "__keywords",
       );
       return callable.call(args.map(checked), new Map(named.map(([key, arg]) => [key, checked(arg)])));
@@ -64,7 +70,9 @@ export function lazyVariables(given: Record<string, unknown>, listener: Listener
       }
       // Nunjucks has no such constant, so `x === undefined` works by looking up a name that nobody has set.
       if (name === "undefined") return undefined;
-      const hint = didYouMean(name, [...Object.keys(given), ...CONSTANTS]);
+      const hint = Object.hasOwn(Object(given.vars) as object, name)
+        ? `; did you mean "vars.${name}"?`
+        : didYouMean(name, [...Object.keys(given), ...CONSTANTS]);
       const finding = `unknown variable "${name}"${hint || "; set it first, or use | default(…)"}`;
       return void listener.noteMissing({ name, finding, isLikelyTypo: hint !== "" });
     },

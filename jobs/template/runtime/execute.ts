@@ -8,7 +8,7 @@ import { runImport, runInclude } from "./imports.ts";
 import { extend, runBlock } from "./inheritance.ts";
 import { runLoop } from "./loop.ts";
 import { Macro } from "./macro.ts";
-import { warnOfLostCounter } from "./pitfalls.ts";
+import { noteSetInLoop } from "./pitfalls.ts";
 import type { Scope } from "./scope.ts";
 
 /** Jinja2 would print these even after `extends`, ahead of the layout. */
@@ -54,9 +54,10 @@ function perform(node: Statement, scope: Scope): string | void {
     case "For":
       return runLoop(node, evaluate(node.items, scope), scope);
     case "Set":
-      warnOfLostCounter(node, scope);
+      noteSetInLoop(node, scope);
       return assign(node.target, evaluate(node.value, scope), scope);
     case "Capture": {
+      noteSetInLoop(node, scope);
       const inner = scope.inner(node.body);
       const value = node.filters.reduce<Value>(
         (input, { name, args }) =>

@@ -14,14 +14,17 @@ export function runLoop(node: For, items: Value, scope: Scope, depth = 0): strin
     return scope.context.render.nested(() => runLoop(node, children, scope, depth + 1));
   });
   let text = "";
+  const lost = new Map<string, number>();
   for (let item; (item = loop.advance()) !== undefined;) {
     const turn = scope.inner(node.body);
-    turn.isLoopTurn = true;
+    turn.setInTurn = lost;
     assign(node.target, item, turn);
     if (node.recursive || namesIn(node.body).read.has("loop")) turn.set("loop", loop);
     text += scope.context.execute(node.body, turn);
     checkCharacters(text.length);
+    for (const [name, line] of turn.lost ?? []) if (!turn.owns(name)) lost.set(name, line);
   }
+  if (depth === 0 && lost.size > 0) scope.lost = new Map([...(scope.lost ?? []), ...lost]);
   return node.else_ && loop.isEmpty() ? scope.context.execute(node.else_, scope.inner(node.else_)) : text;
 }
 

@@ -1,6 +1,7 @@
 // Valid Jinja2 that does not do what it does in Nunjucks, and seldom what its author meant.
 import { USE_NUNJUCKS } from "../nunjucks-habits.ts";
 import type { Value } from "../python/values.ts";
+import { assignedBy } from "../syntax/names.ts";
 import type { Statement } from "../syntax/tree.ts";
 import { placeIn } from "../template-error.ts";
 import type { Scope } from "./scope.ts";
@@ -25,18 +26,23 @@ export function warnOfTextAndNumber(
     );
 }
 
-/** `{% set n = n + 1 %}` in a loop starts from the same `n` in every turn. */
-export function warnOfLostCounter(
-  { target, value, lineno }: Statement & { typename: "Set" },
-  scope: Scope,
-): void {
-  if (!scope.isLoopTurn || target.typename !== "Symbol" || scope.owns(target.value)) return;
-  if (value.typename === "Binary" && value.left.typename === "Symbol" && value.left.value === target.value)
-    warn(
-      `in Jinja2, "${target.value}" loses this value when the loop's turn ends; keep it in a namespace()`,
-      lineno,
-      scope,
-    );
+/** A `set` in a loop lasts for one turn. That is a slip if the name is read after the loop, or is a counter. */
+export function noteSetInLoop(node: Statement & { typename: "Set" | "Capture" }, scope: Scope): void {
+  if (!scope.setInTurn || !node.target) return;
+  const left = node.typename === "Set" && node.value.typename === "Binary" ? node.value.left : undefined;
+  for (const name of assignedBy(node.target).filter((each) => !scope.owns(each))) {
+    // `{% set n = n + 1 %}` starts from the same `n` in every turn.
+    if (left?.typename === "Symbol" && left.value === name) warnOfLostValue(name, node.lineno, scope);
+    else scope.setInTurn.set(name, node.lineno);
+  }
+}
+
+export function warnOfLostValue(name: string, line: number, scope: Scope): void {
+  warn(
+    `in Jinja2, "${name}" loses this value when the loop's turn ends; keep it in a namespace()`,
+    line,
+    scope,
+  );
 }
 
 function warn(finding: string, line: number, { template, context }: Scope): void {

@@ -1,10 +1,12 @@
 import { didYouMean } from "../../../config/suggest.ts";
 import { GLOBAL_NAMES, globalFunction } from "../library/globals.ts";
 import { habitHint } from "../nunjucks-habits.ts";
+import { Dict } from "../python/dict.ts";
 import { Undefined, type Value } from "../python/values.ts";
 import type { Template } from "../read-template.ts";
 import { namesIn } from "../syntax/names.ts";
 import type { Block, Body } from "../syntax/tree.ts";
+import { warnOfLostValue } from "./pitfalls.ts";
 import type { Render } from "./render.ts";
 
 /** What a template shares with its blocks and with the templates that it extends. */
@@ -26,7 +28,10 @@ export class Scope {
   private readonly values = new Map<string, Value>();
   /** True for a template's outermost scope, whose assignments are also stored in the context. */
   isTopLevel = false;
-  isLoopTurn = false;
+  /** In a loop's turn: the outer names that the loop has set, each with the line that did so. */
+  setInTurn: Map<string, number> | undefined;
+  /** The same for the loops that have ended in this scope. Reading such a name gives its old value. */
+  lost: Map<string, number> | undefined;
   /** The parent template, once `{% extends %}` has run. */
   layout: { template: Template; line: number } | undefined;
 
@@ -43,6 +48,7 @@ export class Scope {
 
   set(name: string, value: Value, exported = true): void {
     this.values.set(name, value);
+    this.lost?.delete(name);
     if (!this.isTopLevel) return;
     this.context.values.set(name, value);
     this.context.exported[exported && !name.startsWith("_") ? "add" : "delete"](name);
@@ -63,6 +69,8 @@ export class Scope {
   }
 
   private find(name: string): Value | undefined {
+    const lostAt = this.lost?.get(name);
+    if (lostAt) warnOfLostValue(name, lostAt, this);
     if (this.values.has(name)) return this.values.get(name);
     // In Jinja2, a later assignment hides the variable of that name from the start of its scope.
     if (this.body && namesIn(this.body).assignedFirst.has(name) && !this.parent?.mentions(name)) {
@@ -82,6 +90,9 @@ export class Scope {
 
   private explain(name: string): string {
     const variables = this.context.render.variables.names();
+    const vars = this.context.render.variables.get("vars");
+    if (this.context.seesVariables && vars instanceof Dict && vars.get(name) !== undefined)
+      return `unknown variable "${name}"; did you mean "vars.${name}"?`;
     const hint =
       !this.context.seesVariables && variables.includes(name)
         ? '; pass it as an argument, or add "with context" to the import'

@@ -72,7 +72,7 @@ function ownParts(node: AnyNode): [AnyNode[], string[]] {
   }
 }
 
-function assignedBy(target: Expression): string[] {
+export function assignedBy(target: Expression): string[] {
   if (target.typename === "Tuple") return target.children.flatMap(assignedBy);
   return target.typename === "Symbol" ? [target.value] : [];
 }

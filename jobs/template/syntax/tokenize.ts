@@ -1,5 +1,5 @@
 import { LIMITS, TOO_DEEP } from "../limits.ts";
-import { habitHint } from "../nunjucks-habits.ts";
+import { habitHint, operatorFinding } from "../nunjucks-habits.ts";
 import { SPACE, strip } from "../python/text.ts";
 import type { Template } from "../read-template.ts";
 import { TemplateError } from "../template-error.ts";
@@ -30,6 +30,7 @@ const RAW_REST = new RegExp(`([^]*?)\\{%([-+]?)${GAP}*endraw${GAP}*([-+]?)%\\}`,
 const TAG_START = /\{([{%])([-+]?)/y;
 const TAG_END = { block: new RegExp(`(?::${GAP}*)?([-+]?)%\\}`, "y"), variable: /(-?)\}\}/y };
 const STRICT_EQUALITY = /[=!]==/y;
+const JAVASCRIPT_LOGIC = /&&|\|\||!(?!=)|\?/y;
 const GAPS = new RegExp(`${GAP}+`, "y");
 const IN_TAG = [
   ["float", new RegExp(`(?<!\\.)${DIGITS}(?:(?:\\.${DIGITS})?e[+-]?${DIGITS}|\\.${DIGITS})`, "iy")],
@@ -85,6 +86,8 @@ export function tokenize(template: Template): Token[] {
         tokens.push({ type: `${kind}-end`, value: "", lineno: line });
         return end[1];
       }
+      const [logic] = take(JAVASCRIPT_LOGIC) ?? [];
+      if (logic) fail(operatorFinding(logic) + (line > opened ? `, or close the tag on line ${opened}` : ""));
       const token = readToken() ?? failInTag(kind === "block" ? "%}" : "}}", opened);
       if (token.type === "operator") braces += Number(token.value === "{") - Number(token.value === "}");
       if (token.type === "operator")
