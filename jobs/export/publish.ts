@@ -131,7 +131,12 @@ export class Publication {
 
   /** Lists the old names and the new in `_PENDING`, before anything of the new exists. */
   private async announce(names: string[]): Promise<void> {
-    const { own, pending } = await this.list();
+    const { all, own, pending } = await this.list();
+    const saved = this.standing && names.find((name) => all.includes(name) && !own.includes(name));
+    if (saved && !pending?.includes(saved))
+      throw new Error(
+        `${this.locate(saved)} is not Daybook's, and the report now needs that name; rename or move the file`,
+      );
     await this.discardUnfinished(pending ?? []);
     this.pending = pending && !this.standing ? "needed" : "spare";
     await writePending(this.place, this.output.folder, [...own, ...names]);

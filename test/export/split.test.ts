@@ -210,3 +210,13 @@ it("shows the names in a dry run, and finds a wrong column in a check", async ()
   const { code, stdout, stderr } = await project.run(["check"]);
   expect([code, stdout + stderr]).toEqual([1, expect.stringMatching(/"regoin".*did you mean.*region/i)]);
 });
+
+it("fails rather than replace a person's file that has a new key's name", async () => {
+  const project = await salesProject(regions("north"));
+  await project.succeed(DAY);
+  project.write(`mirror/${FOLDER}/sales_notes.csv`, "mine");
+  project.setSql(regions("north", "notes"));
+  const { code, stderr } = await project.run(DAY);
+  expect([code, stderr]).toEqual([1, expect.stringContaining("sales_notes.csv is not Daybook's")]);
+  expect([project.text("sales_notes.csv"), project.marker().files.length]).toEqual(["mine", 1]);
+});
