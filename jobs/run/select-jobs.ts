@@ -20,10 +20,16 @@ export function jobsNamed(names: readonly string[], jobs: Job[], what: string): 
   throw Object.assign(new UsageError(`there is no ${what} named "${unknown}"${hint}`), { code: NO_SUCH_JOB });
 }
 
-/** The job with this id, or else all with this name. */
+/** The job with this id, or all with this name. Where `2` could be either, `id:2` and `name:2` say which. */
 export function jobsWith(idOrName: string, jobs: Job[]): Job[] {
-  const job = jobs.find(({ id }) => id === idOrName);
-  return job ? [job] : jobsNamed([idOrName], jobs, "job");
+  const job = jobs.find(({ id }) => id === idOrName || `id:${id}` === idOrName);
+  const named = jobs.filter((each) => hasName(each, idOrName));
+  if (!job) return named.length > 0 ? named : jobsNamed([idOrName.replace(/^name:/, "")], jobs, "job");
+  const other = named.find((each) => each !== job);
+  if (!other) return [job];
+  throw new UsageError(
+    `"${idOrName}" is both the id of ${jobName(job)} and the name of job ${other.id}; write id:${job.id} or name:${idOrName}`,
+  );
 }
 
 /** The one job with this id or name. */

@@ -38,3 +38,20 @@ it("completes job names without the database, and Bash gets them as plain words"
   );
   expect(project.files(".")).not.toContain("x");
 });
+
+it.each(['"', "'"])(
+  "completes a name after an opening %s so that Bash reads it back whole",
+  async (quote) => {
+    const project = await createProject({ inProcess: true });
+    const name = 'Doanh thu Hà Nội\'s "$x" `y`! z';
+    await project.addJob(name, undefined, { sql_path: "a.sql" });
+    await project.succeed(["jobs", "list"]);
+    const { stdout: script } = await project.succeed(["completion", "bash"]);
+    const tab = `daybook() { "$NODE" "$MAIN" "$@"; }; ${script}
+    COMP_WORDS=(daybook preview "$QUOTE"Do); COMP_CWORD=2; _daybook; eval "printf %s $QUOTE$COMPREPLY$QUOTE"`;
+    const env = { ...project.env, NODE: process.execPath, MAIN, QUOTE: quote };
+    expect(execFileSync("bash", ["--norc", "-c", tab], { cwd: project.home, env, encoding: "utf8" })).toBe(
+      name,
+    );
+  },
+);

@@ -64,6 +64,9 @@ it("refuses a wrong edit when it is entered, and changes nothing", async () => {
     ["set child options.formt=csv", /did you mean "format"/],
     ["set child options.format=parquet options.csv.header=false", /options.csv has no effect/],
     ["set child options.checks.3.min=1", /options.checks must be a list/],
+    ["set child options.retention_dayz=", /did you mean "retention_days"/],
+    ["set child options.csv.delimitr=", /did you mean "delimiter"/],
+    ["set child is_active=", /child: is_active cannot be left empty/],
     ["set child format=csv", /no column "format".*options.format/],
     ["set child description", /is not key=value/],
     ["set child id=9", /filled in by the database/],
@@ -150,4 +153,38 @@ it("shows a job's defaults, what it reads and where it writes, and no secret", a
     defaults: { strategy: "merge", catalog: "lake", lookback_hours: 48 },
     writes: ["lake.gold.trips"],
   });
+});
+
+it("shows a null option as a value, and warns when there is nothing to remove", async () => {
+  const project = await twoJobs();
+  const set = (change) => project.jobs("set", "child", change);
+  expect((await set("options.vars.b=null")).stdout).toBe(
+    "Changed job 2, child:\n  options.vars.b: (none) -> null\n",
+  );
+  expect((await project.jobs("show", "child")).stdout).toMatch(/options.vars.b +null/);
+  expect((await set("options.vars.bb=")).stderr).toContain('options.vars.bb is not set; did you mean "b"');
+  expect((await set("options.format=")).stdout).toContain("like that already");
+  expect((await set("options.vars.b=")).stdout).toContain("options.vars.b: null -> (none)");
+  expect((await set("options.vars.c={}")).stdout).toContain("options.vars.c: (none) -> {}");
+});
+
+it("asks which is meant when a word is one job's id and another's name", async () => {
+  const project = await twoJobs();
+  await project.addJob("2", "SELECT 'named' AS n");
+  const before = await project.rows();
+  for (const command of [
+    "jobs remove 2 --yes",
+    "jobs set 2 description=x",
+    "jobs disable 2",
+    "jobs show 2",
+    "render 2",
+    "preview 2",
+  ])
+    expect(await project.run(command.split(" ")), command).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining("write id:2 or name:2"),
+    });
+  expect(await project.rows()).toEqual(before);
+  expect((await project.succeed(["render", "name:2"])).stdout).toContain("named");
+  expect((await project.jobs("remove", "id:2", "--yes")).stdout).toBe("Removed job 2, child.\n");
 });

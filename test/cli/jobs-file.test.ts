@@ -125,7 +125,7 @@ it("applies a file written by hand: defaults for what it leaves out, but a user'
   const project = await usedProject();
   const file = `jobs:
   - { table_name: a, job_type: week, depends_on: 007, cost_centre: 1e3, budget: 1.50 }
-  - { table_name: 007, job_type: 2, sql_path: a.sql }
+  - { table_name: 007, job_type: 1, sql_path: a.sql }
   - { table_name: no, job_type: month, sql_path: a.sql }`;
   const before = await project.rows();
   const { stdout } = await project.apply(file, "--prune", "--dry-run");
@@ -143,7 +143,7 @@ it("applies a file written by hand: defaults for what it leaves out, but a user'
       "SELECT id, job_type, description, depends_on, options, cost_centre, budget, team FROM etl_job ORDER BY id",
     ),
   ).toMatchObject([
-    { id: 1, job_type: 2, description: null, cost_centre: "007", team: null },
+    { id: 1, job_type: 1, description: null, cost_centre: "007", team: null },
     { id: 3, depends_on: null, options: null },
     { id: 4, depends_on: ["007"], cost_centre: "1e3", budget: "1.50", team: "finance" },
   ]);
@@ -160,7 +160,9 @@ it("changes nothing if any part of a file is wrong, or the database refuses its 
     ["jobs:", /has no list/],
     ["jobs: []", /would remove 3 of the 3 job.*--yes/],
     [`${fine}- table_name: a`, /lacks a table_name or a job_type in job 2/],
-    [`${fine}---\n${fine}`, /not valid YAML/],
+    [`${fine}---\n${fine}`, /second document starts at line 3; remove the "---"/],
+    [second("is_active: "), /a: is_active cannot be left empty/],
+    [`${fine}- {table_name: , job_type: day}`, /entry 2: table_name cannot be left empty/],
     [second("kind: a, kind: b"), /not valid YAML.*line 3/],
     [second("options: {formt: 1}, depends_on: [x]"), /a: depends_on names "x".*\n.*a: options.formt/],
     [`${fine}- table_name: a\n  job_type:\u00A0day`, /non-breaking space/],
@@ -210,3 +212,44 @@ it("moves a pipeline from the embedded database to an empty PostgreSQL", async (
     "7 removed",
   );
 });
+
+it("takes over no job of another type, unless the file holds all the jobs", async () => {
+  const project = await newProject();
+  const apply = (type, ...flags) => project.apply(`jobs: [{ table_name: a, job_type: ${type} }]`, ...flags);
+  await project.succeed(["jobs", "add", "day", "a", "--options", '{"format": "parquet"}']);
+  for (const type of ["month", "week"]) {
+    const before = await project.rows();
+    expect((await apply(type)).stdout).toContain("1 added, 0 changed");
+    expect((await project.rows()).slice(0, -1)).toEqual(before);
+  }
+  expect((await apply("year", "--prune", "--yes")).stdout).toContain("0 added, 1 changed, 2 removed");
+});
+
+it("refuses an entry that fits two jobs equally", async () => {
+  const project = await newProject();
+  for (const sql_path of ["b.sql", "c.sql"])
+    await project.addJob("a", undefined, { sql_path, is_active: false });
+  expect(await project.apply("jobs: [{ table_name: a, job_type: day, is_active: false }]")).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining("could be job 1 or job 2"),
+  });
+  expect((await project.apply(await project.exported())).stdout).toContain("2 unchanged");
+});
+
+it("finds in a dry run that a new job lacks a column that the table demands", async () => {
+  const project = await newProject();
+  await project.query("ALTER TABLE etl_job ALTER cost_centre SET NOT NULL, ALTER team SET NOT NULL");
+  const tried = (rest) => project.apply(`jobs: [{ table_name: a, job_type: day, ${rest} }]`, "--dry-run");
+  expect((await tried("")).stderr).toContain("a: cost_centre cannot be left empty");
+  expect((await tried("cost_centre: x")).code).toBe(0);
+});
+
+it.each(["|", ">", "!", "&x", ",", "*.csv", "%Y", "a: b", "{table}", "{table}_x", "{date:yyyy}", "{{ x }}"])(
+  "asks for quotes around %s",
+  (value) => {
+    const read = (text) =>
+      parseJobsFile(Buffer.from(`jobs:\n- table_name: a\n  x: ${text}\n  job_type: day\n`), "f");
+    expect(() => read(value)).toThrow(/line 3[^]*put it in quotes/);
+    expect(read(`"${value}"`)[0].x).toBe(value);
+  },
+);

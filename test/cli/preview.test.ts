@@ -127,3 +127,12 @@ it("previews a load as its checks see it, and a view, creating neither", async (
   );
   expect(await everything(project)).toEqual(before);
 });
+
+it("says that its timestamps are UTC when the file's are not", async () => {
+  const project = await createProject({ inProcess: true });
+  const options = { time_zone: "Asia/Ho_Chi_Minh" };
+  await project.addJob("times", "SELECT TIMESTAMP '2025-01-15 03:00:00' AS seen", { options });
+  expect((await project.succeed(["preview", "times"])).stdout).toMatch(
+    /03:00:00[^]*Timestamps above are UTC.*the file has them in Asia\/Ho_Chi_Minh/,
+  );
+});

@@ -8,7 +8,12 @@ const SCRIPTS = {
   local word
   COMPREPLY=()
   while IFS= read -r word; do
-    printf -v word %q "$word"
+    # After an opening quote, only what is special inside that quote is escaped.
+    case \${COMP_WORDS[COMP_CWORD]} in
+      \\"*) word=$(sed -e 's/[\\\\"$\`]/\\\\&/g' -e 's/!/"\\\\!"/g' <<<"$word") ;;
+      \\'*) word=$(sed "s/'/'\\"'\\"'/g" <<<"$word") ;;
+      *) printf -v word %q "$word" ;;
+    esac
     COMPREPLY+=("$word")
   done < <(daybook --complete "\${COMP_WORDS[@]:1:COMP_CWORD}" 2>/dev/null)
 }

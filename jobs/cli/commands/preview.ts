@@ -40,7 +40,7 @@ async function printPreview(attempt: Attempt, limit: number): Promise<ExitCode> 
   const { job, period, run } = attempt;
   const preview = await previewJob(attempt);
   const { shown, hasMore } = await printRows(preview, limit);
-  const { total, verdicts } = preview;
+  const { total, verdicts, columns, fileZone } = preview;
 
   const all = total === undefined ? "" : ` of ${formatCount(total)}`;
   const count = hasMore ? `The first ${formatCount(shown)}${all}` : formatCount(shown);
@@ -50,6 +50,8 @@ async function printPreview(attempt: Attempt, limit: number): Promise<ExitCode> 
       : `the ${UNITS[period.jobType]} ${period.startDate} to ${period.endDate}`;
   print("");
   print(plainText(`${count} row(s) of ${jobName(job)} for ${days}. Nothing was written.`));
+  if (fileZone && columns.some(({ type }) => /^timestamp/i.test(type)))
+    print(`Timestamps above are UTC, unless they show another offset; the file has them in ${fileZone}.`);
   for (const verdict of verdicts) print(plainText(run.settings.redact(describe(verdict))));
   if (verdicts.length === 0) print("The job has no checks.");
   return verdicts.some(({ failure }) => failure?.severity === "error") ? EXIT.failed : EXIT.ok;

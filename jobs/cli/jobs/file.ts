@@ -46,9 +46,9 @@ export const apply = defineCommand({
 
     let kept: string[] = [];
     const wanted = ({ rows }: JobTable): Edit[] => {
-      const { edits, others } = matchJobs(entries, rows);
+      const { edits, others } = matchJobs(entries, rows, prune);
       if (prune) return [...edits, ...others.map((row) => ({ row }))];
-      kept = others.map(({ job }) => jobName(job));
+      kept = others.map(({ job }) => `${jobName(job)} (job ${job.id})`);
       return edits;
     };
     const approve = (edits: Edit[], { rows }: JobTable) => {

@@ -91,7 +91,7 @@ function valueLines(values: [string, unknown][], defaults = new Map<string, unkn
   const width = Math.max(...values.map(([key]) => key.length));
   return values.map(([key, value]) => {
     const isPlain = typeof value === "string" && !/^(|null|true|false|[\d.-]+)$|^\s|\s$/.test(value);
-    const text = isPlain ? value : value === null ? "" : exactJson(value);
+    const text = isPlain ? value : value === null && !key.startsWith("options.") ? "" : exactJson(value);
     return `${key.padEnd(width)}  ${text}${defaults.has(key) ? "  (default)" : ""}`;
   });
 }

@@ -3,7 +3,6 @@ import type { Settings } from "../../../config/settings.ts";
 import { type Edit, exactJson, jobOf, type Values } from "../../job-db/job-table.ts";
 import { jobName } from "../../job-db/jobs.ts";
 import { isMap, isSame } from "../../project/edit-jobs/column-values.ts";
-import { leavesOf } from "../../project/option-defaults.ts";
 import { plainText, print } from "../output.ts";
 
 const SECRET_NAME = /passw(or)?d|passphrase|secret|token|credential|(api|access|private)_?key/i;
@@ -18,8 +17,17 @@ export function withoutSecrets(value: unknown, settings: Settings, name = ""): u
   );
 }
 
-export function flat(values: Values): Map<string, unknown> {
-  return new Map(leavesOf(values).map(([path, value]) => [path.join("."), value]));
+/** An empty object inside a column is a value like any other. */
+export function flat(values: Values, prefix = ""): Map<string, unknown> {
+  return new Map(
+    Object.entries(values).flatMap(([name, value]): [string, unknown][] =>
+      isMap(value) && (!prefix || Object.keys(value).length > 0)
+        ? [...flat(value, `${prefix}${name}.`)]
+        : value === undefined
+          ? []
+          : [[prefix + name, value]],
+    ),
+  );
 }
 
 /** Says what an edit does, with a line for each value that it changes. */
@@ -28,12 +36,18 @@ export function printEdit({ row, values }: Edit, isDone: boolean, settings: Sett
   const job = row ? `job ${row.job.id}, ${jobName(row.job)}` : jobName(jobOf(values ?? {}));
   print(plainText(`${isDone ? did : `Would ${would}`} ${job}${row && values ? ":" : "."}`));
   if (!row || !values) return;
-  const before = flat(Object.fromEntries(Object.keys(values).map((name) => [name, row.values[name]])));
-  const after = flat(values);
+  // A NULL column has no value, but a null inside the options is one.
+  const leaves = (from: Values) =>
+    flat(
+      Object.fromEntries(
+        Object.keys(values).flatMap((name) => (from[name] === null ? [] : [[name, from[name]]])),
+      ),
+    );
+  const [before, after] = [leaves(row.values), leaves(values)];
   for (const key of new Set([...before.keys(), ...after.keys()])) {
-    const show = (value: unknown = null) =>
-      value === null ? "(none)" : exactJson(withoutSecrets(value, settings, key));
-    if (!isSame(before.get(key), after.get(key)))
+    const show = (value: unknown) =>
+      value === undefined ? "(none)" : exactJson(withoutSecrets(value, settings, key));
+    if (before.has(key) !== after.has(key) || !isSame(before.get(key), after.get(key)))
       print(plainText(`  ${key}: ${show(before.get(key))} -> ${show(after.get(key))}`));
   }
 }

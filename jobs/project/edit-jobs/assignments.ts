@@ -1,6 +1,7 @@
 // The arguments of `jobs set`: `description=Sales`, `options.csv.delimiter=;`, `options.checks.0.min=10`, `depends_on=`.
 import { parse } from "lossless-json";
 import { UsageError } from "../../../config/errors.ts";
+import { didYouMean } from "../../../config/suggest.ts";
 import { type JobColumn, jobOf, type StoredJob, type Values } from "../../job-db/job-table.ts";
 import type { Invocation } from "../../run/invocation.ts";
 import { columnNamed, isMap } from "./column-values.ts";
@@ -19,13 +20,30 @@ export async function assign(
       const current = { ...row.values, ...values }[column];
       return { ...values, [column]: withValue(current, path, value, key) ?? null };
     }, {});
-  const problems = async () => (await rowProblems(jobOf({ ...row.values, ...applied() }), invocation)).length;
+  const problems = () => rowProblems(jobOf({ ...row.values, ...applied() }), invocation);
+
+  // Removing what is not there may be a slip. Only an option with a value has its name checked, so it gets one for a moment.
+  for (const each of all.filter(({ path, value }) => path.length > 0 && value === undefined)) {
+    const holder = each.path
+      .slice(0, -1)
+      .reduce((outer, step) => (outer as Values | null)?.[step], row.values[each.column]);
+    const [name = "", others] = [each.path.at(-1), Object.keys(holder ?? {})];
+    if (others.includes(name)) continue;
+    const known = await problems();
+    each.value = null;
+    const unknown = (await problems()).find(
+      (text) => text.includes(" is not an option") && !known.includes(text),
+    );
+    each.value = undefined;
+    if (unknown) throw new UsageError(`nothing was changed: ${unknown}`);
+    invocation.logger.warn(`${each.key} is not set${isMap(holder) ? didYouMean(name, others) : ""}`);
+  }
 
   // `options.csv.null_text=0` reads as a number, but only text can be meant.
   for (const each of all.filter(({ path, value }) => path.length > 0 && isScalar(value))) {
-    const [asJson, problemsAsJson] = [each.value, await problems()];
+    const [asJson, problemsAsJson] = [each.value, (await problems()).length];
     each.value = each.text;
-    if ((await problems()) >= problemsAsJson) each.value = asJson;
+    if ((await problems()).length >= problemsAsJson) each.value = asJson;
   }
   return applied();
 }

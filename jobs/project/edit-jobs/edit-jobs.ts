@@ -4,6 +4,7 @@ import { type Database, writeState } from "../../job-db/database.ts";
 import { type Edit, jobOf, type JobTable, readJobTable, writeEdits } from "../../job-db/job-table.ts";
 import { jobName, readJobs } from "../../job-db/jobs.ts";
 import { waitForLock } from "../../job-db/locks.ts";
+import { requiredColumns } from "../../job-db/required-columns.ts";
 import type { Invocation } from "../../run/invocation.ts";
 import { STARTED } from "../init.ts";
 import { changedValues } from "./column-values.ts";
@@ -44,13 +45,19 @@ export async function editJobs(
 async function realEdits(wanted: Edit[], { columns }: JobTable, database: Database): Promise<Edit[]> {
   const edits: Edit[] = [];
   const errors: string[] = [];
-  for (const edit of wanted) {
+  const required = await requiredColumns(database);
+  for (const [index, edit] of wanted.entries()) {
     try {
       const values = edit.values && (await changedValues(edit.values, edit.row, columns, database));
+      const blank = required.find(
+        ({ name, isFilled }) => values && (name in values ? values[name] === null : !edit.row && !isFilled),
+      );
+      if (blank) throw new UsageError(`${blank.name} cannot be left empty; give it a value`);
       if (!values || Object.keys(values).length > 0) edits.push({ ...edit, values });
     } catch (error) {
       if (!(error instanceof UsageError)) throw error;
-      errors.push(`${jobName(edit.row?.job ?? jobOf(edit.values ?? {}))}: ${error.message}`);
+      const name = jobName(edit.row?.job ?? jobOf(edit.values ?? {})) || `entry ${index + 1}`;
+      errors.push(`${name}: ${error.message}`);
     }
   }
   refuse(errors);

@@ -1,6 +1,18 @@
 // The YAML of `jobs export` and `jobs apply`.
 import { LosslessNumber } from "lossless-json";
-import { parseDocument, type ScalarTag, stringify, type Tags } from "yaml";
+import {
+  type Document,
+  isAlias,
+  isPair,
+  isScalar,
+  LineCounter,
+  parseDocument,
+  type ScalarTag,
+  stringify,
+  type Tags,
+  visit,
+  type YAMLError,
+} from "yaml";
 import { decodeText } from "../../../config/decode-text.ts";
 import { messageOf, UsageError } from "../../../config/errors.ts";
 import { UNITS } from "../../calendar/period.ts";
@@ -76,11 +88,16 @@ export function parseJobsFile(bytes: Uint8Array, fileName: string): Values[] {
     );
 
   const content = asUsageError((): unknown => {
-    const document = parseDocument(text, { ...SCHEMA, stringKeys: true });
+    const lineCounter = new LineCounter();
+    const document = parseDocument(text, { ...SCHEMA, stringKeys: true, lineCounter });
     const [problem] = [...document.errors, ...document.warnings];
-    const isPasted = /[\u00A0\u202F]/.test(text.split("\n")[(problem?.linePos?.[0].line ?? 0) - 1] ?? "");
-    if (problem)
-      throw new Error(problem.message + (isPasted ? "That line holds a non-breaking space; retype it" : ""));
+    const lines = text.split("\n");
+    if (problem) throw new Error(explain(problem, lines));
+    const misread = misreadText(document);
+    if (misread !== undefined) {
+      const { line } = lineCounter.linePos(misread);
+      throw new Error(`line ${line} does not read as it looks:\n\n${lines[line - 1]}\n\n${ADD_QUOTES}`);
+    }
     return document.toJS({ maxAliasCount: 10_000 });
   }, `${fileName} is not valid YAML: `);
 
@@ -95,6 +112,33 @@ export function parseJobsFile(bytes: Uint8Array, fileName: string): Values[] {
     if (isMap(entry) && "table_name" in entry && "job_type" in entry) return entry;
     throw refusal(`lacks a table_name or a job_type in job ${index + 1} of its list; each job needs both`);
   });
+}
+
+const ADD_QUOTES = 'If a value there is text, put it in quotes, as in delimiter: "|" or file_name: "{table}"';
+
+function explain({ code, message, linePos }: YAMLError, lines: string[]): string {
+  const line = linePos?.[0].line ?? 0;
+  if (code === "MULTIPLE_DOCS")
+    return `a second document starts at line ${line}; remove the "---" there, and keep all jobs in one list under "jobs:"`;
+  if (/[\u00A0\u202F]/.test(lines[line - 1] ?? ""))
+    return `${message}That line holds a non-breaking space; retype it`;
+  return /DUPLICATE|INDENT|ESCAPE/.test(code) ? message : message + ADD_QUOTES;
+}
+
+/** Where text without quotes passes for something else: `{table}` for a map, `|` for an empty block, `*.csv` for an alias. */
+function misreadText(document: Document): number | undefined {
+  let offset: number | undefined;
+  visit(document, {
+    Node(_key, node) {
+      const isMisread = isScalar(node)
+        ? node.source === "" && (node.type?.startsWith("BLOCK") || node.tag || node.anchor)
+        : isAlias(node)
+          ? !node.resolve(document)
+          : node.items.some((item) => isPair(item) && item.value === null);
+      if (isMisread) offset ??= node.range?.[0];
+    },
+  });
+  return offset;
 }
 
 function asUsageError<T>(work: () => T, lead = ""): T {

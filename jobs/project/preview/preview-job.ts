@@ -32,6 +32,8 @@ export interface Preview {
   /** Known only if the checks needed all of them. */
   total?: number;
   verdicts: Verdict[];
+  /** The zone in which the file would show timestamps. The preview does not apply it. */
+  fileZone?: string;
 }
 
 export interface Verdict {
@@ -45,7 +47,8 @@ const PREVIEWS: Record<keyof typeof KINDS, (attempt: Attempt) => Promise<Preview
     const options = exportOptions(attempt.job.options, attempt.run.settings);
     const needsRows: Check = { type: "row_count", min: 1, name: "on_empty", severity: "error" };
     const checks = options.on_empty === "fail" ? [...options.checks, needsRows] : options.checks;
-    return checked(await prepare(options, attempt, prepareReport), checks, attempt);
+    const preview = await checked(await prepare(options, attempt, prepareReport), checks, attempt);
+    return { ...preview, fileZone: options.time_zone };
   },
 
   async view(attempt) {
