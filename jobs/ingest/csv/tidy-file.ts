@@ -1,5 +1,5 @@
-import { createWriteStream } from "node:fs";
-import { pipeline } from "node:stream/promises";
+import { writeFileSync } from "node:fs";
+import { open } from "node:fs/promises";
 import { type Conventions, findConventions } from "./conventions.ts";
 import { type CsvOptions, DELIMITERS } from "./csv-options.ts";
 import type { CsvFile } from "./decode-file.ts";
@@ -24,6 +24,7 @@ export interface TidyPart extends CsvFile {
   /** How many of the file's rows come before it. */
   firstRow: number;
   rows: number;
+  /** Its size, with each character counted as one byte. */
   bytes: number;
   /** Its `conventions` are the file's, and are complete once the file's last part is made. */
   layout: Layout;
@@ -57,10 +58,14 @@ export async function* tidyFile(
   async function nextPart(): Promise<TidyPart> {
     const [firstRow, copy] = [count, `${stem}-${count}.csv`];
     let [bytes, hasLineBreaks, longestLineBytes] = [0, false, USUAL_LINE_BYTES];
-    async function* content() {
+    const output = await open(copy, "w");
+    try {
       while (bytes < partBytes || isInDoubt()) {
         const piece = await pieces.next();
-        if (piece.done) return void (isAtEnd = true);
+        if (piece.done) {
+          isAtEnd = true;
+          break;
+        }
         signal.throwIfAborted();
         const texts = piece.value.map((rows) => {
           study(rows);
@@ -69,13 +74,15 @@ export async function* tidyFile(
           hasLineBreaks ||= rows.cells.some((cell) => cell.includes("\n"));
           return lineOf(rows.cells);
         });
-        const chunk = Buffer.from(texts.join(""));
-        bytes += chunk.length;
-        longestLineBytes = Math.max(longestLineBytes, chunk.length + 1);
-        yield chunk;
+        const text = texts.join("");
+        // A stream would first make a buffer of each piece, which takes longer than this small write.
+        writeFileSync(output.fd, text);
+        bytes += text.length;
+        longestLineBytes = Math.max(longestLineBytes, 3 * text.length + 1);
       }
+    } finally {
+      await output.close();
     }
-    await pipeline(content, createWriteStream(copy, { highWaterMark: 2 ** 20 }));
 
     const { width = 0, header, spellings } = reader;
     // 1.234 is a standard number only once the file has shown its decimal mark.
