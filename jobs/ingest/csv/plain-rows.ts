@@ -5,6 +5,7 @@ import { ANY_TEXT, type Spellings } from "./standard-spellings.ts";
 /** White space other than a space, and what else `clean` removes. NFC turns U+037E into a semicolon. */
 const UNTIDY = String.raw`\t-\r\u1680\u2000-\u200B\u2028\u2029\u202F\u205F\u3000\uFEFF\u037E`;
 const LETTERS_AND_DIGITS = [..."0123456789abcdefghijklmnopqrstuvwxyz"];
+const RUN_ROWS = 16;
 
 /** What a cell must have to be worth a look: one of these characters, or this pattern at its start. */
 export type Hint = { anyOf: string } | { start: string };
@@ -15,7 +16,8 @@ export type Hint = { anyOf: string } | { start: string };
  * spelling in `spellings` fits it.
  */
 export class PlainRows {
-  private readonly row: RegExp;
+  /** Patterns for so many rows. Each call of one costs about as much as a row. */
+  private readonly runs: [RegExp, number][];
   private readonly separator: string;
 
   /** `undefined` for the unusual delimiter of a `sep=` line, which may mean something else to NFC or to DuckDB. */
@@ -44,13 +46,15 @@ export class PlainRows {
       return this.cellWith(column, { anyOf: others + others.toUpperCase() });
     });
     const padding = `(?:${separator}(?: *|"")){${width - named}}`;
-    this.row = new RegExp(`(?=${proofs.join("|")})${cells.join(separator)}${padding}\\n`, "y");
+    const row = `(?=${proofs.join("|")})${cells.join(separator)}${padding}\\n`;
+    this.runs = [RUN_ROWS, 1].map((count) => [new RegExp(`(?:${row}){${count}}`, "y"), count]);
   }
 
   /** How many plain rows follow each other from `start`, and where they end. */
   runAt(text: string, start: number): { rows: number; end: number } {
     let [rows, end] = [0, start];
-    for (this.row.lastIndex = start; this.row.test(text); rows++) end = this.row.lastIndex;
+    for (const [run, count] of this.runs)
+      for (run.lastIndex = end; run.test(text); rows += count) end = run.lastIndex;
     return { rows, end };
   }
 
