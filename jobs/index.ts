@@ -70,7 +70,7 @@ export async function backfill(
   jobType: JobType,
   from: string,
   to: string,
-  options: ExportOptions & { force?: boolean; deliver?: boolean } = {},
+  options: ExportOptions & { force?: boolean; deliver?: boolean; resend?: string[] } = {},
 ): Promise<Result> {
   const invocation = invocationOf(options);
   const range = { ...options, from: parseDate(from), to: parseDate(to) };

@@ -11,12 +11,15 @@ CREATE TABLE etl_delivery (
   address       text NOT NULL,
   -- A digest of destination, split_key and address, which together can be too long for an index.
   receiver      text NOT NULL,
+  -- A digest of server, user and remote path; NULL for a mail or a hook. Of all the rows with one place,
+  -- whatever their job and period, the one with the latest sent_at says what the path holds.
+  place         text,
   input_date    date NOT NULL,
   edition       integer NOT NULL,
   -- {file, rows, bytes, sha256}
   report        jsonb NOT NULL,
   is_complete   boolean NOT NULL,
-  -- The key has lost its rows, so `report` is taken back.
+  -- The key has lost its rows, or its file has another path now, so `report` is taken back.
   is_withdrawal boolean NOT NULL,
   -- What the receiver had of the period before this.
   replaces      text NOT NULL CHECK (replaces IN ('nothing', 'incomplete', 'complete')),
@@ -33,6 +36,7 @@ CREATE TABLE etl_delivery (
   PRIMARY KEY (table_name, job_type, period_start, receiver)
 );
 CREATE INDEX etl_delivery_owed ON etl_delivery (table_name) WHERE owed IS NOT NULL;
+CREATE INDEX etl_delivery_place ON etl_delivery (place, sent_at) WHERE place IS NOT NULL;
 
 -- As daybook_publication: whoever may read the status views today needs no further GRANT.
 CREATE VIEW daybook_delivery AS

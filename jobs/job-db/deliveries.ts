@@ -14,6 +14,7 @@ export interface DeliveryRow {
   split_key: string | null;
   address: string;
   receiver: string;
+  place: string | null;
   input_date: IsoDate;
   edition: number;
   report: { file: string; rows: number; bytes: number; sha256: string };
@@ -28,18 +29,26 @@ export interface DeliveryRow {
   attempt_id: string;
 }
 
+export interface KnownRow extends DeliveryRow {
+  /** If another file has taken its path since, the last day of that file's period. */
+  displaced_by: IsoDate | null;
+}
+
 const KEY = "table_name, job_type, period_start, receiver";
 
-export function readDeliveries(database: Database, job: Job, period: Period): Promise<DeliveryRow[]> {
-  const select =
-    "SELECT * FROM etl_delivery WHERE (table_name, job_type, period_start) = ($1, $2, $3::text::date)";
+export function readDeliveries(database: Database, job: Job, period: Period): Promise<KnownRow[]> {
+  const select = `SELECT *, (SELECT period_end FROM etl_delivery WHERE place = d.place AND sent_at > d.sent_at
+                             ORDER BY sent_at DESC LIMIT 1) AS displaced_by
+    FROM etl_delivery d WHERE (table_name, job_type, period_start) = ($1, $2, $3::text::date)`;
   return selectAsJson(database, select, [job.tableName, period.jobType, period.startDate]);
 }
 
 /** Writes what an attempt means to send. From then on the rows are that attempt's. */
 export async function planDeliveries(database: Database, rows: DeliveryRow[]): Promise<void> {
   if (!rows[0]) return;
-  const changes = Object.keys(rows[0]).map((name) => `${name} = excluded.${name}`);
+  const changes = Object.keys(rows[0])
+    .filter((name) => name !== "displaced_by")
+    .map((name) => `${name} = excluded.${name}`);
   await database.query(
     `INSERT INTO etl_delivery SELECT * FROM jsonb_populate_recordset(NULL::etl_delivery, $1::text::jsonb)
      ON CONFLICT (${KEY}) DO UPDATE SET ${changes.join()}`,
@@ -59,14 +68,34 @@ export async function recordDeliveries(database: Database, rows: DeliveryRow[]):
   );
 }
 
-/** Whether another file has gone to a row's address since its own did, as when a path holds no date. */
-export async function isOverwritten(database: Database, row: DeliveryRow): Promise<boolean> {
-  const later = await database.query(
-    `SELECT FROM etl_delivery WHERE (destination, address) = ($1, $2) AND sent_at > coalesce($3::text, '-infinity')::timestamptz
-       AND NOT is_withdrawal LIMIT 1`,
-    [row.destination, row.address, row.sent_at],
+const lastSentTo = (place: string) =>
+  `SELECT * FROM etl_delivery WHERE place = ${place} AND sent_at IS NOT NULL ORDER BY sent_at DESC LIMIT 1`;
+
+/** The row of the file that last went to a row's path. */
+export async function holderOf(database: Database, { place }: DeliveryRow): Promise<DeliveryRow | undefined> {
+  return (await selectAsJson<DeliveryRow>(database, lastSentTo("$1"), [place]))[0];
+}
+
+/**
+ * Records that a file is about to take its path. Returns false, and changes nothing, if the path holds
+ * a later period's file, or the file of one of `otherJobs` for some of the same days.
+ */
+export async function claimPlace(database: Database, row: DeliveryRow, otherJobs: Job[]): Promise<boolean> {
+  const claimed = await database.query(
+    `UPDATE etl_delivery d SET (arrived, problem, sent_at) = ('maybe', NULL, n.sent_at)
+     FROM jsonb_populate_record(NULL::etl_delivery, $1::text::jsonb) n
+     WHERE (d.table_name, d.job_type, d.period_start, d.receiver, d.attempt_id)
+         = (n.table_name, n.job_type, n.period_start, n.receiver, n.attempt_id)
+       AND NOT EXISTS (
+         SELECT FROM (${lastSentTo("n.place")}) h
+         WHERE CASE WHEN (h.table_name, h.job_type) = (n.table_name, n.job_type) THEN h.period_end > n.period_end
+                    WHEN h.is_withdrawal AND h.arrived = 'yes' THEN false
+                    WHEN $2::text::jsonb @> to_jsonb(h.job_type || ' ' || h.table_name) THEN h.period_end >= n.period_start
+                    ELSE h.period_end > n.period_end END)
+     RETURNING 1`,
+    [JSON.stringify(row), JSON.stringify(otherJobs.map((job) => `${job.jobType} ${job.tableName}`))],
   );
-  return later.length > 0;
+  return claimed.length > 0;
 }
 
 /** The first days of a job's periods that have a file due. */

@@ -33,6 +33,8 @@ export interface RunContext {
   restates: boolean;
   /** False in a backfill without `--deliver`. */
   delivers: boolean;
+  /** `--resend`: the destinations that get their files even if they have had them. */
+  resends: readonly string[];
   /** The folders that this run has published, which it never prunes. */
   published: Set<string>;
   /** Set by `daybook load`. Read it with `loadFlagsOf`. */

@@ -27,6 +27,7 @@ export interface RunRequest {
   prunes: boolean;
   restates: boolean;
   delivers: boolean;
+  resends?: readonly string[];
 }
 
 export interface RunPlan {
@@ -58,8 +59,8 @@ export function executeRun(
       onDatabase: (database) => log.useDatabase(database),
       parallel: options.parallel,
     });
-    const { prunes, restates, delivers } = request;
-    const run = { ...opened, prunes, restates, delivers };
+    const { prunes, restates, delivers, resends = [] } = request;
+    const run = { ...opened, prunes, restates, delivers, resends };
     await saveClock(run.database, settings, run.now);
     summary.killed = await log.catchUp();
     const plan = await request.plan(run);

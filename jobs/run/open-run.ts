@@ -46,6 +46,7 @@ export async function openRun(
     prunes: true,
     restates: false,
     delivers: false,
+    resends: [],
     published: new Set(),
   };
   const hasNewJobs = run.jobs.length === 0 && (await invocation.onNoJobs?.(run));

@@ -1,7 +1,7 @@
 import { UsageError } from "../../config/errors.ts";
 import { addDays, type IsoDate, todayIn } from "../calendar/dates.ts";
 import { type JobType, type Period, periodOf, periodsBetween, UNITS } from "../calendar/period.ts";
-import { hasDeliveries } from "../export/delivery/deliver-option.ts";
+import { deliversTo, hasDeliveries } from "../export/delivery/deliver-option.ts";
 import { exportOptions } from "../export/export-options.ts";
 import { cutoffOf } from "../export/prune.ts";
 import { fillsLake, isExport, type Job } from "../job-db/jobs.ts";
@@ -67,23 +67,34 @@ export interface BackfillOptions {
   restate?: boolean;
   /** Send each period to the destinations that lack it, also those that are done. */
   deliver?: boolean;
+  /** Deliver, and send to these destinations also what they have had. */
+  resend?: readonly string[];
 }
 
 /** Exports each period in a date range. The log says which are done, since files may have been pruned. */
 export function backfillRun(
   jobType: JobType,
-  { from, to, only, force, restate = false, deliver = false }: BackfillOptions,
+  { from, to, only, force, restate = false, resend, ...options }: BackfillOptions,
   zone: string,
 ): RunRequest {
   if (from > to) throw new UsageError(`--from ${from} is after --to ${to}; swap them`);
+  if (resend?.length === 0) throw new UsageError("--resend needs a destination's name, as in --resend bank");
+  const resends = resend?.map((name) => name.toLowerCase()) ?? [];
+  const deliver = !!options.deliver || resends.length > 0;
   const first = periodOf(jobType, from, zone);
   return {
     period: first,
     prunes: false,
     restates: restate,
     delivers: deliver,
+    resends,
     async plan(run) {
       const jobs = selectJobs(run.jobs, jobType, only).filter(isExport);
+      const unknown = resends.find((name) => !jobs.some((job) => deliversTo(job, name)));
+      if (unknown !== undefined)
+        throw new UsageError(
+          `--resend names "${unknown}", but none of these jobs has it as "to" in options.deliver`,
+        );
       const standings = new Map<Job, Map<IsoDate, Standing>>();
       for (const job of force ? [] : jobs)
         standings.set(job, await periodStandings(run.database, job, first.startDate, to));
@@ -119,6 +130,9 @@ export function backfillRun(
         ...retryRemarks(tried),
         ...(!deliver && jobs.some(hasDeliveries)
           ? ["a backfill sends nothing; add --deliver to send these periods"]
+          : []),
+        ...(deliver && resends.length === 0 && (force || done > 0)
+          ? ["--deliver sends only what a destination lacks; --resend <destination> sends it again"]
           : []),
         ...jobs.flatMap((job) => pruneWarning(job, tasks, run) ?? []),
       ];

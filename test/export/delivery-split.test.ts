@@ -91,3 +91,14 @@ it("does not send a file that was published whole to the recipients of single ke
     [],
   ]);
 });
+
+it("mails neither a key that is nearly a listed one, nor rows without a key", async () => {
+  const recipients = { acme: "ann@example.com", bolt: "bo@example.com", "*": "{key}@example.com" };
+  const project = await splitting(
+    [{ to: "mail", recipients }],
+    "('ACME', 1), ('bolt ', 2), (NULL, 3), ('', 4)",
+  );
+  const { code, stderr } = await project.run(DAY);
+  expect([code, project.mail.mails]).toEqual([1, []]);
+  expect(stderr.match(/only in case, spaces|rows without a key/g)).toHaveLength(4);
+});

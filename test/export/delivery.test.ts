@@ -243,13 +243,34 @@ describe("--restate", () => {
   });
 });
 
+it("resends only to the destination that --resend names, with a new id", async () => {
+  const project = await deliveringProject({ deliver: [TO_ANN, { to: "hook" }] });
+  await project.succeed(backfill("--deliver"));
+  await project.succeed(backfill("--resend", "hook"));
+  const bodies = project.hook.calls.map(({ body }) => body);
+  expect([new Set(bodies.map(({ id }) => id)).size, project.mail.mails.length]).toEqual([4, 2]);
+  expect(bodies.filter(({ restated }) => restated)).toEqual([]);
+  expect((await project.run(backfill("--resend", "hok"))).stderr).toContain('--resend names "hok"');
+});
+
+it("says when an https:// hook speaks plain HTTP", async () => {
+  const project = await deliveringProject({ deliver: [{ to: "hook" }] });
+  const DESTINATION_HOOK_URI = project.hook.env.DESTINATION_HOOK_URI.replace("http:", "https:");
+  const other = await deliveringProject({ deliver: [{ to: "hook" }] }, { env: { DESTINATION_HOOK_URI } });
+  expect((await other.run(DAY)).stderr).toContain("start it with http://");
+});
+
 describe("mail", () => {
   it("names the file's place when it is too large to attach", async () => {
     const project = await deliveringProject(
       { deliver: [{ ...TO_ANN, subject: "Umsätze {date:dd.MM.yyyy}" }] },
       { sql: "SELECT repeat('x', 1000000) AS n", env: { DESTINATION_MAIL_MAX_ATTACHMENT_MB: "1" } },
     );
-    await project.succeed(DAY);
+    const { code, stderr } = await project.run(DAY);
+    expect([code, stderr]).toEqual([
+      0,
+      expect.stringMatching(/DESTINATION_MAIL_MAX_ATTACHMENT_MB and run: .* --resend mail/),
+    ]);
     expect(project.mail.mails).toMatchObject([
       {
         subject: "Umsätze 15.01.2025",

@@ -16,6 +16,11 @@ export default defineCommand({
         type: "boolean",
         describe: "Also send the files to the destinations of options.deliver",
       })
+      .option("resend", {
+        type: "string",
+        array: true,
+        describe: "Deliver, and send to these destinations also the files that they have had",
+      })
       .example("$0 backfill 1 --from 2025-01-01 --to 2025-01-31", "Every day of January")
       .example("$0 backfill month --from 2024 --to 2025-Q1", "Fifteen months"),
   run(args, invocation) {

@@ -1,11 +1,12 @@
 import { rm } from "node:fs/promises";
 import { join } from "node:path";
 import { messageOf } from "../../../config/errors.ts";
-import { type DeliveryRow, isOverwritten, recordDeliveries } from "../../job-db/deliveries.ts";
+import { claimPlace, type DeliveryRow, holderOf, recordDeliveries } from "../../job-db/deliveries.ts";
 import type { Lock } from "../../job-db/locks.ts";
-import type { Attempt, RunContext } from "../../job-kind/job-kind.ts";
+import { type Attempt, type RunContext, warnOnce } from "../../job-kind/job-kind.ts";
 import { withRetries } from "../../support/retry.ts";
 import { type Connection, type Destination, type Parcel, SendError } from "../destinations/destination.ts";
+import { hasDeliveries } from "./deliver-option.ts";
 import { type Item, storable } from "./plan-delivery.ts";
 import type { PublishedEdition } from "./published-edition.ts";
 
@@ -51,11 +52,11 @@ export class Courier {
   /** One file for one or more addresses. Returns the error at which it gave up. */
   private async deliverParcel(items: [Item, ...Item[]]): Promise<SendError | undefined> {
     const { run, id } = this.attempt;
-    const { name, type } = this.destination;
+    const { name } = this.destination;
     const [{ row, delivery }] = items;
     const rows = items.map((item) => item.row);
     run.signal.throwIfAborted();
-    if (row.is_withdrawal && type.overwrites && (await isOverwritten(run.database, row)))
+    if (row.is_withdrawal && row.place && !isSameRow(row, await holderOf(run.database, row)))
       return void (await this.record(rows, { arrived: "yes", owed: null }));
 
     const path = join(run.stagingDir, `${id}-outgoing`);
@@ -112,7 +113,9 @@ export class Courier {
         return undefined;
       });
     if (this.connection) {
-      await this.record(rows, { arrived: "maybe", problem: null });
+      const [upload] = rows.filter((row) => row.place && !row.is_withdrawal);
+      if (!upload) await this.record(rows, { arrived: "maybe", problem: null });
+      else if (!(await this.claim(upload))) return new Map();
       await this.lock.assertHeld();
       const addresses = rows.map(({ address }) => address);
       const sending = signal.aborted
@@ -128,10 +131,37 @@ export class Courier {
       const arrived = !error ? "yes" : error.circumstances.mayHaveArrived ? "maybe" : before[index];
       const problem = error && !signal.aborted ? this.describe(error) : null;
       Object.assign(row, { arrived, problem, owed: error ? "due" : null });
-      if (arrived !== "no" && !row.is_withdrawal) row.sent_at = new Date().toISOString();
+      if ((!error || error.circumstances.mayHaveArrived) && !row.is_withdrawal)
+        row.sent_at = new Date().toISOString();
     }
     await recordDeliveries(database, rows);
     return failures;
+  }
+
+  /** Whether the file may take its path. If not, the row says why, or the run warns that a later file stays. */
+  private async claim(row: DeliveryRow): Promise<boolean> {
+    const { database, jobs } = this.attempt.run;
+    const others = jobs.filter((job) => job.id !== this.attempt.job.id && hasDeliveries(job));
+    if (await claimPlace(database, { ...row, sent_at: new Date().toISOString() }, others)) return true;
+
+    const holder = await holderOf(database, row);
+    const rival = others.find(
+      (job) => job.tableName === holder?.table_name && job.jobType === holder.job_type,
+    );
+    if (holder && !rival && holder.period_end > row.period_end) {
+      const later = `${row.address} was last written for the later period ${holder.period_start}`;
+      warnOnce(
+        this.attempt,
+        `not sent to ${row.destination}, since ${later}; to send each period, put {date} in "path"`,
+      );
+      await this.record([row], { owed: null, problem: null });
+    } else {
+      const problem = rival
+        ? `this path holds the file of the job ${rival.tableName} for ${holder?.period_start}; give each job its own "path", as with {table}`
+        : "another run has taken over this path; run again when it has ended";
+      await this.record([row], { problem });
+    }
+    return false;
   }
 
   private parcelOf(row: DeliveryRow, path: string): Parcel {
@@ -168,6 +198,9 @@ export class Courier {
     this.connection = undefined;
   }
 }
+
+const isSameRow = (a: DeliveryRow, b: DeliveryRow | undefined) =>
+  (["table_name", "job_type", "period_start", "receiver"] as const).every((name) => a[name] === b?.[name]);
 
 function asSendError(cause: unknown): SendError {
   return cause instanceof SendError ? cause : new SendError(messageOf(cause), { cause });

@@ -64,6 +64,13 @@ export function hasDeliveries(job: Job): boolean {
   return Array.isArray(deliver) && deliver.length > 0;
 }
 
+export function deliversTo(job: Job, name: string): boolean {
+  const deliver = isRecord(job.options) && job.options.deliver;
+  return (
+    Array.isArray(deliver) && deliver.some((each) => isRecord(each) && String(each.to).toLowerCase() === name)
+  );
+}
+
 function settingsOf(name: string, option: string, { destinations }: Settings) {
   const found = destinations.find((each) => each.name === name.toLowerCase());
   if (found) return found;

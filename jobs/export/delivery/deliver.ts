@@ -2,7 +2,7 @@ import { type DeliveryRow, planDeliveries, readDeliveries } from "../../job-db/d
 import { receiverOf } from "../../job-db/job-status.ts";
 import { waitForLock } from "../../job-db/locks.ts";
 import { wasLeftUnsent } from "../../job-db/log-history.ts";
-import { type Attempt, JobError, type Outcome } from "../../job-kind/job-kind.ts";
+import { type Attempt, JobError, type Outcome, warnOnce } from "../../job-kind/job-kind.ts";
 import { shellWord } from "../../support/format.ts";
 import { SendError } from "../destinations/destination.ts";
 import { Courier } from "./courier.ts";
@@ -37,8 +37,8 @@ async function bringUpToDate(deliveries: Delivery[], folder: string, outcome: Ou
   const lock = resources.add(await waitForLock(database, name, { waitMs: settings.lockWaitMs, signal }));
   const known = await readDeliveries(database, job, period);
   // A look back that finds nothing new must not send last week's reports to a destination added today.
-  if (attempt.isRestatement && notes.details.is_untouched && !known.some(({ owed }) => owed === "due"))
-    return "";
+  const isAskedFor = run.resends.length > 0 || known.some(({ owed }) => owed === "due");
+  if (attempt.isRestatement && notes.details.is_untouched && !isAskedFor) return "";
   const wasMeantToGo = !run.delivers && (await wasLeftUnsent(database, job, period.startDate));
   if (!run.delivers && !wasMeantToGo && known.length === 0) return "not sent without --deliver";
 
@@ -55,11 +55,22 @@ async function bringUpToDate(deliveries: Delivery[], folder: string, outcome: Ou
     const own = due.filter(({ row }) => row.destination === destination.name && !row.problem);
     await new Courier(destination, edition, lock, attempt).deliver(own);
   }
-  const [sent, failed] = [due.filter(({ row }) => !row.owed), due.filter(({ row }) => row.owed)];
+  const failed = due.filter(({ row }) => row.owed);
+  const sent = due.filter(({ row }) => !row.owed && row.arrived === "yes");
+  for (const item of sent) warnAbout(item, attempt);
   notes.details.sent = sent.length;
   if (failed.length > 0) throw new SendError(describeFailure(failed, sent, outcome, attempt));
   if (sent.length > 0) return `sent to ${namesOf(sent)}`;
-  return items.length > 0 ? `already sent to ${namesOf(items)}` : "there was nothing to send";
+  const had = items.filter(({ row }) => row.arrived === "yes");
+  return had.length > 0 ? `already sent to ${namesOf(had)}` : "there was nothing to send";
+}
+
+/** What the operator should know of a delivery that went through. */
+function warnAbout({ delivery: { destination }, row }: Item, attempt: Attempt): void {
+  if (row.is_withdrawal) return;
+  const resend = `${backfillCommand(attempt)} --resend ${destination.name}`;
+  const warning = destination.type.warningAbout?.(row, destination, resend);
+  if (warning) warnOnce(attempt, warning);
 }
 
 /** A backfill sends nothing, but notes who is left with an earlier edition, or without what a run owed them. */
@@ -90,9 +101,11 @@ function noLongerWanted(known: DeliveryRow[], items: Item[]): DeliveryRow[] {
 
 const namesOf = (items: Item[]) => [...new Set(items.map(({ row }) => row.destination))].join(", ");
 
-function remedy({ job, period: { jobType, startDate, endDate } }: Attempt): string {
-  return `to send it, run: daybook backfill ${jobType} --from ${startDate} --to ${endDate} --only ${shellWord(job.tableName)} --deliver`;
+function backfillCommand({ job, period: { jobType, startDate, endDate } }: Attempt): string {
+  return `daybook backfill ${jobType} --from ${startDate} --to ${endDate} --only ${shellWord(job.tableName)}`;
 }
+
+const remedy = (attempt: Attempt) => `to send it, run: ${backfillCommand(attempt)} --deliver`;
 
 /** The first line stands alone, since `status` and the webhook show no more. */
 function describeFailure(failed: Item[], sent: Item[], { message }: Outcome, attempt: Attempt): string {

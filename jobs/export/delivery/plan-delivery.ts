@@ -1,8 +1,9 @@
 // Compares the edition that stands with what each receiver has had of the period. No I/O.
 import { createHash, randomUUID } from "node:crypto";
 import { messageOf } from "../../../config/errors.ts";
-import type { DeliveryRow } from "../../job-db/deliveries.ts";
+import type { DeliveryRow, KnownRow } from "../../job-db/deliveries.ts";
 import { type Attempt, warnOnce } from "../../job-kind/job-kind.ts";
+import type { Destination } from "../destinations/destination.ts";
 import { filesOf, type MarkedFile, type Marker } from "../marker.ts";
 import type { Delivery } from "./deliver-option.ts";
 
@@ -19,10 +20,10 @@ export interface Item {
 export function planItems(
   deliveries: Delivery[],
   marker: Marker,
-  rows: DeliveryRow[],
+  rows: KnownRow[],
   attempt: Attempt,
 ): Item[] {
-  const { job, period } = attempt;
+  const { job, period, run } = attempt;
   const byReceiver = new Map(rows.map((row) => [row.receiver, row]));
   const files = filesOf(marker);
   const items = new Map<string, Item>();
@@ -42,6 +43,7 @@ export function planItems(
     const message_id = randomUUID();
     for (const address of addresses) {
       const receiver = digestOf([name, key, type.overwrites ? address : address.toLowerCase()]);
+      const place = problem ? null : placeOf(delivery.destination, address);
       const known = byReceiver.get(receiver);
       if (items.has(receiver) || (is_withdrawal && heldBy(known) === "nothing")) continue;
       const fresh: DeliveryRow = {
@@ -53,6 +55,7 @@ export function planItems(
         split_key: key === undefined ? null : storable(key),
         address,
         receiver,
+        place,
         input_date: period.date,
         edition: marker.edition ?? 1,
         report: { file, rows, bytes, sha256 },
@@ -63,14 +66,16 @@ export function planItems(
         arrived: "no",
         owed: "due",
         problem: problem ?? null,
-        sent_at: known?.sent_at ?? null,
+        sent_at: known?.place === place ? known.sent_at : null,
         attempt_id: attempt.id,
       };
-      items.set(receiver, {
-        delivery,
-        known,
-        row: known && isSame(known, fresh) ? carryOn(known, fresh) : fresh,
-      });
+      let row = fresh;
+      if (known && isSame(known, fresh)) {
+        const isDisplaced = known.displaced_by !== null && known.displaced_by <= period.endDate;
+        const goesAgain = !is_withdrawal && (isDisplaced || run.resends.includes(name));
+        row = goesAgain ? again(known, fresh) : carryOn(known, fresh);
+      }
+      items.set(receiver, { delivery, known, row });
     }
   };
 
@@ -79,10 +84,47 @@ export function planItems(
     for (const file of files) add(delivery, file, false);
   }
   refuseSharedPlaces([...items.values()]);
+  const planned = [...items.values()].map(({ row }) => row);
+  for (const known of rows) {
+    const delivery = deliveries.find(({ destination }) => destination.name === known.destination);
+    if (!delivery || items.has(known.receiver) || !isLeftOver(known, delivery, planned, period.date))
+      continue;
+    const removal = { is_withdrawal: true, arrived: "no", owed: "due", problem: null } as const;
+    items.set(known.receiver, { delivery, known, row: { ...known, ...removal, attempt_id: attempt.id } });
+  }
   return [...items.values()].sort((a, b) => Number(b.row.is_withdrawal) - Number(a.row.is_withdrawal));
 }
 
 const digestOf = (parts: unknown[]) => createHash("sha256").update(JSON.stringify(parts)).digest("hex");
+
+/** Two destinations may name one server. Each user may see other files there. */
+function placeOf({ type, url }: Destination, path: string): string | null {
+  return type.overwrites
+    ? digestOf([url.hostname.toLowerCase(), url.port || "22", url.username, path])
+    : null;
+}
+
+/** Whether a path still holds a file of this period that no longer belongs there. */
+function isLeftOver(
+  known: KnownRow,
+  { destination }: Delivery,
+  planned: DeliveryRow[],
+  date: string,
+): boolean {
+  const isRemoved = known.is_withdrawal && known.arrived === "yes";
+  if (!known.place || !known.sent_at || known.displaced_by || isRemoved) return false;
+  if (known.place !== placeOf(destination, known.address)) return false;
+  const successors = planned.filter((row) => row.destination === known.destination && overlap(row, known));
+  // It stays while what should replace it cannot be sent.
+  if (successors.some(({ problem }) => problem)) return false;
+  if (successors.length === 0 || known.input_date === date) return true;
+  // Under another date, a look at a period under way is a report of its own, and the same bytes are not outdated.
+  return known.is_complete && successors.every(({ report }) => report.sha256 !== known.report.sha256);
+}
+
+/** The same key's file, or a whole report and a part of it. */
+const overlap = (a: DeliveryRow, b: DeliveryRow) =>
+  a.split_key === b.split_key || a.split_key === null || b.split_key === null;
 
 /** PostgreSQL cannot store a NUL. */
 export const storable = (text: string) => text.replace(/\0|\p{Surrogate}/gu, "\uFFFD");
@@ -107,13 +149,13 @@ function route(delivery: Delivery, file: Pick<MarkedFile, "key" | "file">, { job
   }
 }
 
-/** The files of keys that a destination was meant to get, and that this edition lacks. */
+/** The files of keys that a mailbox or a hook was meant to get, and that this edition lacks. */
 function vanished(
   { destination, isSplit }: Delivery,
   files: MarkedFile[],
   rows: DeliveryRow[],
 ): MarkedFile[] {
-  if (!isSplit || files.some(({ key }) => key === undefined)) return [];
+  if (!isSplit || destination.type.overwrites || files.some(({ key }) => key === undefined)) return [];
   const keys = new Set(files.map(({ key = "" }) => storable(key)));
   return rows.flatMap((row) => {
     const { split_key: key } = row;
@@ -138,8 +180,21 @@ function isSame(known: DeliveryRow, fresh: DeliveryRow): boolean {
   return isSameDate && known.edition === fresh.edition && known.report.rows === fresh.report.rows;
 }
 
-function carryOn({ replaces, message_id, arrived }: DeliveryRow, fresh: DeliveryRow): DeliveryRow {
-  return { ...fresh, replaces, message_id, arrived, owed: arrived === "yes" ? null : "due" };
+/** A file that has arrived stays where it went, even if the destination now names another server. */
+function carryOn(known: DeliveryRow, fresh: DeliveryRow): DeliveryRow {
+  const { replaces, message_id, arrived, place, sent_at } = known;
+  return {
+    ...fresh,
+    replaces,
+    message_id,
+    arrived,
+    ...(arrived === "yes" && { owed: null, place, sent_at }),
+  };
+}
+
+/** A new id, since a receiver may drop a repeat. Whoever had the file may still have it. */
+function again({ replaces, arrived }: DeliveryRow, fresh: DeliveryRow): DeliveryRow {
+  return { ...fresh, replaces, arrived: arrived === "no" ? "no" : "maybe" };
 }
 
 /** Where two keys' files would land on one path, neither is sent. Some servers ignore case. */

@@ -19,6 +19,8 @@ export interface DestinationType {
   checkOptions(options: DeliveryOptions, isSplit: boolean): void;
   /** Where a file goes. Throws if that cannot be told. */
   addressesOf(file: Addressed, options: DeliveryOptions, destination: Destination): string[];
+  /** What may be amiss with a file that was taken. `resend` is the command that sends it again. */
+  warningAbout?(sent: DeliveryRow, destination: Destination, resend: string): string | undefined;
   /** Connects and logs in. It loads the type's library. */
   connect(destination: Destination, network: Settings["network"], signal: AbortSignal): Promise<Connection>;
 }
@@ -91,10 +93,22 @@ export class SendError extends Error {
 /** The value of an option for a file's key. */
 export function forKey<T>(option: string, values: PerKey<T>, key: string | undefined, none: string): T {
   if (!(values instanceof Map)) return values;
+  const isUnlisted = key !== undefined && !values.has(key);
+  const alike = isUnlisted ? [...values.keys()].find((each) => fold(each) === fold(key)) : undefined;
+  if (alike !== undefined && alike !== "*")
+    throw new Error(
+      `"${option}" lists ${JSON.stringify(alike)}, which differs from this key only in case, spaces or Unicode form; correct the data, or list this key too`,
+    );
   const name = [key ?? "*", "*"].find((each) => values.has(each));
   if (name !== undefined) return values.get(name) as T;
   throw new Error(`"${option}" does not list this key; add it or "*", with ${none} if it is to go nowhere`);
 }
+
+const fold = (key: string) =>
+  key
+    .normalize("NFKC")
+    .replace(/[\s\p{Cf}]/gu, "")
+    .toLowerCase();
 
 export const valuesOf = <T>(values: PerKey<T>): T[] =>
   values instanceof Map ? [...values.values()] : [values];

@@ -32,7 +32,9 @@ export const hook: DestinationType = {
         return (await untilAborted(answer, signal)).on("error", () => {}).resume().statusCode ?? 0;
       };
       return withDeadline(timeoutMs, ask).catch((cause: unknown) => {
-        const message = `no answer from ${where}: ${messageOf(cause)}; check ${prefix}URI and its receiver`;
+        const message = /wrong version number|packet length too long/.test(messageOf(cause))
+          ? `${where} does not answer in TLS; check the port in ${prefix}URI, or start it with http:// if the hook speaks plain HTTP`
+          : `no answer from ${where}: ${messageOf(cause)}; check ${prefix}URI and its receiver`;
         // A repeat carries the same idempotency key.
         throw new SendError(message, {
           cause,

@@ -38,12 +38,21 @@ export const mail: DestinationType = {
 
   addressesOf({ key = "" }, { recipients = [] }) {
     return forKey("recipients", recipients, key, "[]").map((given) => {
+      if (usesKey(given) && (key === "NULL" || key === ""))
+        throw new Error(
+          `rows without a key make no mail address of ${given}; list ${JSON.stringify(key)} in "recipients", with [] if they are to go nowhere`,
+        );
       const address = given.replaceAll("{key}", () => key);
       // A key such as `north+x` would reach north's mailbox.
       const isPlain = given === "{key}" || !usesKey(given) || /^[\w.-]+$/.test(key);
       if (isPlain && MAILBOX.test(address)) return address;
       throw new Error(`this key makes no mail address of ${given}; list it in "recipients" with its own`);
     });
+  },
+
+  warningAbout({ report: { file, bytes } }, { name, prefix, maxAttachmentBytes }, resend) {
+    if (bytes <= maxAttachmentBytes) return undefined;
+    return `${file} (${formatBytes(bytes)}) is too large to attach, so the mail to ${name} names only its place in the store, where retention may prune it; to attach it, raise ${prefix}MAX_ATTACHMENT_MB and run: ${resend}`;
   },
 
   async connect(destination, { timeoutMs }, signal) {

@@ -9,6 +9,16 @@ import { fingerprintsIn, logIn, type Session } from "./ssh-session.ts";
 const DEFAULT_PATH = "{table}/{date}/";
 const NO_SUCH_FILE = 2;
 
+/** The endings that say what is in a file, each with the endings of the published files that fit it. */
+const ENDINGS = new Map([
+  ...["csv", "tsv", "psv"].map((ending) => [ending, ["csv"]] as const),
+  ...["json", "jsonl", "ndjson"].map((ending) => [ending, ["json", "jsonl"]] as const),
+  ...["gz", "gzip"].map((ending) => [ending, ["gz"]] as const),
+  ["txt", ["csv", "jsonl"]],
+  ...["xlsx", "xls", "parquet", "zip", "xml", "pdf"].map((ending) => [ending, [ending]] as const),
+] as [string, readonly string[]][]);
+const FOLDER_HINT = 'if "path" means a folder, end it with /';
+
 export const sftp: DestinationType = {
   noun: "an SFTP server",
   options: ["path"],
@@ -39,11 +49,21 @@ export const sftp: DestinationType = {
   addressesOf({ table, period, key, file }, { path = DEFAULT_PATH }, { url }) {
     const given = forKey("path", path, key, "null");
     if (given === null) return [];
+    if (namesFile(given) && ENDINGS.get(endingOf(given))?.includes(endingOf(file)) === false)
+      throw new Error(
+        `"path" ends in .${endingOf(given)}, but the file is ${file}; correct the ending or options.format, or ${FOLDER_HINT}`,
+      );
     const filled = fillPlaceholders(given, { table, period, key: key === undefined ? key : keyInName(key) });
     const start = /^~?\//.test(given) ? "" : folderOf(url);
     return [
       posix.join(start, given.startsWith("~/") ? filled.slice(2) : filled, namesFile(given) ? "" : file),
     ];
+  },
+
+  warningAbout({ address, report }, { name }) {
+    const ending = endingOf(address);
+    if (ENDINGS.has(ending) || ["dat", endingOf(report.file)].includes(ending)) return undefined;
+    return `${report.file} went to ${name} as a file named ${address}; ${FOLDER_HINT}`;
   },
 
   async connect(destination, { timeoutMs }, signal) {
@@ -79,6 +99,8 @@ export const sftp: DestinationType = {
         await rename(session, partial, path);
       } catch (error) {
         await remove(session, partial).catch(() => {});
+        if (statusOf(error) !== undefined && !isRenaming)
+          await refuseFileAsFolder(session, posix.dirname(path));
         throw error;
       }
     };
@@ -91,6 +113,7 @@ export const sftp: DestinationType = {
       async test() {
         const folder = folderOf(url) || ".";
         const isThere = await exists(session, folder).catch(explain(`look at ${folder}`));
+        await refuseFileAsFolder(session, folder);
         const found = isThere ? "" : `; the first delivery will try to create ${folder}`;
         return `the host key matches, and logged in to ${url.host}${found}; nothing was written`;
       },
@@ -101,6 +124,8 @@ export const sftp: DestinationType = {
 
 /** A path that ends in an extension, such as `.csv`, is the file's. Any other is its folder's. */
 const namesFile = (path: string) => /[^/]\.[a-z][a-z\d]*$/i.test(path);
+
+const endingOf = (path: string) => posix.extname(path).slice(1).toLowerCase();
 
 /** As curl reads it: `/inbox` starts at the root, and `/~/inbox` or no path at the user's home. */
 const folderOf = ({ pathname }: URL) => unescape(pathname).replace(/^\/~(\/|$)|^\/$/, "");
@@ -127,6 +152,25 @@ const exists = ({ call }: Session, path: string) =>
     () => true,
     ifRefused(() => false),
   );
+
+/** Throws if a folder, or the nearest one above it that exists, is a regular file. */
+async function refuseFileAsFolder(session: Session, folder: string): Promise<void> {
+  const found: { isFile?: boolean } = {};
+  await session
+    .call((files, done) =>
+      files.stat(folder, (error, stats) => {
+        if (!error) found.isFile = stats.isFile();
+        done(error);
+      }),
+    )
+    .catch(ifRefused(() => {}));
+  if (found.isFile)
+    throw new SendError(
+      `${folder} is a file on the server, not a folder; have it moved, or correct "path" or the destination's address`,
+    );
+  const parent = posix.dirname(folder);
+  if (found.isFile === undefined && parent !== folder) await refuseFileAsFolder(session, parent);
+}
 
 async function remove({ call }: Session, path: string): Promise<void> {
   await call((files, done) => files.unlink(path, done)).catch((error: unknown) => {
