@@ -46,8 +46,8 @@ export interface RestLogin {
   caFile?: string;
 }
 
-/** As in Spark, which reads a `numeric` of no stated precision as DECIMAL(38,18). */
-const DECIMAL_SCALE = 18;
+/** A product has the scales of all its factors. Of 38 digits, this leaves 20 before the point for two, and 11 for three. */
+const DECIMAL_SCALE = 9;
 const RESERVED_BY_DUCKDB = ["memory", "system", "temp", "main"];
 
 export function readCatalogs(read: SettingReader, stateDir: string, forms: CatalogForms): CatalogSettings[] {

@@ -21,7 +21,7 @@ export function withPeriodHint(error: unknown, sql: string, dialect: Dialect): u
   if (!isCompared("year")) return error;
   error.message +=
     `\nperiod_filter() and day_ranges need the columns year, month, day and hour, and this table has no ${missing}. ` +
-    "Filter its time column instead: WHERE ts >= '{{ start_utc }}' AND ts < '{{ end_utc }}'";
+    "Filter its time column instead: WHERE <time column> >= '{{ start_utc }}' AND <time column> < '{{ end_utc }}'";
   return error;
 }
 

@@ -10,6 +10,8 @@ interface CatalogType extends CatalogForm {
   extensions: readonly string[];
   /** Why an engine cannot write its tables; `undefined` if it can. */
   whyReadOnly: Record<Dialect, string | undefined>;
+  /** Whether its list leaves out the tables on which the user has no grant. */
+  hidesTables?: boolean;
   /** Another name for the catalog in the text of its views. */
   sparkName?: string;
   /** Called only by a run that reads such a catalog. */
@@ -109,6 +111,7 @@ export const CATALOG_TYPES: Record<string, CatalogType> = {
   },
   mysql: {
     ...database("mysql", "mysql|mariadb", "mysql://user:password@host:3306/database"),
+    hidesTables: true,
     load: () => import("./types/mysql.ts"),
   },
 };

@@ -62,7 +62,10 @@ export class Catalogs {
         ? `; the file does not exist, so load a table first or correct CATALOG_${name.toUpperCase()}_URI`
         : nearMatch(namespace, table, await (await this.open(found)).list(reader));
     const place = placeOf(found);
-    return `catalog "${name}" (${type}, ${place}) has no table ${namespace}.${table}${hint}`;
+    const grants = typeOf(found).hidesTables
+      ? `\nThe server hides a table from a user with no grant on it. If it exists, GRANT SELECT to the user in ${found.uriSetting}.`
+      : "";
+    return `catalog "${name}" (${type}, ${place}) has no table ${namespace}.${table}${hint}${grants}`;
   }
 }
 

@@ -15,6 +15,8 @@ export interface Comparison {
   literals: string[];
   /** For an `OPAQUE` test that only casts its column to a type of time: what it then compares. */
   afterCast?: { type: string; operator: string; literals: string[] };
+  /** It is an upper bound in a join of the period's rows, as a dimension's `opened <= '2025-01-15'` is. */
+  isInPeriodJoin?: true;
 }
 
 export type Condition = Comparison | { all: Condition[] } | { any: Condition[] };
@@ -45,6 +47,16 @@ export function mapComparisons(
 export function comparisonsIn(condition: Condition): Comparison[] {
   if ("subject" in condition) return [condition];
   return ("all" in condition ? condition.all : condition.any).flatMap(comparisonsIn);
+}
+
+/** Whether some column has a start as well as an end. */
+export function hasStart(filter: Condition): boolean {
+  const tests = comparisonsIn(filter);
+  const hasEnd = (name: string) =>
+    tests.some(({ subject, operator }) => subject.name === name && operator.startsWith("<"));
+  return tests.some(({ subject, operator }) =>
+    operator.startsWith(">") ? hasEnd(subject.name) : !operator.startsWith("<"),
+  );
 }
 
 /** The folded names of the columns that a condition tests, sorted. */

@@ -2,6 +2,7 @@ import { abridge, type Abridged, holdsMarker, type TermRun } from "./abridge.ts"
 import {
   type Comparison,
   type Condition,
+  hasStart,
   isDateLiteral,
   mapComparisons,
   OPAQUE,
@@ -71,6 +72,10 @@ export function referencesIn(
       const read = conditionOf(condition, runs);
       for (const table of sources.flatMap(tablesIn)) require(table, read);
     }
+    const joined = tablesIn(node.from_table);
+    if (joined.length > 1 && joined.some((table) => hasStart(filterOn(table) ?? TRUE)))
+      for (const table of joined)
+        conditions.set(table, [mapComparisons({ all: conditions.get(table) ?? [] }, inPeriodJoin)]);
     if (node.type === "SUBQUERY") require(node.subquery?.node, filterOn(node));
     const reference = node.type === "BASE_TABLE" ? tableOf(node, scope) : otherSourceOf(node);
     if (reference) found.push([node, reference]);
@@ -102,6 +107,9 @@ export function referencesIn(
   visit(tree, new Map());
   return new Map(found.sort(([a], [b]) => (a.query_location ?? 0) - (b.query_location ?? 0)));
 }
+
+const inPeriodJoin = (test: Comparison): Comparison =>
+  test.operator.startsWith("<") ? { ...test, isInPeriodJoin: true } : test;
 
 /** A filter on a SELECT's result, as one on its FROM clause. It passes only through columns that are selected as they are. */
 function belowSelect(select: Node, filter: Condition): Condition {

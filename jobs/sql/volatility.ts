@@ -31,6 +31,14 @@ export function usesOf(time: string, { sql, dialect }: Script): number {
   return tokens.filter(({ source }, at) => source.includes(time) && !stampAt(tokens, at)).length;
 }
 
+/** How often a script compares something with a date, as in `d <= DATE '2025-01-15'`. */
+export function comparisonsWith(date: string, { sql, dialect }: Script): number {
+  const tokens = codeTokens(sql, dialect).filter(({ key }) => !/^(DATE|CAST|\()$/.test(key));
+  const compares = (at: number) => /^([<=>]+|BETWEEN|IN)$/.test(tokens[at]?.key ?? "");
+  return tokens.filter(({ source }, at) => source === `'${date}'` && (compares(at - 1) || compares(at + 1)))
+    .length;
+}
+
 const ENDS_LIST = /^(FROM|WHERE|GROUP|HAVING|ORDER|LIMIT|QUALIFY|WINDOW|UNION|INTERSECT|EXCEPT|;)$/;
 
 /**

@@ -187,6 +187,42 @@ it("takes a table that is joined as of the day for a dimension", async () => {
   expect([await project.stale(), project.marker().edition]).toEqual([[], 1]);
 });
 
+it.each([
+  [
+    "fact both with and without",
+    `SELECT count(*), (SELECT count(*) FROM ${FACT}) FROM ${FACT} WHERE ${RANGE}`,
+  ],
+  [
+    "fact both with and without",
+    `SELECT count(*) FROM ${FACT} a JOIN ${FACT} b USING (hour_no) WHERE ${RANGE.replaceAll("ts ", "a.ts ")}`,
+  ],
+  [
+    "credits with no period",
+    `SELECT count(*), (SELECT sum(n) FROM files.gold.credits WHERE d <= '{{ date_str }}') FROM ${FACT} WHERE ${RANGE}`,
+  ],
+  [
+    "credits with no period",
+    `WITH owed AS (SELECT sum(n) AS n FROM files.gold.credits WHERE d <= '{{ date_str }}') SELECT n FROM ${FACT}, owed WHERE ${RANGE}`,
+  ],
+  [
+    "credits with no period",
+    "WITH c AS (FROM files.gold.credits) SELECT count(*), (SELECT sum(n) FROM c) FROM c WHERE d = DATE '{{ date_str }}'",
+  ],
+])("restates a report of older rows too, since it reads %s", async (reason, sql) => {
+  const project = await lateProject();
+  const folder = `${project.folder}/../credits`;
+  mkdirSync(folder);
+  const credit = (n) =>
+    plainDuckdb(`COPY (SELECT ${n} AS n, DATE '2025-01-02' AS d) TO '${folder}/${n}.parquet'`);
+  await project.addJob("sales", sql);
+  await Promise.all([project.arrive(15), credit(1)]);
+  await project.succeed(["1", "2025-01-15"]);
+  expect((await project.status()).jobs[0].unwatched).toContain(reason);
+  await Promise.all([project.arrive(10), credit(2)]);
+  await project.succeed(["1", "2025-01-16", "--restate"]);
+  expect(project.marker().edition).toBe(2);
+});
+
 it("looks back as far as RESTATE_DAYS, and at a month the night after", async () => {
   const project = await withLateDay(`FROM ${FACT} WHERE ${RANGE}`);
   await project.addJob("monthly", `FROM ${FACT} WHERE ${RANGE}`, { job_type: 3 });

@@ -21,6 +21,9 @@ const CHECK_DATABASE =
   "The database server refused the query or broke it off. Check that it is up, and its log; then run again.";
 const READ_ONCE =
   "A recursive query cannot read a MySQL table again and again. Name it first, as in WITH RECURSIVE t AS MATERIALIZED (SELECT * FROM …), and read that.";
+const FEWER_DIGITS =
+  "A decimal has 38 digits, and a product has those after the point of all its factors. Cast each factor to the digits " +
+  "that it needs, as in price::DECIMAL(38,2), which rounds. For a postgres or mysql catalog, you can lower CATALOG_<NAME>_DECIMAL_SCALE instead.";
 const HTTP_REMEDIES: Record<string, string> = {
   400: "Check MINIO_REGION, and that MINIO_SESSION_TOKEN, if it is set, has not expired.",
   403: "Check MINIO_ACCESS_KEY and MINIO_SECRET_KEY, with MINIO_SESSION_TOKEN for temporary keys, and that they may read this bucket.",
@@ -60,6 +63,7 @@ function remedyFor({ exception_type: type, exception_message: finding, status_co
   if (type === "HTTP") return HTTP_REMEDIES[status_code] ?? CHECK_STORE;
   if (/\b(MySQL query|from Postgres)\b/.test(finding)) return CHECK_DATABASE;
   if (finding.startsWith("PooledConnection::")) return READ_ONCE;
+  if (/^(Overflow in .*(DECIMAL\(38\)|HUGEINT)|Needed scale \d+)/.test(finding)) return FEWER_DIGITS;
   // A failed HTTP connection is reported as a plain IO error, so match its message.
   return type === "IO" && /\bHTTP (GET|HEAD)\b/.test(finding) ? CHECK_STORE : REMEDIES[type];
 }

@@ -36,16 +36,6 @@ function endsNear(condition: Condition, period: Period): boolean {
   return !condition.operator.startsWith(">") && isNear(condition, period);
 }
 
-/** Whether some column has a start as well as an end. */
-export function hasStart(filter: Condition): boolean {
-  const tests = comparisonsIn(filter);
-  const hasEnd = (name: string) =>
-    tests.some(({ subject, operator }) => subject.name === name && operator.startsWith("<"));
-  return tests.some(({ subject, operator }) =>
-    operator.startsWith(">") ? hasEnd(subject.name) : !operator.startsWith("<"),
-  );
-}
-
 function isNear({ subject, literals }: Comparison, { endDate }: Period): boolean {
   if (!literals.every(isDateLiteral)) return subject.name !== "hour";
   const limit = addDays(endDate, 366).replaceAll("-", "");

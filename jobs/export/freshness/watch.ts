@@ -4,13 +4,13 @@ import type { BoundQuery, QuerySources } from "../../engine/engine.ts";
 import type { Attempt, RunContext } from "../../job-kind/job-kind.ts";
 import { fullName, type TableName } from "../../sources/catalog.ts";
 import type { PeriodVersion, TableHistory, Verdict } from "../../sources/history.ts";
-import { comparisonsIn, type Condition, TRUE } from "../../sql/conditions.ts";
+import { comparisonsIn, type Condition, hasStart, TRUE } from "../../sql/conditions.ts";
 import { SqlError } from "../../sql/probe.ts";
 import type { Script } from "../../sql/script.ts";
-import { usesOf } from "../../sql/volatility.ts";
+import { comparisonsWith, usesOf } from "../../sql/volatility.ts";
 import { SharedCache } from "../../support/shared-cache.ts";
 import { historyOf } from "../../table-writer/file-history.ts";
-import { hasStart, type PeriodFilter, periodFilterOn } from "./period-filter.ts";
+import { type PeriodFilter, periodFilterOn } from "./period-filter.ts";
 
 /** Stored in `etl_publication.watches`. */
 export interface Watch {
@@ -69,19 +69,25 @@ export async function watchSources(
   }
 
   // A period can also reach a table through a join, a variable or an aggregate. Such a table would pass for a dimension.
-  const understood = filtered
-    .flatMap(({ filter = TRUE }) => comparisonsIn(filter))
-    .flatMap(({ literals }) => literals);
-  const hidesPeriod = [period.startUtc, period.endUtc].some(
-    (time) => usesOf(time, script) > understood.filter((literal) => literal.includes(time)).length,
-  );
+  const usesIn = (reads: Read[], text: string) =>
+    reads
+      .flatMap(({ filter = TRUE }) => comparisonsIn(filter))
+      .flatMap(({ literals }) => literals)
+      .filter((literal) => literal.includes(text)).length;
+  const hidesPeriod =
+    [period.startUtc, period.endUtc].some((time) => usesOf(time, script) > usesIn(filtered, time)) ||
+    comparisonsWith(period.date, script) > usesIn(read, `'${period.date}'`);
   const watchesByTime = filtered.some(({ history }) => history.isByTime);
   for (const { table, history, filter, isPartial } of read.filter((each) => !filtered.includes(each))) {
     // A dimension may well be loaded by time, but is not partitioned by it.
     const isOfFacts = history.isByTime && (history.isPartitioned || !watchesByTime);
+    // Rows up to a date that are not joined to the period's own are no dimension: `(SELECT sum(n) FROM t WHERE d <= …)`.
+    const isRunningTotal = filter && !comparisonsIn(filter).some((test) => test.isInPeriodJoin);
     if (isPartial && !filter) reasons.push(`filters ${table} in a way that Daybook cannot follow`);
-    else if (hidesPeriod || isOfFacts)
+    else if (hidesPeriod || isOfFacts || isRunningTotal)
       reasons.push(`reads ${table} with no period filter that Daybook can follow`);
+    else if (filtered.some((each) => each.table === table))
+      reasons.push(`reads ${table} both with and without a period filter`);
   }
   return { watches: [...watches.values()], unwatched: reasons[0] ?? null };
 }

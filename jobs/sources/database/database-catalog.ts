@@ -20,6 +20,20 @@ export function databaseCatalog(catalog: CatalogSettings, type: DatabaseType): C
   };
   const tables = async (reader: CatalogReader) => (await ask(type.tablesSql, reader)) as ServerTable[];
 
+  /** A table shows no columns if the user may read none. In MySQL, so does a view that the server cannot open. */
+  async function whyUnreadable(label: string, source: string, reader: CatalogReader): Promise<Error> {
+    try {
+      await ask(`SELECT 1 AS one FROM ${source} LIMIT 0`, reader);
+      return new Error(`the server lists no columns of ${label}; check its definition and its grants`);
+    } catch (cause) {
+      if (!(cause instanceof SqlError)) throw cause;
+      const finding = /SELECT command denied|permission denied/.test(cause.message)
+        ? `the user in ${catalog.uriSetting} may not read ${label}; GRANT it SELECT on the server`
+        : `the server refuses to read ${label}: ${cause.message.split("\n")[0]}\nMend it on the server. A view must only read.`;
+      return new Error(finding, { cause });
+    }
+  }
+
   async function lookUp(wanted: string, reader: CatalogReader): Promise<Table | undefined> {
     const named = (await tables(reader)).filter((each) => each.join(".").toLowerCase() === wanted);
     const [table] = named;
@@ -27,14 +41,12 @@ export function databaseCatalog(catalog: CatalogSettings, type: DatabaseType): C
     const label = [catalog.name, ...table].join(".");
     refuseNamesakes(named.map((each) => [catalog.name, ...each].join(".")));
     const columns = await type.columnsOf(table, catalog.decimalScale ?? 0, (sql) => ask(sql, reader));
-    if (columns.length === 0)
-      throw new Error(
-        `the user in ${catalog.uriSetting} may not read ${label}; GRANT it SELECT on the server`,
-      );
+    const source = table.map(type.quoteName).join(".");
+    if (columns.length === 0) throw await whyUnreadable(label, source, reader);
     refuseNamesakes(columns.map(({ name }) => `${label}.${name}`));
 
     const select = (list: string[], filter: Condition) =>
-      `SELECT ${list.join(", ")} FROM ${table.map(type.quoteName).join(".")} WHERE ${serverFilter(filter, columns, type)}`;
+      `SELECT ${list.join(", ")} FROM ${source} WHERE ${serverFilter(filter, columns, type)}`;
     const fetched = columns.map((column, at) => `${column.select} AS c${at}`);
     const converted = columns.map(
       ({ name, convert }, at) =>
@@ -42,7 +54,8 @@ export function databaseCatalog(catalog: CatalogSettings, type: DatabaseType): C
     );
     const scanOf = (filter = TRUE) =>
       `SELECT ${converted.join(", ")} ${from(select(fetched, filter), select(fetched, { any: [] }))}`;
-    const digest = `concat(count(*), ' ', sum(${type.hashOf(columns.map((column) => column.select))})) AS digest`;
+    const hash = type.hashOf(columns.map((column) => column.hashed ?? column.select));
+    const digest = `concat(count(*), ' ', sum(${hash})) AS digest`;
     const history = historyOf(columns, async (filter, duckdb) =>
       String(await ask(select([digest], filter), duckdb)),
     );
@@ -71,6 +84,26 @@ export function databaseCatalog(catalog: CatalogSettings, type: DatabaseType): C
 const PASSING =
   /Connection refused|Can't connect|starting up|shutting down|too many|closed the connection|Lost connection/i;
 
+/** What a refusal blames in the address. MySQL answers alike for a wrong database and one without a grant. */
+const WRONG_PARTS: [RegExp, string][] = [
+  [
+    /database ".*" does not exist|Unknown database|denied .*(to|for) database/,
+    "the database's name, and that the user has a grant on it,",
+  ],
+  [
+    /authentication failed|Access denied|no password supplied|role ".*" (does not|is not)/,
+    "the user and the percent-encoded password",
+  ],
+  [
+    /pg_hba\.conf|is not allowed to connect/,
+    "that the server admits this machine, and the user and SSL parameters",
+  ],
+  [
+    /invalid (connection option|.*value)|configuration parameter|\b(SSL|TLS)\b|ssl_?mode|certificate/i,
+    'the parameters after the "?"',
+  ],
+];
+
 /** The password goes into a secret, which SQL cannot read back and which no error of the extension quotes. */
 function linkTo(catalog: CatalogSettings, type: DatabaseType): ServerLink {
   const address = readAddress(catalog.uri);
@@ -91,7 +124,9 @@ function linkTo(catalog: CatalogSettings, type: DatabaseType): ServerLink {
     explain(cause) {
       // What comes before the client library's words repeats the options, and what comes after quotes the statement.
       const finding = cause.message.split("\n")[0]?.replace(/^.*?(Postgres at|with parameters) ".*?": /, "");
-      return cannotRead(catalog, `${finding}; check that the server is up, and ${catalog.uriSetting}`, cause);
+      const [, part = "that the server is up, and the host and port"] =
+        WRONG_PARTS.find(([words]) => words.test(finding ?? "")) ?? [];
+      return cannotRead(catalog, `${finding}; check ${part} in ${catalog.uriSetting}`, cause);
     },
   };
 }

@@ -33,6 +33,8 @@ export interface ServerColumn {
   name: string;
   /** What the server is asked for. */
   select: string;
+  /** What a checksum takes in place of `select`, whose text would lack digits. */
+  hashed?: string;
   /** Makes the column's value from that, in DuckDB's SQL. `label` names the column in an error. */
   convert?: (value: string, label: string) => string;
   /** Present if the server can be given a filter on it. */

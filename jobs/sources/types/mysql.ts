@@ -50,8 +50,9 @@ function columnOf([name = "", type = "", spelled = ""]: string[], most: number):
       compares: type === "year" ? undefined : "integer",
     };
   }
-  if (/^(float|double)$|blob|binary|geom|point|linestring|polygon/.test(type))
-    return { name, select: column };
+  // The text of a FLOAT has only 6 digits. That of a plain DOUBLE has them all.
+  if (/^(float|double)$/.test(type)) return { name, select: column, hashed: `${column} + 0e0` };
+  if (/blob|binary|geom|point|linestring|polygon/.test(type)) return { name, select: column };
   return {
     name,
     select: asText(column),

@@ -12,9 +12,7 @@ const NATIVE = new Map<string, ServerColumn["compares"]>([
   ["date", "date"],
   ...["int2", "int4", "int8"].map((name) => [name, "integer"] as const),
   ...["text", "varchar"].map((name) => [name, "text"] as const),
-  ..."bool float4 float8 bpchar time interval uuid bytea"
-    .split(" ")
-    .map((name) => [name, undefined] as const),
+  ..."bool float4 float8 time interval uuid bytea".split(" ").map((name) => [name, undefined] as const),
 ]);
 
 /** Means the same whatever `standard_conforming_strings` is. */
@@ -43,6 +41,9 @@ function columnOf([name = "", type = "", category, spelled = ""]: string[], most
       precision && ([Math.max(precision - Math.min(scale, 0), scale), Math.max(scale, 0)] as const);
     return { name, select: `${column}::text`, convert: exactDecimal(stated || undefined, most) };
   }
+  // A cast to text would add /32 to a single address.
+  if (type === "inet") return { name, select: `abbrev(${column})` };
+  if (type === "_inet") return { name, select: `${column}::text::text[]` };
   if (NATIVE.has(type.replace(/^_/, ""))) return { name, select: column, compares: NATIVE.get(type) };
   return { name, select: `${column}::text${category === "A" ? "[]" : ""}` };
 }
@@ -75,7 +76,8 @@ const POSTGRES: DatabaseType = {
   partitioningSql: (table) => `SELECT key FROM pg_get_partkeydef(${oidOf(table)}) key WHERE key IS NOT NULL`,
   byBytes: (column) => `${column} COLLATE "C"`,
   utcSuffix: "+00",
-  hashOf: (values) => `('x' || left(md5(ROW(${values.join(", ")})::text), 15))::bit(60)::bigint`,
+  // Of the binary form, since the server's `extra_float_digits` can shorten a float's text.
+  hashOf: (values) => `('x' || left(md5(record_send(ROW(${values.join(", ")}))), 15))::bit(60)::bigint`,
 };
 
 /** The tables and views of one PostgreSQL database. A namespace is a schema. */

@@ -195,7 +195,7 @@ describe.each(["postgres", "mysql"])("a catalog of type %s", (type) => {
     await run(`CREATE TABLE sales.money (id int, price decimal(38,0), wide decimal(65,30), long_one decimal(50,2));
       INSERT INTO sales.money VALUES (1, ${"9".repeat(38)}, 12345678901234567890.123456789012345678, -${"7".repeat(36)}.01),
         (2, NULL, 0.1234567890123456789, 1${"0".repeat(40)})`);
-    const project = await shop(type);
+    const project = await shop(type, { CATALOG_SHOP_DECIMAL_SCALE: "18" });
     expect(await project.rows("SELECT * FROM shop.sales.money WHERE id = 1")).toEqual([
       `1,${"9".repeat(38)},12345678901234567890.123456789012345678,-${"7".repeat(36)}.01`,
     ]);
@@ -325,6 +325,48 @@ describe.each(["postgres", "mysql"])("a catalog of type %s", (type) => {
     expect(project.lines("total")).toEqual(["2"]);
   });
 
+  it("finds a correction in the last digit of a float", async () => {
+    await run(`CREATE TABLE sales.floats (ts ${servers[type].times.instant}, short float4, wide float8);
+      INSERT INTO sales.floats VALUES ('2025-01-15 01:00', 12345.67, 0.3), ('2025-01-16 01:00', 1, 0.3)`);
+    const fewDigits = type === "postgres" ? "?options=-cextra_float_digits%3D0" : "";
+    const project = await shop(type, { CATALOG_SHOP_URI: uriOf(type, servers[type].port) + fewDigits });
+    await project.addJob("floats", `SELECT short, wide FROM shop.sales.floats WHERE ${inPeriod("ts")}`);
+    for (const date of ["2025-01-15", "2025-01-16"]) await project.succeed(["1", date]);
+    await run(`UPDATE sales.floats SET short = 12345.70 WHERE short > 1;
+      UPDATE sales.floats SET wide = 0.30000000000000004 WHERE short = 1`);
+    await project.succeed(["1", "2025-01-17", "--restate"]);
+    expect([project.lines("floats"), project.lines("floats", "2025-01-16")]).toEqual([
+      ["12345.7,0.3"],
+      ["1.0,0.30000000000000004"],
+    ]);
+  });
+
+  it("restates a table that is read twice, and a running total", async () => {
+    await run(`CREATE TABLE sales.tree (id int, parent int, d date, n int); CREATE TABLE sales.credits (d date, n int);
+      INSERT INTO sales.tree VALUES (1, NULL, '2025-01-02', 1), (2, 1, '2025-01-15', 5); INSERT INTO sales.credits VALUES ('2025-01-02', 1)`);
+    const project = await shop(type);
+    const ofDay = "WHERE a.d = '{{ date_str }}'";
+    await project.addJob(
+      "twice",
+      `SELECT b.n FROM shop.sales.tree a JOIN shop.sales.tree b ON b.id = a.parent ${ofDay}`,
+    );
+    await project.addJob(
+      "owed",
+      `SELECT (SELECT sum(n) FROM shop.sales.credits WHERE d <= '{{ date_str }}') AS n FROM shop.sales.tree a ${ofDay}`,
+    );
+    await project.succeed(["1", "2025-01-15"]);
+    await run("UPDATE sales.tree SET n = 2 WHERE id = 1; UPDATE sales.credits SET n = 3");
+    await project.succeed(["1", "2025-01-16", "--restate"]);
+    expect([project.lines("twice"), project.lines("owed")]).toEqual([["2"], ["3"]]);
+  });
+
+  it("gives char(n) without its padding", async () => {
+    await run("CREATE TABLE sales.codes (code char(5)); INSERT INTO sales.codes VALUES ('ab')");
+    expect(
+      await (await shop(type)).rows("SELECT length(code) FROM shop.sales.codes WHERE code = 'ab'"),
+    ).toEqual(["2"]);
+  });
+
   it("is loaded from on every run, with a warning that older changes go unseen", async () => {
     await run(`CREATE TABLE sales.source (ts ${servers[type].times.local}, n decimal(10,2));
       INSERT INTO sales.source VALUES ('2025-01-01 01:00', 1.25), ('2025-01-15 01:00', 2.5)`);
@@ -349,13 +391,16 @@ describe.each(["postgres", "mysql"])("a catalog of type %s", (type) => {
     await project.addJob("report", "FROM shop.sales.orders");
     let shown = "";
     for (const [uri, finding] of [
-      [uriOf(type, closed), /refused|Can't connect/],
-      [uriOf(type, port, `${PASSWORD}!`), /password authentication failed|Access denied/],
+      [uriOf(type, closed), /(refused|Can't connect).*check that the server is up/],
+      [
+        uriOf(type, port, `${PASSWORD}!`),
+        /(password authentication failed|Access denied).*check the user and/,
+      ],
       [
         `${type}://127.0.0.1:${port}/nope?user=writer&password=${encodeURIComponent(PASSWORD)}`,
-        /database ["']nope/,
+        /database ["']nope.*check the database's name/,
       ],
-      [`${uriOf(type, port)}?colour=red`, /colour/],
+      [`${uriOf(type, port)}?colour=red`, /colour.*check the parameters/],
     ]) {
       const { code, stdout, stderr } = await project.run(["1", "2025-01-15"], { CATALOG_SHOP_URI: uri });
       expect(code).toBe(1);
@@ -470,9 +515,44 @@ it("reads PostgreSQL's own types without a double, and refuses NaN", async () =>
     INSERT INTO sales.kinds VALUES (9007199254740993.01, 0.1, 1234.56, '{9007199254740993.01}', 'a', '7', 99900, 0.0012, '{1}', 'NaN')`);
   const project = await shop("postgres");
   expect(await project.rows("SELECT COLUMNS(* EXCLUDE (broken))::TEXT FROM shop.sales.kinds")).toEqual([
-    "9007199254740993.010000000000000000,0.100000000000000000,1234.56,[9007199254740993.01],a,7,99900,0.0012,[1]",
+    "9007199254740993.010000000,0.100000000,1234.56,[9007199254740993.01],a,7,99900,0.0012,[1]",
   ]);
   expect(await project.failure("SELECT broken FROM shop.sales.kinds")).toContain("kinds.broken holds NaN");
+});
+
+it("multiplies plain numerics, and names the remedies for an overflow", async () => {
+  await servers.postgres.run(
+    "CREATE TABLE sales.lines (price numeric, qty numeric); INSERT INTO sales.lines VALUES (19.99, 10)",
+  );
+  const project = await shop("postgres");
+  const total = "SELECT sum(price * qty) FROM shop.sales.lines";
+  expect(await project.rows(total)).toEqual(["199.900000000000000000"]);
+  for (const scale of ["18", "20"])
+    expect(await project.failure(total, { CATALOG_SHOP_DECIMAL_SCALE: scale })).toMatch(
+      /::DECIMAL\(38,2\).*CATALOG_<NAME>_DECIMAL_SCALE/,
+    );
+});
+
+it("gives an inet as psql shows it", async () => {
+  await servers.postgres.run(`CREATE TABLE sales.hosts (ip inet, net inet, six inet, block cidr, ips inet[]);
+    INSERT INTO sales.hosts VALUES ('1.2.3.4', '10.0.0.0/8', '::1', '10.1/16', '{1.2.3.4}')`);
+  expect(
+    await (await shop("postgres")).rows("SELECT COLUMNS(*)::TEXT FROM shop.sales.hosts WHERE ip = '1.2.3.4'"),
+  ).toEqual(["1.2.3.4,10.0.0.0/8,::1,10.1.0.0/16,[1.2.3.4]"]);
+});
+
+it("tells a MySQL view that cannot be opened from a missing grant", async () => {
+  await servers.mysql
+    .run(`USE sales; CREATE TABLE gone (n int); CREATE VIEW broken AS SELECT n FROM gone; DROP TABLE gone;
+    CREATE DATABASE hr; CREATE TABLE hr.hidden (n int); CREATE TABLE hr.inbox (n int); GRANT INSERT ON hr.inbox TO writer;
+    DELIMITER //
+    CREATE FUNCTION noted() RETURNS int BEGIN INSERT INTO hr.inbox VALUES (1); RETURN 1; END//
+    CREATE VIEW writing AS SELECT noted() AS n//`);
+  const project = await shop("mysql");
+  expect(await project.failure("FROM shop.sales.broken")).toContain("references invalid table");
+  expect(await project.failure("FROM shop.sales.writing")).toContain("READ ONLY transaction");
+  for (const table of ["inbox", "hidden"])
+    expect(await project.failure(`FROM shop.hr.${table}`)).toMatch(/GRANT (it )?SELECT/);
 });
 
 it("reads MySQL's own types as they are, and a zero date as NULL", async () => {
