@@ -10,7 +10,7 @@ import {
 } from "../calendar/time-range.ts";
 import type { LoadState } from "../job-db/load-state.ts";
 import { warnOnce } from "../job-kind/job-kind.ts";
-import { loadCommand, reloadCommand } from "../table-writer/lake-name.ts";
+import { reloadCommand } from "../table-writer/lake-name.ts";
 import type { TimeColumn } from "../table-writer/time-column.ts";
 import { wholePartitions } from "./choose-slices.ts";
 import type { Load } from "./load.ts";

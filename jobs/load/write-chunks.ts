@@ -9,7 +9,7 @@ import {
 } from "../calendar/time-range.ts";
 import type { Change } from "../job-db/table-changes.ts";
 import { warnOnce } from "../job-kind/job-kind.ts";
-import { loadCommand, reloadCommand } from "../table-writer/lake-name.ts";
+import { reloadCommand } from "../table-writer/lake-name.ts";
 import { describeSlice, inSlices, type Slice } from "../table-writer/slices.ts";
 import type { TimeColumn } from "../table-writer/time-column.ts";
 import { refuse } from "../table-writer/unsafe-rows.ts";

@@ -1,7 +1,7 @@
 import type { CatalogSettings } from "../../config/catalogs.ts";
 import type { Settings } from "../../config/settings.ts";
-import { rangeFlags, type TimeRange } from "../calendar/time-range.ts";
 import { didYouMean } from "../../config/suggest.ts";
+import { rangeFlags, type TimeRange } from "../calendar/time-range.ts";
 import type { EngineName } from "../engine/engines.ts";
 import type { Job } from "../job-db/jobs.ts";
 import { isRecord } from "../job-kind/options.ts";
