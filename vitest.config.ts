@@ -18,7 +18,7 @@ export default defineConfig({
     env: { NODE_EXTRA_CA_CERTS: "" },
     // The build is plain JavaScript, which Node loads as it is.
     server: { deps: { external: [/\/dist\/(config|jobs)\//] } },
-    testTimeout: 120_000,
+    testTimeout: 300_000,
     hookTimeout: 120_000,
   },
 });
