@@ -111,7 +111,7 @@ export async function readBatch(
   const isWanted =
     inSlices(slices, time, "s", dialect) + (time ? ` OR ${time.sql("s", dialect)} IS NULL` : "");
   const select = `SELECT ${values.join(", ")} FROM`;
-  if (latestBy.length === 0 || !(await mayRepeatKeys(READ, shape, session))) {
+  if (latestBy.length === 0 || !(await repeatsKeys(shape, session))) {
     await session.rows(`CREATE OR REPLACE TEMPORARY VIEW ${RESULT} AS ${select} ${READ} s WHERE ${isWanted}`);
   } else {
     const sql = `${select} (${ranked(shape)}) s WHERE daybook_rank = 1 AND (${isWanted})`;
@@ -126,17 +126,11 @@ export async function readBatch(
   return { ...shape, session, leftOut: Number(leftOut), isInOrder, ...counts };
 }
 
-/** False if each key occurs once, as in most batches. Sorting hashes is much quicker than grouping or ranking the keys. */
-export async function mayRepeatKeys(
-  from: string,
-  { keys, dialect }: Shape,
-  session: Session,
-): Promise<boolean> {
+/** Ranking costs several times as much as this test, and most batches have each key once. */
+async function repeatsKeys({ keys, dialect }: Shape, session: Session): Promise<boolean> {
   const list = keys.map((key) => comparable(key, "s", dialect)).join(", ");
-  const sql =
-    dialect === "spark"
-      ? `SELECT 1 FROM ${from} s GROUP BY ${list} HAVING count(*) > 1 LIMIT 1`
-      : `SELECT 1 FROM (SELECT hash(${list}) AS h FROM ${from} s) QUALIFY h = lag(h) OVER (ORDER BY h) LIMIT 1`;
+  // Comparing hashes would be quicker, but a hash ignores a key's collation.
+  const sql = `SELECT 1 FROM ${READ} s GROUP BY ${list} HAVING count(*) > 1 LIMIT 1`;
   return (await session.rows(sql)).length > 0;
 }
 

@@ -2,7 +2,7 @@ import { isAllTime } from "../calendar/time-range.ts";
 import { RESULT } from "../job-kind/checks/offending-rows.ts";
 import { JobError } from "../job-kind/job-kind.ts";
 import { quoteName } from "../sql/quote.ts";
-import { type Batch, mayRepeatKeys } from "./batch.ts";
+import type { Batch } from "./batch.ts";
 import { nameList } from "./columns.ts";
 import type { LakeName } from "./lake-name.ts";
 import { hasRows } from "./read-table.ts";
@@ -38,8 +38,7 @@ export async function refuseUnsafeRows(
     );
   }
 
-  if (request.strategy !== "upsert" || latestBy.length > 0 || !(await mayRepeatKeys(RESULT, batch, session)))
-    return;
+  if (request.strategy !== "upsert" || latestBy.length > 0) return;
   const names = nameList(keys, dialect);
   const asText = keys.map(({ name }) => `CAST(${quoteName(name, dialect)} AS STRING)`).join(", ");
   const [found] = await session.rows(
