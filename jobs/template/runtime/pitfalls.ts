@@ -1,9 +1,7 @@
 // Valid Jinja2 that does not do what it does in Nunjucks, and seldom what its author meant.
-import { USE_NUNJUCKS } from "../nunjucks-habits.ts";
 import type { Value } from "../python/values.ts";
 import { assignedBy } from "../syntax/names.ts";
 import type { Statement } from "../syntax/tree.ts";
-import { placeIn } from "../template-error.ts";
 import type { Scope } from "./scope.ts";
 
 const isDigits = (value: Value) => typeof value === "string" && /^\d+$/.test(value);
@@ -19,10 +17,9 @@ export function warnOfTextAndNumber(
   const isMixed = (other: Value) =>
     typeof left === "bigint" ? isDigits(other) : typeof other === "bigint" && isDigits(left);
   if (others.length > 0 && others.every(isMixed))
-    warn(
+    scope.warn(
       "compares text with a number, which in Jinja2 are never equal; convert the text with | int",
       line,
-      scope,
     );
 }
 
@@ -32,19 +29,7 @@ export function noteSetInLoop(node: Statement & { typename: "Set" | "Capture" },
   const left = node.typename === "Set" && node.value.typename === "Binary" ? node.value.left : undefined;
   for (const name of assignedBy(node.target).filter((each) => !scope.owns(each))) {
     // `{% set n = n + 1 %}` starts from the same `n` in every turn.
-    if (left?.typename === "Symbol" && left.value === name) warnOfLostValue(name, node.lineno, scope);
+    if (left?.typename === "Symbol" && left.value === name) scope.warnOfLostValue(name, node.lineno);
     else scope.setInTurn.set(name, node.lineno);
   }
-}
-
-export function warnOfLostValue(name: string, line: number, scope: Scope): void {
-  warn(
-    `in Jinja2, "${name}" loses this value when the loop's turn ends; keep it in a namespace()`,
-    line,
-    scope,
-  );
-}
-
-function warn(finding: string, line: number, { template, context }: Scope): void {
-  context.render.watcher.warn?.(`${placeIn(template, line)}: ${finding}, or, ${USE_NUNJUCKS}`);
 }

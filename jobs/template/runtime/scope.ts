@@ -1,12 +1,12 @@
 import { didYouMean } from "../../../config/suggest.ts";
 import { GLOBAL_NAMES, globalFunction } from "../library/globals.ts";
-import { habitHint } from "../nunjucks-habits.ts";
+import { habitHint, USE_NUNJUCKS } from "../nunjucks-habits.ts";
 import { Dict } from "../python/dict.ts";
 import { Undefined, type Value } from "../python/values.ts";
 import type { Template } from "../read-template.ts";
 import { namesIn } from "../syntax/names.ts";
 import type { Block, Body } from "../syntax/tree.ts";
-import { warnOfLostValue } from "./pitfalls.ts";
+import { placeIn } from "../template-error.ts";
 import type { Render } from "./render.ts";
 
 /** What a template shares with its blocks and with the templates that it extends. */
@@ -68,9 +68,21 @@ export class Scope {
     return new Map([...(this.parent?.snapshot() ?? this.context.values), ...this.values]);
   }
 
+  /** For valid Jinja2 that does something else in Nunjucks. */
+  warn(finding: string, line: number): void {
+    this.context.render.watcher.warn?.(`${placeIn(this.template, line)}: ${finding}, or, ${USE_NUNJUCKS}`);
+  }
+
+  warnOfLostValue(name: string, line: number): void {
+    this.warn(
+      `in Jinja2, "${name}" loses this value when the loop's turn ends; keep it in a namespace()`,
+      line,
+    );
+  }
+
   private find(name: string): Value | undefined {
     const lostAt = this.lost?.get(name);
-    if (lostAt) warnOfLostValue(name, lostAt, this);
+    if (lostAt) this.warnOfLostValue(name, lostAt);
     if (this.values.has(name)) return this.values.get(name);
     // In Jinja2, a later assignment hides the variable of that name from the start of its scope.
     if (this.body && namesIn(this.body).assignedFirst.has(name) && !this.parent?.mentions(name)) {
