@@ -1,14 +1,14 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
-import { abridge, ANSWERS_FILE, CASE_FILES, differences, FAILED, keyOf } from "./cases.ts";
+import { abridge, CASE_FILES, differences, FAILED, keyOf } from "./cases.ts";
 import { openDuckDb } from "./duckdb.ts";
 
-// test/stack/spark-sql/spark-sql.test.ts records these from Spark, and shows any difference in full.
-const recorded = JSON.parse(readFileSync(ANSWERS_FILE, "utf8"));
 const duckdb = await openDuckDb();
 
 describe("Spark's recorded answers", () => {
-  it.each(CASE_FILES)("are given for $name", async ({ cases }) => {
+  it.each(CASE_FILES)("are given for $name", async ({ cases, answersFile }) => {
+    // test/stack/spark-sql/spark-sql.test.ts records these from Spark, and shows any difference in full.
+    const recorded = JSON.parse(readFileSync(answersFile, "utf8"));
     for (const one of cases) {
       const key = keyOf(one);
       expect(recorded[key], `${key} has no recorded answer; see docs/spark-sql.md`).toBeDefined();

@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import { readdirSync, readFileSync } from "node:fs";
+import { fileURLToPath } from "node:url";
 
 /**
  * One line of a file in cases/: a whole query, or an expression over the table that the last `-- over TABLE` named.
@@ -18,7 +19,6 @@ export interface Answer {
 }
 export const FAILED = "(failed)";
 
-export const ANSWERS_FILE = new URL("answers.json", import.meta.url);
 export const keyOf = ({ sql, table }: Case) => (table ? `${sql} FROM ${table}` : sql);
 
 export function parseCases(text: string): Case[] {
@@ -35,6 +35,7 @@ const folder = new URL("cases/", import.meta.url);
 export const CASE_FILES = readdirSync(folder).map((name) => ({
   name,
   cases: parseCases(readFileSync(new URL(name, folder), "utf8")),
+  answersFile: fileURLToPath(new URL(`answers/${name.replace(/sql$/, "json")}`, import.meta.url)),
 }));
 
 const digest = (text: string, length: number) =>
@@ -59,7 +60,7 @@ export function differences(ours: Answer, spark: Answer, { mayFail }: Case): str
   return ours.types === spark.types ? wrong : [`types ${ours.types}, not ${spark.types}`, ...wrong];
 }
 
-/** The text of answers.json, one case a line. */
+/** The text of a file in answers/, one case a line. */
 export function recordOf(cases: Case[], answers: Answer[]): string {
   const lines = cases.map((one, index) => {
     const { types, rows } = abridge(answers[index], one);

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { UnsupportedSparkSql } from "../../../jobs/spark-sql/unsupported.ts";
-import { ANSWERS_FILE, CASE_FILES, differences, FAILED, keyOf, recordOf } from "../../spark-sql/cases.ts";
+import { CASE_FILES, differences, FAILED, keyOf, recordOf } from "../../spark-sql/cases.ts";
 import { openDuckDb } from "../../spark-sql/duckdb.ts";
 import {
   exportReports,
@@ -29,15 +29,15 @@ beforeAll(() => spark.ask({ tables: TABLES }));
 afterAll(() => spark.stop());
 
 describe("the translation of Spark SQL", () => {
-  it("gives Spark's answer to every case, and the record is Spark's", async () => {
-    const cases = CASE_FILES.flatMap((file) => file.cases);
+  it.each(CASE_FILES)("gives Spark's answer to $name, and the record is Spark's", async (file) => {
+    const { cases } = file;
     const { answers } = await spark.ask({ cases });
 
     for (const [index, one] of cases.entries()) {
       expect.soft(answers[index].error, keyOf(one)).toBeUndefined();
       expect.soft(differences(await duckdb.answer(one), answers[index], one), keyOf(one)).toEqual([]);
     }
-    await expect(recordOf(cases, answers)).toMatchFileSnapshot(fileURLToPath(ANSWERS_FILE));
+    await expect(recordOf(cases, answers)).toMatchFileSnapshot(file.answersFile);
   });
 
   it("gives Spark's answer to random expressions, or refuses a few", async () => {
