@@ -4,24 +4,21 @@ import { fieldOf, structOf } from "../functions/collections.ts";
 import { truth } from "../functions/comparison.ts";
 import { refuseArguments } from "../functions/define.ts";
 import { GENERATORS } from "../functions/generators.ts";
-import { HIGHER_ORDER, type Lambda } from "../functions/higher-order.ts";
 import { SCALARS } from "../functions/scalars.ts";
 import { call, type Call, contains, type Expression } from "../syntax/tree.ts";
 import { refuse } from "../unsupported.ts";
-import { cast, isUnordered, refuseUnordered, tryCast } from "../values/cast.ts";
+import { cast, tryCast } from "../values/cast.ts";
 import { commonType } from "../values/coercion.ts";
 import { requireComparable } from "../values/ordering.ts";
 import { T } from "../values/types.ts";
 import { cases, literalOf, share, sqlCast, type Value } from "../values/value.ts";
 import { isAggregateOrWindow, translateAggregate } from "./aggregate-call.ts";
-import { asRelation, lookUp, type Named, resolve, type Scope, siteOf, unknownColumn } from "./scope.ts";
+import { translateHigherOrder } from "./higher-order-call.ts";
+import { asRelation, type Named, resolve, type Scope, siteOf, unknownColumn } from "./scope.ts";
 
 const ROUNDS = new Set(["round", "bround", "format_number"]);
 /** Rounding to more places than this does not hide the last digit of a double. */
 const MOST_PLACES = 10;
-/** Functions that tell nothing of the order of an array. */
-const ORDER_BLIND =
-  /^(size|cardinality|array_(size|contains|min|max|sort)|sort_array|arrays_overlap|is(not)?null|coalesce|nvl|ifnull|if|case|exists|forall)$/;
 /** Functions whose first argument can be a bare word, such as the `YEAR` of `extract(YEAR FROM d)`. */
 const TAKES_UNIT = /^(extract\/2|(timestampadd|timestampdiff|date_?add|date_?diff)\/3)$/;
 const WITHOUT_BRACKETS = /^current_(date|timestamp)$/i;
@@ -36,34 +33,6 @@ function translateCast({ name, args: [operand, target] }: Call, scope: Scope): V
   // A cast integer is no literal to Spark, which matters to the precision of decimal arithmetic.
   const literal = target.type.kind === "string" ? result.literal : undefined;
   return { ...result, literal, isConstant: value.isConstant };
-}
-
-function translateHigherOrder({ name, args }: Call, scope: Scope): Value {
-  const values = args.filter(({ kind }) => kind !== "lambda").map((arg) => translateExpression(arg, scope));
-  const lambdas = args.flatMap((arg): Lambda[] => {
-    if (arg.kind !== "lambda") return [];
-    return [
-      (...given) => {
-        const bound = arg.parameters.map((parameter, index) => ({
-          name: parameter,
-          value: given[index] ?? refuse(`this lambda of ${name}`),
-        }));
-        const outer = (scope.preferred ?? []).map((other) => ({
-          ...other,
-          isHidden: other.isHidden || !!lookUp(bound, [other.name]),
-        }));
-        return translateExpression(arg.body, { ...scope, preferred: [...bound, ...outer] });
-      },
-    ];
-  });
-  const [list, ...others] = values;
-  if (list && isUnordered(list.type) && !ORDER_BLIND.test(name)) refuseUnordered(name);
-  const variable = `item$${scope.preferred?.length ?? 0}`;
-  const rule = HIGHER_ORDER.get(name) ?? refuse(`${name} with a lambda`);
-  const result =
-    list?.type.kind === "array" &&
-    rule({ list: list.sql, element: list.type.element, others, lambdas, variable });
-  return result || refuseArguments(values, { name });
 }
 
 /** A struct's fields are named after its columns. A bare row of values names them by position, so that rows compare. */
@@ -105,7 +74,6 @@ function translateCall(node: Call, scope: Scope, isFilter = false): Value {
       ? literalOf(arg.parts.join("."), T.string)
       : translateExpression(arg, inner, isFilter && (name === "and" || name === "or")),
   );
-  if (values.some(({ type }) => isUnordered(type)) && !ORDER_BLIND.test(name)) refuseUnordered(name);
   const result = rule(values, { ...siteOf(name, scope), isFilter });
   const isConstant = name !== "raise_error" && values.every((value) => value.isConstant);
   // DuckDB forgets the type of a call whose constant argument is NULL.
@@ -185,7 +153,6 @@ function translateSubquery({ use, query, args }: Expression & { kind: "subquery"
 /** The columns of a generator, as expressions for a select list. */
 export function generate({ name, args }: Call, scope: Scope, isOuter: boolean): Named[] {
   const values = args.map((arg) => translateExpression(arg, scope));
-  if (values.some(({ type }) => isUnordered(type)) && !name.startsWith("explode")) refuseUnordered(name);
   const columns =
     (GENERATORS.get(name) ?? refuse(`the table function ${name}`))(values) ??
     refuseArguments(values, { name });
