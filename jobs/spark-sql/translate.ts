@@ -3,15 +3,14 @@ import { quoteName } from "../sql/quote.ts";
 import { translateExpression } from "./query/expression.ts";
 import { type Facts, tableKey, TranslationPass, UnknownTable } from "./query/pass.ts";
 import { translateQuery } from "./query/query.ts";
-import { renamed, type Translated } from "./query/scope.ts";
+import type { Translated } from "./query/scope.ts";
+import { withFinalNames } from "./result.ts";
 import { supportedStatement } from "./statements.ts";
 import { withinStack } from "./syntax/depth.ts";
 import { parseSparkQuery } from "./syntax/parse.ts";
 import type { Query } from "./syntax/tree.ts";
-import { refuse, UnsupportedSparkSql } from "./unsupported.ts";
-import { isUnordered, refuseUnordered } from "./values/cast.ts";
+import { UnsupportedSparkSql } from "./unsupported.ts";
 import { VOID_IN_VIEW } from "./values/column-type.ts";
-import { containsType, isInterval } from "./values/types.ts";
 
 /** What translation asks of DuckDB. */
 export interface TranslationProbe extends Pick<SqlProbe, "rows"> {
@@ -44,21 +43,6 @@ async function translateWithFacts(query: Query, probe: TranslationProbe): Promis
     );
     wanted.forEach((sql, index) => facts.constants.set(sql, texts[index] ?? null));
   }
-}
-
-/** Gives the columns Spark's names, which may repeat. */
-function withFinalNames({ sql, columns }: Translated, voidType: string, names: string[] = []): string {
-  for (const { name, value } of columns) {
-    if (isUnordered(value.type)) refuseUnordered(`the column ${name}`);
-    if (containsType(value.type, isInterval))
-      refuse(`the interval in the column ${name}`, "Use datediff or timestampdiff");
-  }
-  const items = renamed(columns, names).map(({ name, value }) => ({
-    from: value.type.kind === "void" ? `CAST(${value.sql} AS ${voidType})` : value.sql,
-    to: quoteName(name || "_"),
-  }));
-  if (items.every(({ from, to }) => from === to)) return sql;
-  return `SELECT ${items.map(({ from, to }) => `${from} AS ${to}`).join(", ")}\nFROM (${sql})`;
 }
 
 /** One statement of Spark 3.5 SQL as one DuckDB statement with the same result. Throws `UnsupportedSparkSql` if there is none. */

@@ -1,3 +1,4 @@
+import { SqlError } from "../sql/probe.ts";
 import { quoteText } from "../sql/quote.ts";
 
 const WAY_OUT = 'set options.engine = "spark" to run this job on Spark';
@@ -5,6 +6,8 @@ const WAY_OUT = 'set options.engine = "spark" to run this job on Spark';
 /** Spark SQL whose meaning Daybook cannot keep on DuckDB. */
 export class UnsupportedSparkSql extends Error {
   override name = "UnsupportedSparkSql";
+  /** Where the fault is in its statement, if that is known. */
+  offset?: number;
 
   constructor(
     readonly construct: string,
@@ -18,6 +21,16 @@ export class UnsupportedSparkSql extends Error {
 
 export function refuse(construct: string, remedy?: string, at?: UnsupportedSparkSql["at"]): never {
   throw new UnsupportedSparkSql(construct, remedy, at);
+}
+
+/** Gives a refusal or an SQL error that `work` throws the position of `node`, unless an inner node has given its own. */
+export function located<T>(node: { at?: number }, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof UnsupportedSparkSql || error instanceof SqlError) error.offset ??= node.at;
+    throw error;
+  }
 }
 
 /** SQL that fails the query, for a difference that only certain values bring out. */

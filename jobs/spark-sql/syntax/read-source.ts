@@ -40,6 +40,7 @@ function readReshaping(node: unknown, reader: TreeReader, joined?: FromItem): Fr
       source: joined ?? readSource(found.this, reader),
       nameColumn: reader.name(found.name_column),
       valueColumn: reader.name(found.value_column),
+      valueColumns: [reader.name(found.value_column)],
       columns: items(found.columns),
       includeNulls: Boolean(found.include_nulls),
     };

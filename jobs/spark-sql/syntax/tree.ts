@@ -1,18 +1,25 @@
 import type { SparkType } from "../values/types.ts";
 import type { Value } from "../values/value.ts";
 
-export type Expression =
-  | { kind: "value"; value: Value }
-  | { kind: "name"; parts: string[] }
-  | { kind: "star"; qualifier: string[] }
-  | { kind: "type"; type: SparkType }
-  | { kind: "field"; of: Expression; name: string }
-  | { kind: "lambda"; parameters: string[]; body: Expression }
-  | { kind: "subquery"; use: "scalar" | "exists" | "in"; query: Query; args: Expression[] }
-  | Call;
+/** Where a node starts in its statement, or for an operator where its sign is. Nodes that nobody wrote have none. */
+export interface Placed {
+  at?: number;
+}
+
+export type Expression = Placed &
+  (
+    | { kind: "value"; value: Value }
+    | { kind: "name"; parts: string[] }
+    | { kind: "star"; qualifier: string[] }
+    | { kind: "type"; type: SparkType }
+    | { kind: "field"; of: Expression; name: string }
+    | { kind: "lambda"; parameters: string[]; body: Expression }
+    | { kind: "subquery"; use: "scalar" | "exists" | "in"; query: Query; args: Expression[] }
+    | Call
+  );
 
 /** A function or an operator, such as `upper`, `+` or `between`. Names are in lower case. */
-export interface Call {
+export interface Call extends Placed {
   kind: "call";
   name: string;
   args: Expression[];
@@ -43,7 +50,7 @@ export interface Item {
   aliases: string[];
 }
 
-export interface Select {
+export interface Select extends Placed {
   kind: "select";
   distinct: boolean;
   items: Item[];
@@ -54,14 +61,14 @@ export interface Select {
   windows: Map<string, Window>;
 }
 
-export interface SetOperation {
+export interface SetOperation extends Placed {
   kind: "set";
   operator: "UNION" | "INTERSECT" | "EXCEPT";
   all: boolean;
   operands: Query[];
 }
 
-export interface Query {
+export interface Query extends Placed {
   kind: "query";
   ctes: { name: string; columns: string[]; query: Query }[];
   body: Select | SetOperation | Query | { kind: "values"; rows: Expression[][] };
@@ -70,7 +77,7 @@ export interface Query {
   offset?: Expression;
 }
 
-export interface Join {
+export interface Join extends Placed {
   kind: "join";
   type: "INNER" | "LEFT" | "RIGHT" | "FULL" | "SEMI" | "ANTI";
   left: FromItem;
@@ -79,7 +86,7 @@ export interface Join {
   using: string[] | "natural";
 }
 
-export interface Pivot {
+export interface Pivot extends Placed {
   kind: "pivot";
   source: FromItem;
   aggregates: Item[];
@@ -87,30 +94,34 @@ export interface Pivot {
   values: Item[];
 }
 
-export interface Unpivot {
+export interface Unpivot extends Placed {
   kind: "unpivot";
   source: FromItem;
   nameColumn: string;
   valueColumn: string;
+  /** With more than one, each of `columns` is a row of as many. */
+  valueColumns: string[];
   columns: Item[];
   includeNulls: boolean;
 }
 
-export type FromItem =
-  | { kind: "table"; parts: string[] }
-  | { kind: "derived"; query: Query; isLateral: boolean }
-  | { kind: "aliased"; source: FromItem; alias: string; columns: string[] }
-  | {
-      kind: "generated";
-      source?: FromItem;
-      generator: Call;
-      isOuter: boolean;
-      alias?: string;
-      columns: string[];
-    }
-  | Join
-  | Pivot
-  | Unpivot;
+export type FromItem = Placed &
+  (
+    | { kind: "table"; parts: string[] }
+    | { kind: "derived"; query: Query; isLateral: boolean }
+    | { kind: "aliased"; source: FromItem; alias: string; columns: string[] }
+    | {
+        kind: "generated";
+        source?: FromItem;
+        generator: Call;
+        isOuter: boolean;
+        alias?: string;
+        columns: string[];
+      }
+    | Join
+    | Pivot
+    | Unpivot
+  );
 
 export const call = (name: string, ...args: Expression[]): Call => ({ kind: "call", name, args });
 
