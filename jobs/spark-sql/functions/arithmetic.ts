@@ -16,6 +16,8 @@ import {
   isIntegral,
   isInterval,
   isNumeric,
+  isWholeDays,
+  intervalOf,
   type SparkType,
   T,
 } from "../values/types.ts";
@@ -27,7 +29,7 @@ function addInterval(value: Value, amount: string, interval: Value["type"]): Val
   if (interval.kind === "months") {
     return isDatetime(type) ? { sql: sqlCast(`${sql} + to_months(${amount})`, type), type } : undefined;
   }
-  if (type.kind === "date" && interval.kind === "days") {
+  if (type.kind === "date" && isWholeDays(interval)) {
     return { sql: `(${sql} + CAST(${amount} // 86400000000 AS INTEGER))`, type };
   }
   if (!isDatetime(type) && type.kind !== "string") return undefined;
@@ -56,7 +58,7 @@ function addToDatetime(left: Value, operator: "+" | "-", right: Value): Value | 
   const [later, earlier] = [left, right].map((value) => `epoch_us(${cast(value, T.timestamp).sql})`);
   return {
     sql: `(${later} - ${earlier})`,
-    type: left.type.kind === "date" && right.type.kind === "date" ? T.days : T.micros,
+    type: left.type.kind === "date" && right.type.kind === "date" ? intervalOf("day") : T.micros,
   };
 }
 

@@ -1,6 +1,6 @@
 import { cast } from "../values/cast.ts";
 import { unify } from "../values/coercion.ts";
-import { containsType, isAtomic, isInterval, sparkName, type SparkType, T } from "../values/types.ts";
+import { containsType, isAtomic, sparkName, type SparkType, T } from "../values/types.ts";
 import { cases, literalOf, nullOf, share, sqlCast, sqlList, type Value } from "../values/value.ts";
 import { compare, truth } from "./comparison.ts";
 import { argumentAs, type CallSite, fn, type Rules, taking } from "./define.ts";
@@ -73,7 +73,7 @@ export const CONDITIONAL: Rules = {
     return { sql: sqlCast(sql, type), type };
   }),
   typeof: taking(1, 1, (_, { type }) =>
-    containsType(type, (inner) => isInterval(inner) || inner.kind === "foreign")
+    containsType(type, (inner) => inner.kind === "foreign")
       ? undefined
       : literalOf(sparkName(type), T.string),
   ),

@@ -16,6 +16,8 @@ import {
   isInterval,
   isNumeric,
   isSameType,
+  isTimestamp,
+  isWholeDays,
   sparkName,
   type SparkType,
   T,
@@ -120,10 +122,7 @@ function castSql(sql: string, from: SparkType, to: SparkType): string | undefine
   if (from.kind === "void") return sqlCast(sql, to);
   if (to.kind === "string") {
     if (isUnordered(from)) refuseUnordered("the text");
-    if (from.kind === "days") return `('INTERVAL ''' || ${sql} // 86400000000 || ''' DAY')`;
-    return containsType(from, (type) => isInterval(type) || type.kind === "foreign")
-      ? undefined
-      : valueToText(sql, from);
+    return containsType(from, (type) => type.kind === "foreign") ? undefined : valueToText(sql, from);
   }
   if (from.kind === "string") return textToValue(sql, to);
   if (isNumeric(from) && isNumeric(to)) return numberToNumber(sql, from, to);
@@ -131,14 +130,14 @@ function castSql(sql: string, from: SparkType, to: SparkType): string | undefine
     return cast({ sql: sqlCast(sql, T.int), type: T.int }, to).sql;
   if (isNumeric(from) && to.kind === "boolean") return `(${sql} <> 0)`;
   if (from.kind === "date" && (isNumeric(to) || to.kind === "boolean")) return nullOf(to).sql;
-  if (from.kind === "date" && to.kind === "timestamp") return sqlCast(sql, to);
-  if (from.kind === "days" && to.kind === "micros") return sql;
-  if (from.kind === "days" && bitsOf(to) >= 32) return sqlCast(`${sql} // 86400000000`, to);
+  if (isDatetime(from) && isDatetime(to)) return sqlCast(sql, to);
+  if (isInterval(from) && from.kind === to.kind) return sql;
+  if (isWholeDays(from) && bitsOf(to) >= 32) return sqlCast(`${sql} // 86400000000`, to);
   if (from.kind === "timestamp") {
     const seconds: Value = isIntegral(to)
       ? { sql: floorDivide(`epoch_us(${sql})`, 1e6), type: T.bigint }
       : { sql: `(epoch_us(${sql}) / 1e6)`, type: T.double };
-    return to.kind === "date" ? sqlCast(sql, to) : isNumeric(to) ? cast(seconds, to).sql : undefined;
+    return isNumeric(to) ? cast(seconds, to).sql : undefined;
   }
   if (isNumeric(from) && to.kind === "timestamp") {
     if (isIntegral(from)) return `make_timestamp(CAST(${sql} AS BIGINT) * 1000000)`;
@@ -160,7 +159,7 @@ function canRetypeLiteral(text: string, from: SparkType, to: SparkType): boolean
     return false;
   const [, date, time] =
     /^([1-9]\d{3}-\d\d-\d\d)( (?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{1,6})?)?$/.exec(text) ?? [];
-  if (date) return isRealDate(date) && (to.kind === "timestamp" || (to.kind === "date" && !time));
+  if (date) return isRealDate(date) && (isTimestamp(to) || (to.kind === "date" && !time));
   const [, whole, fraction = ""] = /^-?(0|[1-9]\d*)(?:\.(\d+))?$/.exec(text) ?? [];
   if (whole === undefined || (text.startsWith("-") && Number(text) === 0)) return false;
   if (to.kind === "decimal") return whole.length <= to.precision - to.scale && fraction.length <= to.scale;

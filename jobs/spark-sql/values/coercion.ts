@@ -9,7 +9,10 @@ import {
   isAtomic,
   isDatetime,
   isFloating,
+  INTERVAL_FIELDS,
+  intervalOf,
   isIntegral,
+  isInterval,
   isNumeric,
   isSameType,
   sparkName,
@@ -57,8 +60,11 @@ export function widerType(a: SparkType, b: SparkType, allowText = true): SparkTy
     }
     return isFloating(a) || isFloating(b) ? T.double : widerDecimal(asDecimal(a), asDecimal(b));
   }
-  if (isDatetime(a) && isDatetime(b)) return T.timestamp;
-  if ([a, b].every(({ kind }) => kind === "days" || kind === "micros")) return T.micros;
+  if (isDatetime(a) && isDatetime(b)) return a.kind === "timestamp" || b.kind === "date" ? a : b;
+  if (isInterval(a) && isInterval(b) && a.kind === b.kind) {
+    const fields = INTERVAL_FIELDS.filter((field) => [a.start, a.end, b.start, b.end].includes(field));
+    return intervalOf(fields[0] ?? a.start, fields.at(-1));
+  }
   const other = a.kind === "string" ? b : b.kind === "string" ? a : undefined;
   if (other) return allowText && (isNumeric(other) || isDatetime(other)) ? T.string : undefined;
   return widerNested(a, b, allowText);

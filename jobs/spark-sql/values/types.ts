@@ -15,10 +15,9 @@ const DUCKDB_NAMES = {
   date: "DATE",
   // The session zone is UTC, so an instant needs no zone, and DuckDB is much faster without one.
   timestamp: "TIMESTAMP",
-  // Spark's two families of intervals are held as counts: of months, and of microseconds.
-  months: "INTEGER",
-  micros: "BIGINT",
-  // Whole days are a separate type, because adding them to a date gives a date, not a timestamp.
+  timestamp_ntz: "TIMESTAMP",
+  // What `make_interval` gives: months, days and microseconds side by side.
+  interval: "INTERVAL",
   days: "BIGINT",
 };
 
@@ -27,6 +26,14 @@ export interface DecimalType {
   kind: "decimal";
   precision: number;
   scale: number;
+}
+export const INTERVAL_FIELDS = ["year", "month", "day", "hour", "minute", "second"] as const;
+export type IntervalField = (typeof INTERVAL_FIELDS)[number];
+/** `interval year to month` is held as a count of months, and `interval day to second` as one of microseconds. */
+export interface IntervalType {
+  kind: "months" | "micros";
+  start: IntervalField;
+  end: IntervalField;
 }
 interface ArrayType {
   kind: "array";
@@ -41,15 +48,27 @@ interface Field {
 export type SparkType =
   | { kind: PlainKind }
   | DecimalType
+  | IntervalType
   | ArrayType
   | { kind: "map"; key: SparkType; value: SparkType }
   | { kind: "struct"; fields: Field[] }
   | { kind: "foreign"; name: string };
 
-export const T = Object.fromEntries(Object.keys(DUCKDB_NAMES).map((kind) => [kind, { kind }])) as Record<
-  PlainKind,
-  SparkType
->;
+export function intervalOf(start: IntervalField, end = start): IntervalType {
+  return { kind: start === "year" || start === "month" ? "months" : "micros", start, end };
+}
+
+export const fieldsOf = ({ start, end }: IntervalType) =>
+  INTERVAL_FIELDS.slice(INTERVAL_FIELDS.indexOf(start), INTERVAL_FIELDS.indexOf(end) + 1);
+
+export const T = {
+  ...(Object.fromEntries(Object.keys(DUCKDB_NAMES).map((kind) => [kind, { kind }])) as Record<
+    PlainKind,
+    SparkType
+  >),
+  months: intervalOf("year", "month"),
+  micros: intervalOf("day", "second"),
+};
 export const MAX_PRECISION = 38;
 
 export const arrayOf = (element: SparkType): ArrayType => ({ kind: "array", element });
@@ -74,8 +93,13 @@ export const bitsOf = (type: SparkType) => INTEGER_BITS[type.kind] ?? 0;
 export const isIntegral = (type: SparkType) => bitsOf(type) > 0;
 export const isFloating = (type: SparkType) => type.kind === "float" || type.kind === "double";
 export const isNumeric = (type: SparkType) => isIntegral(type) || isFloating(type) || type.kind === "decimal";
-export const isDatetime = (type: SparkType) => type.kind === "date" || type.kind === "timestamp";
-export const isInterval = (type: SparkType) => ["months", "days", "micros"].includes(type.kind);
+export const isTimestamp = (type: SparkType) => type.kind === "timestamp" || type.kind === "timestamp_ntz";
+export const isDatetime = (type: SparkType) => type.kind === "date" || isTimestamp(type);
+/** A year-month or day-time interval. The calendar interval, `T.interval`, has no order and is not one of them. */
+export const isInterval = (type: SparkType): type is IntervalType =>
+  type.kind === "months" || type.kind === "micros";
+/** `interval day`, which added to a date gives a date and not a timestamp. */
+export const isWholeDays = (type: SparkType) => isInterval(type) && type.end === "day";
 export const isAtomic = (type: SparkType) =>
   isNumeric(type) || isDatetime(type) || ["string", "boolean", "binary"].includes(type.kind);
 export const isSameType = (a: SparkType, b: SparkType) => sparkName(a) === sparkName(b);
@@ -101,8 +125,11 @@ export function sparkName(type: SparkType): string {
       return `struct<${type.fields.map((field) => `${field.name}:${sparkName(field.type)}`).join(",")}>`;
     case "foreign":
       return type.name;
+    case "months":
+    case "micros":
+      return `interval ${type.start}${type.end === type.start ? "" : ` to ${type.end}`}`;
     default:
-      return isInterval(type) ? `interval of ${type.kind}` : type.kind;
+      return type.kind;
   }
 }
 
@@ -118,6 +145,10 @@ export function duckdbName(type: SparkType): string {
       return `STRUCT(${type.fields.map((field) => `${quoteName(field.name)} ${duckdbName(field.type)}`).join(", ")})`;
     case "foreign":
       return refuse(`a column of type ${type.name}`);
+    case "months":
+      return "INTEGER";
+    case "micros":
+      return "BIGINT";
     default:
       return DUCKDB_NAMES[type.kind];
   }

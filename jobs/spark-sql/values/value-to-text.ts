@@ -1,5 +1,6 @@
 import { javaNumberText } from "../java-number-text.ts";
 import { refuseValue } from "../unsupported.ts";
+import { calendarIntervalToText, intervalToText } from "./intervals.ts";
 import { isIntegral, type SparkType } from "./types.ts";
 import { cases, mapList, share } from "./value.ts";
 
@@ -37,7 +38,13 @@ export function valueToText(sql: string, type: SparkType): string | undefined {
       return decimalText(text, type.precision, type.scale);
     case "date":
     case "timestamp":
+    case "timestamp_ntz":
       return share([sql], datetimeText);
+    case "months":
+    case "micros":
+      return intervalToText(sql, type);
+    case "interval":
+      return calendarIntervalToText(sql);
     case "array":
       return `('[' || ${joined(mapList(sql, (item) => inner(item, type.element)))} || ']')`;
     case "map": {
