@@ -2,7 +2,7 @@ import { refuse } from "../unsupported.ts";
 import { cast } from "../values/cast.ts";
 import { commonType, unify } from "../values/coercion.ts";
 import { sortKey } from "../values/ordering.ts";
-import { arrayOf, isAtomic, isFloating, isIntegral, type SparkType, T } from "../values/types.ts";
+import { arrayOf, isAtomic, isFloating, type SparkType, T } from "../values/types.ts";
 import {
   cases,
   filterList,
@@ -72,33 +72,6 @@ const reverseText = fn("string -> string", (text) =>
   // Reverse by code point, as Spark does. DuckDB's `reverse` keeps a combining accent with its letter.
   joinTexts(`regexp_extract_all(${text}, '(?s).')[:-:-1]`, "''"),
 );
-
-const sequence = taking(2, 3, (site, start, stop, step?: Value) => {
-  const bounds = unify([start, stop, ...(step && isIntegral(step.type) ? [step] : [])], site.name);
-  const { type } = bounds;
-  const [first = "", last = ""] = bounds.values.map(({ sql }) => sql);
-  const unit = isIntegral(type) ? "1" : "INTERVAL 1 DAY";
-  const isDaily = step?.type.kind === "days" || (step?.type.kind === "micros" && type.kind === "timestamp");
-  const isMonthly = step?.type.kind === "months" && type.kind === "date";
-  const stepsThroughTime = /date|timestamp/.test(type.kind) && (!step || isDaily || isMonthly);
-  if (isIntegral(type) ? step && !isIntegral(step.type) : !stepsThroughTime) return undefined;
-  const sql = share([first, last, step?.sql ?? "0"], (from, to, by) => {
-    const towardsEnd = `if(${from} <= ${to}, ${unit}, - ${unit})`;
-    const stride = !step ? towardsEnd : isDaily ? `to_microseconds(${by})` : by;
-    // Months are counted from the start, so that the 31st does not drift to the 28th.
-    const monthly = mapList(
-      `generate_series(0, date_diff('month', ${from}, ${to}), ${by})`,
-      (months) => `${from} + to_months(${months})`,
-    );
-    const list = isMonthly
-      ? filterList(monthly, (date) => `if(${by} > 0, ${date} <= ${to}, ${date} >= ${to})`)
-      : `generate_series(${from}, ${to}, ${stride})`;
-    const isBackward = `${from} < ${to} AND ${by} <= 0 OR ${from} > ${to} AND ${by} >= 0`;
-    const leadsAway = "error('sequence: the step leads away from the end')";
-    return step ? cases([isBackward, leadsAway], [`${by} = 0 AND ${from} = ${to}`, `[${from}]`], list) : list;
-  });
-  return { sql: sqlCast(sql, arrayOf(type)), type: arrayOf(type) };
-});
 
 export const ARRAYS: Rules = {
   array: taking(0, Infinity, (site, ...items) => {
@@ -209,5 +182,4 @@ export const ARRAYS: Rules = {
       ? { sql: `${value.sql}[:-:-1]`, type: value.type }
       : reverseText([value], site),
   ),
-  sequence,
 };
