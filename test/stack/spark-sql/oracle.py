@@ -8,6 +8,7 @@ import sys
 from pyspark.sql import SparkSession
 
 from reports import export
+from scripts import Scripts, function_examples
 
 FAILED = "(failed)"
 BATCH = 40
@@ -69,6 +70,7 @@ def answer_query(sql):
     is_named = lambda name: re.fullmatch(r"[^\W\d]\w*", name) and name != "NULL"
     is_ordered = re.search(r"order by[^)]*$", sql, re.I)
     return {
+        "names": [name for name, _ in fields],
         "types": ",".join(f"{name} {kind}" if is_named(name) else kind for name, kind in fields),
         "rows": texts if is_ordered else sorted(texts, key=lambda text: text.encode("utf-16-be")),
     }
@@ -119,4 +121,10 @@ for line in sys.stdin:
     for statement in request.get("statements", []):
         spark.sql(statement)
     files = [export(spark, **report) for report in request.get("reports", [])]
-    print(json.dumps({"answers": answer(request.get("cases", [])), "files": files}), file=replies, flush=True)
+    reply = {"answers": answer(request.get("cases", [])), "files": files}
+    if "scriptFolders" in request:
+        scripts = Scripts(spark, answer_query, **request["scriptFolders"])
+        reply["examples"] = list(function_examples(spark))
+    if "script" in request:
+        reply["steps"] = scripts.record(request["script"])
+    print(json.dumps(reply), file=replies, flush=True)

@@ -13,6 +13,23 @@ interface Request {
   statements?: string[];
   cases?: Case[];
   reports?: { template: string; period: string; date: string }[];
+  /** Comes before any `script`: where Spark's test data is, and where copies of tables go. */
+  scriptFolders?: { data: string; folder: string };
+  script?: string[];
+}
+
+export type Step =
+  | { table: [database: string, name: string]; parquet: string }
+  | { use: string }
+  | { view: string }
+  | { drop: string }
+  | { number: number; sql: string; answer: Answer & { names: string[] } };
+
+interface Reply {
+  answers: (Answer & { error?: string })[];
+  files: string[];
+  examples: string[];
+  steps: Step[];
 }
 
 /** Starts a local PySpark in a folder of its own, with an Iceberg catalog `ice` in `<folder>/iceberg`. */
@@ -35,7 +52,7 @@ export function startOracle() {
 
   return {
     folder,
-    async ask(request: Request): Promise<{ answers: (Answer & { error?: string })[]; files: string[] }> {
+    async ask(request: Request): Promise<Reply> {
       child.stdin.write(`${JSON.stringify(request)}\n`);
       const { value, done } = await replies.next();
       if (done) throw new Error(`Spark stopped:\n${log}`);

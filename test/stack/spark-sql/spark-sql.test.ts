@@ -1,5 +1,6 @@
 // One file, so that one Spark serves all of it. `npm run test:stack -- spark-sql --update` renews the recorded answers.
 
+import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
@@ -21,7 +22,7 @@ import { extensionDirectory } from "../support/cache.ts";
 import { stack } from "../support/stack.ts";
 import { startOracle } from "./oracle.ts";
 import { randomCases } from "./random-expressions.ts";
-import { tpcdsTables, tpcQueries, writeTpchTables } from "./tpc.ts";
+import { tpcQueries, writeTpcdsTables, writeTpchTables } from "./tpc.ts";
 
 const spark = startOracle();
 const duckdb = await openDuckDb();
@@ -81,34 +82,28 @@ describe("the translation of Spark SQL", () => {
   });
 
   it("gives Spark's rows for the 22 queries of TPC-H", async () => {
-    const folder = join(spark.folder, "tpch");
-    const tables = writeTpchTables(folder);
-    for (const table of tables)
-      await duckdb.connection.run(`CREATE VIEW ${table} AS FROM '${folder}/${table}.parquet'`);
-    const statements = tables.map(
-      (table) => `CREATE TEMP VIEW ${table} AS SELECT * FROM parquet.\`${folder}/${table}.parquet\``,
-    );
-    const cases = tpcQueries("tpch");
-    const { answers } = await spark.ask({ statements, cases });
-
-    expect(cases).toHaveLength(22);
-    for (const [index, one] of cases.entries()) {
-      expect.soft(answers[index].rows, one.name).not.toEqual([]);
-      expect.soft(differences(await duckdb.answer(one), answers[index], one), one.name).toEqual([]);
-    }
+    expect(await compareTpc("tpch", writeTpchTables)).toEqual({ queries: 22, empty: 0 });
   });
 
-  it("accepts the 99 queries of TPC-DS", async () => {
-    const cases = tpcQueries("tpcds");
-    const empty = await openDuckDb();
-    for (const statement of tpcdsTables()) await empty.connection.run(statement);
-
-    const refused = [];
-    for (const one of cases)
-      await empty.answer(one).catch((error) => refused.push(`${one.name}: ${error.message}`));
-
-    // Four of them come in two parts.
-    expect(new Set(cases.map(({ name }) => parseInt(name.slice(1)))).size).toBe(99);
-    expect(refused).toEqual([]);
+  // Four of the 99 come in two parts.
+  it("gives Spark's rows for the 99 queries of TPC-DS", { timeout: 1_200_000 }, async () => {
+    expect(await compareTpc("tpcds", writeTpcdsTables)).toEqual({ queries: 103, empty: 0 });
   });
 });
+
+async function compareTpc(suite: "tpch" | "tpcds", writeTables) {
+  const folder = join(spark.folder, suite);
+  await writeTables(folder);
+  const tables = readdirSync(folder).map((file) => [file.replace(".parquet", ""), join(folder, file)]);
+  for (const [table, file] of tables)
+    await duckdb.connection.run(`CREATE OR REPLACE VIEW ${table} AS FROM '${file}'`);
+  const statements = tables.map(
+    ([table, file]) => `CREATE OR REPLACE TEMP VIEW ${table} AS SELECT * FROM parquet.\`${file}\``,
+  );
+  const cases = tpcQueries(suite);
+  const { answers } = await spark.ask({ statements, cases });
+
+  for (const [index, one] of cases.entries())
+    expect.soft(differences(await duckdb.answer(one), answers[index], one), one.name).toEqual([]);
+  return { queries: cases.length, empty: answers.filter(({ rows }) => rows.length === 0).length };
+}

@@ -42,7 +42,8 @@ export async function installStack() {
   });
 }
 
-async function once(directory: string, versions: string, install: () => unknown) {
+/** Fills a folder of the cache, unless it was filled for these versions. */
+export async function once(directory: string, versions: string, install: () => unknown) {
   const stamp = join(directory, ".installed");
   if (existsSync(stamp) && readFileSync(stamp, "utf8") === versions) return;
   console.error(`Installing ${directory}`);
@@ -61,7 +62,7 @@ async function installPythonPackages() {
 
   const target = join(extensionDirectory, version(), await duckdbPlatform());
   mkdirSync(target, { recursive: true });
-  for (const name of ["avro", "httpfs", "iceberg", "mysql_scanner", "postgres_scanner"]) {
+  for (const name of ["avro", "httpfs", "iceberg", "mysql_scanner", "postgres_scanner", "tpcds"]) {
     const file = `${name}.duckdb_extension`;
     copyFileSync(
       join(packages, `duckdb_extension_${name}`, "extensions", version(), file),
@@ -79,7 +80,7 @@ async function duckdbPlatform() {
   return String(platform);
 }
 
-function fetchArtifact(artifact: string, directory: string) {
+export function fetchArtifact(artifact: string, directory: string) {
   const goal = "org.apache.maven.plugins:maven-dependency-plugin:3.8.1:copy";
   run("mvn", ["--batch-mode", "--quiet", goal, `-Dartifact=${artifact}`, `-DoutputDirectory=${directory}`]);
 }

@@ -1,0 +1,59 @@
+// Spark's answers to its own tests. Those in the jar are for Los Angeles, some with ANSI on, so they are asked anew.
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { cache } from "../support/cache.ts";
+import { once } from "../support/install.ts";
+import { startOracle, type Step } from "./oracle.ts";
+import { folderOfJar } from "./test-jar.ts";
+
+export interface Recording {
+  name: string;
+  steps: Step[];
+}
+
+/** The recording of the examples in the documentation of Spark's functions. */
+export const EXAMPLES = "functions";
+
+/** The first repeats other scripts with ANSI on. The rest call functions that are written in Scala or Python. */
+const LEFT_OUT = /^(ansi|udf|udaf|udtf)\//;
+
+const home = join(cache, "spark-answers");
+
+/** The files of results hold each script already split into statements. */
+function scriptsOfJar() {
+  const folder = folderOfJar("sql-tests/results");
+  const files = readdirSync(folder, { recursive: true, encoding: "utf8" });
+  return files
+    .filter((file) => file.endsWith(".sql.out") && !LEFT_OUT.test(file))
+    .map((file) => ({
+      name: file.replace(".sql.out", ""),
+      script:
+        readFileSync(join(folder, file), "utf8").match(/(?<=^-- !query\n).*?(?=\n-- !query schema$)/gms) ??
+        [],
+    }));
+}
+
+async function record() {
+  rmSync(home, { recursive: true, force: true });
+  mkdirSync(home);
+  const spark = startOracle();
+  try {
+    const { examples } = await spark.ask({
+      scriptFolders: { data: folderOfJar("test-data/postgresql"), folder: join(home, "tables") },
+    });
+    for (const { name, script } of [{ name: EXAMPLES, script: examples }, ...scriptsOfJar()]) {
+      const { steps } = await spark.ask({ script });
+      writeFileSync(join(home, `${name.replaceAll("/", ".")}.json`), JSON.stringify({ name, steps }));
+    }
+  } finally {
+    await spark.stop();
+  }
+}
+
+/** Takes some minutes the first time, and is kept in the cache. */
+export async function recordedSuite(): Promise<Recording[]> {
+  const recorders = ["oracle.py", "scripts.py"].map((file) => readFileSync(join(import.meta.dirname, file)));
+  await once(home, [LEFT_OUT, ...recorders].join("\n"), record);
+  const files = readdirSync(home).filter((file) => file.endsWith(".json"));
+  return files.map((file) => JSON.parse(readFileSync(join(home, file), "utf8")));
+}
