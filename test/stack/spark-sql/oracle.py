@@ -37,7 +37,7 @@ row_counts = {}
 
 def define(name, columns, rows):
     """A view that casts each value from its text."""
-    pairs = [column.replace("timestamptz", "timestamp").split(" ") for column in columns]
+    pairs = [column.replace("timestamptz", "timestamp").split(" ", 1) for column in columns]
     literal = lambda text: "NULL" if text is None else f"string(X'{text.encode().hex()}')"
     tuples = ", ".join(
         f"({index}, {', '.join(f'CAST({literal(text)} AS {kind})' for text, (_, kind) in zip(row, pairs))})"
