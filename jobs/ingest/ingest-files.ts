@@ -1,4 +1,3 @@
-import { createHash } from "node:crypto";
 import { resolve } from "node:path";
 import { ALL_TIME } from "../calendar/time-range.ts";
 import {
@@ -10,6 +9,7 @@ import {
 import { type Attempt, noNewData, type Outcome } from "../job-kind/job-kind.ts";
 import { loadFlagsOf } from "../job-kind/load-flags.ts";
 import { fileStamp } from "../support/files.ts";
+import { hashJson } from "../support/hash-json.ts";
 import { LakeTable } from "../table-writer/lake-table.ts";
 import { versionOf } from "../table-writer/read-table.ts";
 import type { WriteRequest, Written } from "../table-writer/write-request.ts";
@@ -78,7 +78,7 @@ async function ingestFiles(source: Files, attempt: Attempt): Promise<Outcome> {
   const stamps = await Promise.all(paths.map((path) => fileStamp(resolve(run.settings.home, path))));
   const tableVersion = () => table.read((session) => versionOf(table.name, session, run.database));
   // The table's version is part of the signal, so that a dropped or emptied table is filled again.
-  const signalOf = (version?: string) => version && hashOf([[job.options, paths, stamps], version]);
+  const signalOf = (version?: string) => version && hashJson([[job.options, paths, stamps], version]);
   const isPartial = (flags.start ?? flags.end ?? only) !== undefined;
   const isAskedFor = isPartial || Boolean(force) || flags.mode === "full" || flags.strategy !== undefined;
   const known = await readLoadState(run.database, table.name.id);
@@ -86,7 +86,7 @@ async function ingestFiles(source: Files, attempt: Attempt): Promise<Outcome> {
   if (!isAskedFor && before && known.signal === signalOf(before))
     return noNewData("INGEST", "neither its files nor the job have changed since the last ingest");
 
-  const options = hashOf(job.options);
+  const options = hashJson(job.options);
   const isTableUnchanged = Boolean(before) && known.files?.version === before;
   const { written, filesRead, list } = await source.write({
     ...{ attempt, table, isAskedFor },
@@ -119,5 +119,3 @@ async function ingestNoFiles(
   Object.assign(attempt.notes.details, { strategy: request.strategy, files: 0, files_read: 0 });
   return outcomeOf(written, [request.strategy, "0 file(s)"], table, attempt);
 }
-
-const hashOf = (value: unknown) => createHash("sha256").update(JSON.stringify(value)).digest("hex");

@@ -1,10 +1,8 @@
-import { createHash } from "node:crypto";
+import { hashJson } from "../support/hash-json.ts";
 
 export type Version = string | undefined;
 
 /** `undefined` when any part is unknown. */
 export function fingerprintOf(parts: Version[]): Version {
-  return parts.includes(undefined)
-    ? undefined
-    : createHash("sha256").update(JSON.stringify(parts)).digest("hex");
+  return parts.includes(undefined) ? undefined : hashJson(parts);
 }

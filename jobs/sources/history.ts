@@ -1,9 +1,9 @@
 // How a table tells whether the rows that meet a filter have changed, mostly without reading them.
-import { createHash } from "node:crypto";
 import { ALL_TIME, type TimeRange, widen } from "../calendar/time-range.ts";
 import { type Condition, conditionSql, negated, PARTITION_COLUMNS } from "../sql/conditions.ts";
 import type { SqlProbe } from "../sql/probe.ts";
 import { quoteName } from "../sql/quote.ts";
+import { hashJson } from "../support/hash-json.ts";
 import type { CatalogReader } from "./catalog-reader.ts";
 import { type Bounds, isTimeTransform, mayMatch, type SpecField } from "./partition-bounds.ts";
 
@@ -75,8 +75,7 @@ export function spansThatDiffer(before: Mark["digests"], now: Record<string, str
     .map(([start = "", end = ""]) => ({ start, end }));
 }
 
-const digestOf = (ids: string[]) =>
-  createHash("sha256").update(JSON.stringify(ids.toSorted())).digest("base64");
+const digestOf = (ids: string[]) => hashJson(ids.toSorted(), "base64");
 
 /** A file, with the bounds of its values: one entry of `bounds` for each of `fields`. */
 export interface DataFile {

@@ -1,8 +1,9 @@
 // Compares the edition that stands with what each receiver has had of the period. No I/O.
-import { createHash, randomUUID } from "node:crypto";
+import { randomUUID } from "node:crypto";
 import { messageOf } from "../../../config/errors.ts";
 import type { DeliveryRow, KnownRow } from "../../job-db/deliveries.ts";
 import { type Attempt, warnOnce } from "../../job-kind/job-kind.ts";
+import { hashJson } from "../../support/hash-json.ts";
 import type { Destination } from "../destinations/destination.ts";
 import { filesOf, type MarkedFile, type Marker } from "../marker.ts";
 import type { Delivery } from "./deliver-option.ts";
@@ -42,7 +43,7 @@ export function planItems(
       );
     const message_id = randomUUID();
     for (const address of addresses) {
-      const receiver = digestOf([name, key, type.overwrites ? address : address.toLowerCase()]);
+      const receiver = hashJson([name, key, type.overwrites ? address : address.toLowerCase()]);
       const place = problem ? null : placeOf(delivery.destination, address);
       const known = byReceiver.get(receiver);
       if (items.has(receiver) || (is_withdrawal && heldBy(known) === "nothing")) continue;
@@ -95,12 +96,10 @@ export function planItems(
   return [...items.values()].sort((a, b) => Number(b.row.is_withdrawal) - Number(a.row.is_withdrawal));
 }
 
-const digestOf = (parts: unknown[]) => createHash("sha256").update(JSON.stringify(parts)).digest("hex");
-
 /** Two destinations may name one server. Each user may see other files there. */
 function placeOf({ type, url }: Destination, path: string): string | null {
   return type.overwrites
-    ? digestOf([url.hostname.toLowerCase(), url.port || "22", url.username, path])
+    ? hashJson([url.hostname.toLowerCase(), url.port || "22", url.username, path])
     : null;
 }
 
