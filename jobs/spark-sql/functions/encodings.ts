@@ -1,8 +1,10 @@
 import { refuse, refuseValue } from "../unsupported.ts";
+import { wrapAround } from "../values/cast.ts";
+import { type Algorithm, crc32, hashOf, MURMUR3, XXHASH64 } from "../values/hashing.ts";
 import { matches } from "../values/text-to-value.ts";
-import { T } from "../values/types.ts";
+import { type SparkType, T } from "../values/types.ts";
 import { cases } from "../values/value.ts";
-import { fn, type Rules } from "./define.ts";
+import { fn, refuseArguments, type Rules, taking } from "./define.ts";
 
 const hexOfNumber = fn("bigint -> string", (n) => `hex(${n})`);
 const hexOfBytes = fn("binary -> string", (bytes) => `hex(${bytes})`);
@@ -25,7 +27,16 @@ function convert(text: string, from: string, to: string): string {
   return cases([isPlain, written], [`${text} <> ''`, refuseValue("conv of anything but plain digits", text)]);
 }
 
+const hashing = (algorithm: Algorithm, type: SparkType) =>
+  taking(1, Infinity, (site, ...values) => {
+    const unsigned = hashOf(algorithm, values, () => refuseArguments(values, site));
+    return { sql: wrapAround(unsigned, type), type };
+  });
+
 export const ENCODINGS: Rules = {
+  hash: hashing(MURMUR3, T.int),
+  xxhash64: hashing(XXHASH64, T.bigint),
+  crc32: fn("binary -> bigint", crc32),
   md5: fn("binary -> string", (bytes) => `md5(${bytes})`),
   "sha sha1": fn("binary -> string", (bytes) => `sha1(${bytes})`),
   sha2: fn("binary, int! -> string", (bytes, bits) =>

@@ -1,10 +1,11 @@
 import { refuse, refuseValue } from "../unsupported.ts";
 import { cast, wrapAround } from "../values/cast.ts";
 import { asDecimal, toNumeric } from "../values/coercion.ts";
-import { type DecimalValue, digitsOf, fromDigits, powerOfTen } from "../values/decimal-arithmetic.ts";
+import { type DecimalValue, digitsOf, exactDecimal, fromDigits, powerOfTen } from "../values/decimal-arithmetic.ts";
 import { decimal, isFloating, isIntegral, isNumeric, T } from "../values/types.ts";
 import { cases, intOf, nullOf, share, sqlCast, type Value } from "../values/value.ts";
 import { type CallSite, constantOf, type Rules, taking } from "./define.ts";
+import { NUMBER_FORMATS } from "./number-formats.ts";
 
 /** For each mode, SQL for whether to round away from zero, given the kept and the dropped digits. */
 const MODES = {
@@ -86,8 +87,7 @@ const toWhole = (mode: "ceil" | "floor") =>
     const { sql, type } = value;
     if (placesArgument) {
       const places = placesOf(placesArgument, site);
-      const exact =
-        type.kind === "double" ? decimal(30, 15) : type.kind === "float" ? decimal(14, 7) : asDecimal(type);
+      const exact = exactDecimal(type);
       return isNumeric(type) && places !== null
         ? roundDecimal({ ...cast(value, exact), type: exact }, places, mode)
         : undefined;
@@ -145,4 +145,5 @@ export const ROUNDING: Rules = {
   "ceil ceiling": toWhole("ceil"),
   floor: toWhole("floor"),
   format_number: formatNumber,
+  ...NUMBER_FORMATS,
 };

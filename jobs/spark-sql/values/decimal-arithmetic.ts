@@ -2,12 +2,19 @@
 // doubles, so division works on the digits as 128-bit integers. An interim result beyond those fails the query.
 
 import { cast } from "./cast.ts";
-import { decimal, type DecimalType, MAX_PRECISION } from "./types.ts";
+import { asDecimal } from "./coercion.ts";
+import { decimal, type DecimalType, isFloating, isNumeric, MAX_PRECISION, type SparkType } from "./types.ts";
 import { narrowed, share, sqlCast, type Value } from "./value.ts";
 
 export type DecimalValue = Value & { type: DecimalType };
 
 export const powerOfTen = (exponent: number) => `1${"0".repeat(exponent)}`;
+
+/** The decimal that Spark casts to where a function wants any decimal. */
+export function exactDecimal(type: SparkType): DecimalType {
+  if (isFloating(type)) return type.kind === "double" ? decimal(30, 15) : decimal(14, 7);
+  return isNumeric(type) ? asDecimal(type) : decimal(38, 18);
+}
 
 /** Beyond 38 digits, Spark reduces the scale, to no less than 6, to keep the integer digits. */
 function fitted(precision: number, scale: number): DecimalType {
