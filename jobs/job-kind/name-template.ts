@@ -17,7 +17,7 @@ export function namingTemplates(session: Session): Session {
   function named<T>(work: Promise<T>, sent: Script): Promise<T> {
     return work.catch((error: unknown) => {
       if (!(error instanceof SqlError || error instanceof UnsupportedSparkSql)) throw error;
-      if (error instanceof UnsupportedSparkSql) quoteRefusedLine(error, sent);
+      quoteRefusedLine(error, sent);
       const place = sent.source
         ? placeOf(error, sent, sent.source)
         : last && placeWithin(error, sent.sql, last.script, last.query);
@@ -82,12 +82,10 @@ function mayBeInView(error: Error, { sql, dialect }: Script): boolean {
   );
 }
 
-/** The translator counts lines within one statement. This quotes the line as the engines do, numbered as in the script. */
-function quoteRefusedLine(error: UnsupportedSparkSql, { sql }: Script): void {
-  const { at } = error;
-  if (!at) return;
+/** The translator knows an offset in one statement. This quotes the line as the engines do, numbered as in the script. */
+function quoteRefusedLine(error: SqlError | UnsupportedSparkSql, { sql }: Script): void {
+  if (error.offset === undefined) return;
   const { setUp, query } = splitScript(sql, "spark");
-  const statement = [...setUp, query].find((each) => each.sql === at.statement);
-  if (statement)
-    error.message = `${error.message.replace(/ on line \d+(?=\. )/, "")}\n${quoteFailingLine(statement, at.offset)}`;
+  const statement = [...setUp, query].find((each) => each.sql === error.statement);
+  if (statement) error.message += `\n${quoteFailingLine(statement, error.offset)}`;
 }

@@ -2,7 +2,7 @@
 import { classify } from "../sql/statements.ts";
 import { codeTokens } from "../sql/tokens.ts";
 import { lexemesOf } from "./syntax/lexemes.ts";
-import { refuse } from "./unsupported.ts";
+import { refuseAt } from "./unsupported.ts";
 
 /** `body` is the offset of the query. */
 export type SupportedStatement =
@@ -26,7 +26,10 @@ const ASSUMED =
 
 export function supportedStatement(sql: string): SupportedStatement {
   const statement = classify(sql, "spark");
-  if (statement.kind === "query" && /^(SELECT|WITH|VALUES|\()$/.test(codeTokens(sql, "spark")[0]?.key ?? ""))
+  if (
+    statement.kind === "query" &&
+    /^(SELECT|WITH|VALUES|FROM|TABLE|\()$/.test(codeTokens(sql, "spark")[0]?.key ?? "")
+  )
     return { kind: "query", body: 0 };
   if (statement.kind === "cache") return { kind: "tuning" };
   if ((statement.kind === "create" || statement.kind === "drop") && statement.object === "VIEW") {
@@ -45,8 +48,8 @@ export function supportedStatement(sql: string): SupportedStatement {
   }
   const texts = lexemesOf(sql).map(({ text }) => text);
   if (statement.kind !== "set" || texts[0]?.toUpperCase() !== "SET")
-    return refuse(`the statement ${texts.slice(0, 4).join(" ")} …`);
+    return refuseAt(0, `the statement ${texts.slice(0, 4).join(" ")} …`);
   const setting = texts.slice(1).join("");
   if (TUNING.test(setting) || ASSUMED.test(setting)) return { kind: "tuning" };
-  return refuse(`SET ${setting}, which could change the result`, "Remove it");
+  return refuseAt(0, `SET ${setting}, which could change the result`, "Remove it");
 }

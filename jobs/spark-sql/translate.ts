@@ -1,4 +1,4 @@
-import type { Column, SqlProbe } from "../sql/probe.ts";
+import { type Column, SqlError, type SqlProbe } from "../sql/probe.ts";
 import { quoteName } from "../sql/quote.ts";
 import { translateExpression } from "./query/expression.ts";
 import { type Facts, tableKey, TranslationPass, UnknownTable } from "./query/pass.ts";
@@ -47,6 +47,16 @@ async function translateWithFacts(query: Query, probe: TranslationProbe): Promis
 
 /** One statement of Spark 3.5 SQL as one DuckDB statement with the same result. Throws `UnsupportedSparkSql` if there is none. */
 export async function translateSpark(sparkSql: string, probe: TranslationProbe): Promise<string> {
+  try {
+    return await translateStatement(sparkSql, probe);
+  } catch (error) {
+    // An error from a view that this statement reads has its statement already.
+    if (error instanceof UnsupportedSparkSql || error instanceof SqlError) error.statement ??= sparkSql;
+    throw error;
+  }
+}
+
+async function translateStatement(sparkSql: string, probe: TranslationProbe): Promise<string> {
   const statement = supportedStatement(sparkSql);
   // The session's zone is UTC already, so this does nothing.
   if (statement.kind === "tuning") return "SET TimeZone = 'UTC'";

@@ -6,21 +6,25 @@ const WAY_OUT = 'set options.engine = "spark" to run this job on Spark';
 /** Spark SQL whose meaning Daybook cannot keep on DuckDB. */
 export class UnsupportedSparkSql extends Error {
   override name = "UnsupportedSparkSql";
-  /** Where the fault is in its statement, if that is known. */
-  offset?: number;
+  /** The statement at fault, once it is known. */
+  statement?: string;
 
   constructor(
     readonly construct: string,
     remedy = "Rewrite it",
-    /** The word that it is about, if that is known. */
-    readonly at?: { statement: string; offset: number },
+    /** Where the fault is in its statement, if that is known. */
+    public offset?: number,
   ) {
     super(`Spark SQL that DuckDB cannot run with the same result: ${construct}. ${remedy}, or ${WAY_OUT}.`);
   }
 }
 
-export function refuse(construct: string, remedy?: string, at?: UnsupportedSparkSql["at"]): never {
-  throw new UnsupportedSparkSql(construct, remedy, at);
+export function refuse(construct: string, remedy?: string): never {
+  throw new UnsupportedSparkSql(construct, remedy);
+}
+
+export function refuseAt(offset: number, construct: string, remedy?: string): never {
+  throw new UnsupportedSparkSql(construct, remedy, offset);
 }
 
 /** Gives a refusal or an SQL error that `work` throws the position of `node`, unless an inner node has given its own. */

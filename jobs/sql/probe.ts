@@ -19,7 +19,8 @@ export interface SqlProbe {
 /** The engine refused or failed a statement, and can run the next one. */
 export class SqlError extends Error {
   override name = "SqlError";
-  /** Where the fault is in its statement, if Daybook found it and not the engine. */
+  /** Where the fault is, if Daybook found it and not the engine. */
+  statement?: string;
   offset?: number;
 
   constructor(

@@ -34,6 +34,7 @@ const PATTERNS: Record<Dialect, Pattern[]> = {
     ["comment", /--(?:\\\n|[^\r\n])*/y],
     ["string", /[rR]'[^']*'|[rR]"[^"]*"|'[^'\\]*(?:\\.[^'\\]*)*'|"[^"\\]*(?:\\.[^"\\]*)*"/sy],
     ["quoted", /`[^`]*(?:``[^`]*)*`/y],
+    ["symbol", /=>|![<>]/y],
     ...UNQUOTED,
   ],
 };

@@ -1,81 +1,141 @@
-import { refuse } from "../unsupported.ts";
-import { checkLibraryDepth, withinStack } from "./depth.ts";
-import { type Lexeme, lexemesOf } from "./lexemes.ts";
-import type { Word } from "./library-quirks.ts";
-import { asList, expressionsOf, parseWithLibrary, tagged, TreeReader } from "./library-tree.ts";
-import { mask } from "./mask.ts";
-import { readExpression } from "./read-expression.ts";
-import { readQuery } from "./read-query.ts";
-import type { Query } from "./tree.ts";
+// A recursive-descent parser for Spark 3.5's queries. What is only another spelling, such as `TABLE t`, becomes
+// the nodes of the usual one.
 
-/** The library stops at 32 levels, which a chain of `replace` calls that strips accents exceeds. */
-const DEEPEST_CALL = 12;
+import { refuseAt } from "../unsupported.ts";
+import { readOrder, readWindow, takeAll } from "./calls.ts";
+import { Cursor } from "./cursor.ts";
+import { withinStack } from "./depth.ts";
+import { readExpression, readItem } from "./expressions.ts";
+import { readFrom, readLateralViews, readValues } from "./sources.ts";
+import { call, type Expression, type Query, queryOf, type Select, selectAll, type SortKey } from "./tree.ts";
 
-const isPlaceholder = (word?: Word) => Boolean(word?.text.startsWith("n"));
+type Body = Query["body"];
 
 /** A query is parsed to find its tables, and straight afterwards to translate it. */
-let last: { text: string; query: Query } | undefined;
+let last: { statement: string; from: number; query: Query } | undefined;
 
 /** The query that starts at an offset of a statement. */
 export function parseSparkQuery(statement: string, from = 0): Query {
-  const text = statement.slice(from);
-  if (last?.text !== text)
-    last = { text, query: withinStack(() => parseLexemes(lexemesOf(statement, from), statement)) };
-  return last.query;
+  if (last?.statement === statement && last.from === from) return last.query;
+  const cursor = new Cursor(statement, from, readQuery);
+  const query = withinStack(() => readQuery(cursor));
+  if (cursor.peek()) cursor.fail("the next clause or the end of the query");
+  last = { statement, from, query };
+  return query;
 }
 
-function parseLexemes(tokens: Lexeme[], sql: string): Query {
-  const masked = mask(tokens);
-  const reader = new TreeReader(masked.leaves, readQuery);
+function readQuery(cursor: Cursor): Query {
+  const { at } = cursor;
+  const ctes = cursor.take("WITH") ? cursor.list(readCte) : [];
+  const body = readSetOperations(cursor);
+  const query: Query = { kind: "query", at, ctes, body, orderBy: readSorting(cursor) };
+  if (body.kind === "select") readWindows(cursor, body);
+  if (cursor.take("LIMIT") && !cursor.take("ALL")) query.limit = readExpression(cursor);
+  if (cursor.take("OFFSET")) query.offset = readExpression(cursor);
+  return query;
+}
 
-  function refuseAt(word: Word | undefined): never {
-    const at = word ? tokens.indexOf(word.token) : tokens.length - 1;
-    const near = tokens.slice(Math.max(at - 2, 0), at + 3).map(({ text }) => text);
-    return refuse(
-      `the syntax near "${near.join(" ")}" on line ${tokens[at]?.line ?? 1}`,
-      "Check it for a slip",
-      tokens[at] && { statement: sql, offset: tokens[at].start },
-    );
+function readCte(cursor: Cursor): Query["ctes"][number] {
+  if (cursor.key() === "RECURSIVE" && cursor.key(1) !== "AS" && cursor.isName(1))
+    refuseAt(cursor.at, "WITH RECURSIVE, which Spark 3.5 does not have either");
+  const name = cursor.name();
+  const columns = cursor.key() === "(" && !cursor.startsQuery(1) ? cursor.names() : [];
+  if (cursor.key() !== "(") cursor.expect("AS");
+  return { name, columns, query: cursor.subquery() };
+}
+
+/** SORT BY and CLUSTER BY order the rows of each of Spark's tasks, and here there is one. DISTRIBUTE BY only spreads them. */
+function readSorting(cursor: Cursor): SortKey[] {
+  if (cursor.take("CLUSTER", "BY"))
+    return cursor
+      .list(readExpression)
+      .map((expression) => ({ expression, descending: false, nullsFirst: true }));
+  if (cursor.take("DISTRIBUTE", "BY")) cursor.list(readExpression);
+  return readOrder(cursor, readExpression, "ORDER", "SORT") ?? [];
+}
+
+/** INTERSECT binds tighter than UNION and EXCEPT. */
+function readSetOperations(cursor: Cursor, isTight = false): Body {
+  const read = () => (isTight ? readTerm(cursor) : readSetOperations(cursor, true));
+  const asOperand = (body: Body) => (body.kind === "query" ? body : queryOf(body));
+  let left = read();
+  for (;;) {
+    const { at } = cursor;
+    const word = isTight ? cursor.takeOne("INTERSECT") : cursor.takeOne("UNION", "EXCEPT", "MINUS");
+    if (!word) return left;
+    const operator = word === "MINUS" ? "EXCEPT" : word;
+    const all = cursor.takeOne("ALL", "DISTINCT") === "ALL";
+    const right = asOperand(read());
+    // A template's loop can chain hundreds of these, so they make one list.
+    if (operator === "UNION" && all && left.kind === "set" && left.operator === operator && left.all)
+      left.operands.push(right);
+    else left = { kind: "set", at, operator, all, operands: [asOperand(left), right] };
   }
+}
 
-  function parse(words: Word[]): unknown {
-    // One word a line, so that the line of an error tells the word.
-    const parsed = parseWithLibrary(words.map(({ text }) => text).join("\n"));
-    checkLibraryDepth(parsed.error ?? undefined);
-    if (!parsed.success) refuseAt(words[(parsed.errorLine ?? 0) - 1]);
-    const [statement, another] = asList(parsed.ast);
-    return another ? refuse("several statements in one") : statement;
+function readTerm(cursor: Cursor): Body {
+  if (cursor.key() === "(") {
+    const query = cursor.subquery();
+    const isPlain = query.ctes.length + query.orderBy.length === 0 && !query.limit && !query.offset;
+    return isPlain ? query.body : query;
   }
+  if (cursor.key() === "VALUES") {
+    const source = readValues(cursor);
+    return source.kind === "derived" ? source.query.body : selectAll(source);
+  }
+  if (cursor.take("TABLE"))
+    return selectAll({ kind: "table", at: cursor.at, parts: cursor.dottedName("a table") });
+  return readSelect(cursor);
+}
 
-  // A deep call that is a whole argument of another is parsed by itself, and becomes one more placeholder.
-  const words: Word[] = [];
-  const open: { start: number; depth: number }[] = [];
-  masked.words.forEach((word, at) => {
-    words.push(word);
-    if (word.text === "(") open.push({ start: words.length - 2, depth: 1 });
-    const closed = word.text === ")" ? open.pop() : undefined;
-    const outer = open.at(-1);
-    if (!closed || !outer) return;
-    const isArgument =
-      /^[(,]$/.test(words[closed.start - 1]?.text ?? "") && /^[),]$/.test(masked.words[at + 1]?.text ?? "");
-    if (
-      closed.depth >= DEEPEST_CALL &&
-      isArgument &&
-      isPlaceholder(words[closed.start]) &&
-      isPlaceholder(words[outer.start])
-    ) {
-      const [call] = expressionsOf(
-        tagged(parse([{ ...word, text: "SELECT" }, ...words.splice(closed.start)]))[1],
-      );
-      words.push({ ...word, text: `n${masked.leaves.push(readExpression(call, reader)) - 1}` });
-    } else {
-      outer.depth = Math.max(outer.depth, closed.depth + 1);
-    }
+/** FROM may also come before SELECT. */
+function readSelect(cursor: Cursor): Select {
+  const { at } = cursor;
+  const leading = cursor.take("FROM") ? readLateralViews(cursor, readFrom(cursor)) : undefined;
+  cursor.expect("SELECT");
+  const distinct = cursor.take("DISTINCT");
+  if (!distinct) takeAll(cursor);
+  const items = cursor.list(readItem);
+  if (cursor.key() === "USING" || cursor.is("FORMAT", "DELIMITED") || cursor.is("FORMAT", "SERDE"))
+    refuseAt(at, "SELECT TRANSFORM, which runs a script");
+  const from = readLateralViews(cursor, leading ?? (cursor.take("FROM") ? readFrom(cursor) : undefined));
+  const select: Select = { kind: "select", at, distinct, items, from, windows: new Map() };
+  if (cursor.take("WHERE")) select.where = readExpression(cursor);
+  if (cursor.take("GROUP", "BY")) select.groupBy = readGroupBy(cursor);
+  if (cursor.take("HAVING")) select.having = readExpression(cursor);
+  readWindows(cursor, select);
+  return select;
+}
+
+function readGroupBy(cursor: Cursor): Expression[] {
+  const keys = cursor.list(readGroupKey);
+  const { at } = cursor;
+  if (cursor.take("WITH")) return [{ ...call(cursor.expect("ROLLUP", "CUBE").toLowerCase(), ...keys), at }];
+  // Without a comma before it, the keys are not added to each set.
+  if (cursor.take("GROUPING", "SETS"))
+    keys.push({ ...call("only grouping sets", ...cursor.bracketedList(readGroupKey)), at });
+  return keys;
+}
+
+function readGroupKey(cursor: Cursor): Expression {
+  const { at } = cursor;
+  if (cursor.take("GROUPING", "SETS"))
+    return { ...call("grouping sets", ...cursor.bracketedList(readGroupKey)), at };
+  return cursor.take("(", ")") ? { ...call("(,)"), at } : readExpression(cursor);
+}
+
+function readWindows(cursor: Cursor, { windows }: Select): void {
+  const { at } = cursor;
+  if (!cursor.take("WINDOW")) return;
+  cursor.list(() => {
+    if (windows.has(cursor.peek()?.text.toLowerCase() ?? "")) cursor.fail("the name of a new window");
+    const name = cursor.name().toLowerCase();
+    cursor.expect("AS");
+    windows.set(name, readWindow(cursor, readExpression));
   });
-
-  const query = readQuery(parse(words), reader);
-  const dropped = [...masked.words, ...words].find(
-    (word) => isPlaceholder(word) && !reader.isRead(word.text),
-  );
-  return dropped ? refuseAt(dropped) : query;
+  for (const [name, window] of windows) {
+    const meant = window.name === undefined ? window : windows.get(window.name);
+    if (!meant || meant.name) refuseAt(at, `the window ${window.name}, which WINDOW does not define`);
+    windows.set(name, meant);
+  }
 }

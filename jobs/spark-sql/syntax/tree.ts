@@ -23,6 +23,8 @@ export interface Call extends Placed {
   kind: "call";
   name: string;
   args: Expression[];
+  /** Written as an operator or with words of its own, and not as `name(a, b)`. */
+  isOperator?: boolean;
   distinct?: boolean;
   filter?: Expression;
   ignoreNulls?: boolean;
@@ -125,6 +127,20 @@ export type FromItem = Placed &
 
 export const call = (name: string, ...args: Expression[]): Call => ({ kind: "call", name, args });
 
+export const operator = (at: number, name: string, ...args: Expression[]): Call => ({
+  kind: "call",
+  at,
+  name,
+  args,
+  isOperator: true,
+});
+
+/** The members of a struct or a row as arguments. One that has an alias is followed by `as(alias)`. */
+export const withFieldNames = (members: Item[]): Expression[] =>
+  members.flatMap(({ expression, aliases }) =>
+    aliases.length > 0 ? [expression, call("as", { kind: "name", parts: aliases })] : [expression],
+  );
+
 export const isCall = <Name extends string>(
   expression: Expression,
   name: Name,
@@ -135,6 +151,29 @@ export const membersOf = (expression: Expression) =>
   isCall(expression, "(,)") ? expression.args : [expression];
 
 export const queryOf = (body: Query["body"]): Query => ({ kind: "query", ctes: [], body, orderBy: [] });
+
+/** `SELECT * FROM …` */
+export const selectAll = (from: FromItem): Select => ({
+  kind: "select",
+  distinct: false,
+  items: [{ expression: { kind: "star", qualifier: [] }, aliases: [] }],
+  from,
+  windows: new Map(),
+});
+
+const SQL_WORDS: Record<string, string> = {
+  "(,)": "a row (…, …)",
+  "[]": "a subscript […]",
+  "<!>": "IS DISTINCT FROM",
+  "is-true": "IS TRUE",
+  "is-false": "IS FALSE",
+  "grouping sets": "GROUPING SETS",
+  "only grouping sets": "GROUPING SETS",
+};
+
+/** A call's name for a message. */
+export const inSqlWords = (name: string) =>
+  (Object.hasOwn(SQL_WORDS, name) ? SQL_WORDS[name] : undefined) ?? name;
 
 /** The expressions directly inside one, not counting those of a subquery. */
 export function childrenOf(expression: Expression): Expression[] {
