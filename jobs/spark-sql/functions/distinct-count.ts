@@ -16,7 +16,9 @@ const NEIGHBOURS = 6;
 const doubles = (numbers: number[]) => `CAST('[${numbers.join()}]' AS DOUBLE[])`;
 
 function biasAt(estimate: string, table: (typeof HLL_BIAS)[number]): string {
-  const [estimates = [], biases = []] = [table.estimates, table.biases].map((text) => text.split(/\s+/).map(Number));
+  const [estimates = [], biases = []] = [table.estimates, table.biases].map((text) =>
+    text.split(/\s+/).map(Number),
+  );
   // The neighbours move up by one at each of these limits. Past the last estimate, Spark takes one fewer.
   const limits = estimates.slice(NEIGHBOURS).map((above, index) => (above + (estimates[index] ?? 0)) / 2);
   const passed = `len(${filterList(doubles([...limits, ...estimates.slice(-1)]), (limit) => `${limit} < ${estimate}`)})`;
@@ -39,7 +41,10 @@ function estimateFrom(marks: string, registers: number, table: (typeof HLL_BIAS)
     },
     (found) =>
       cases(
-        [`${found}.empty > 0 AND ${found}.raw <= ${2.5 * registers}`, `${registers} * ln(${registers} / ${found}.empty)`],
+        [
+          `${found}.empty > 0 AND ${found}.raw <= ${2.5 * registers}`,
+          `${registers} * ln(${registers} / ${found}.empty)`,
+        ],
         [`${found}.raw < ${5 * registers}`, `${found}.raw - ${biasAt(`${found}.raw`, table)}`],
         `${found}.raw`,
       ),
@@ -55,8 +60,12 @@ export const approxCountDistinct = taking<AggregateSite>(1, 2, (site, value, all
   const mark = share([value.sql], (sql) => {
     const hash = hashOf(XXHASH64, [{ sql, type: value.type }], () => refuseArguments([value], site));
     // The first bits choose the register. The rank is the place of the first 1 among the rest.
-    const rank = (word: string) => `${restBits + 2n} - length(bin((${word} & ${2n ** restBits - 1n}) * 2 + 1))`;
-    const marked = inTurn(`CAST(${hash} AS UBIGINT)`, (word) => `CAST(${word} >> ${restBits} AS INTEGER) * 64 + ${rank(word)}`);
+    const rank = (word: string) =>
+      `${restBits + 2n} - length(bin((${word} & ${2n ** restBits - 1n}) * 2 + 1))`;
+    const marked = inTurn(
+      `CAST(${hash} AS UBIGINT)`,
+      (word) => `CAST(${word} >> ${restBits} AS INTEGER) * 64 + ${rank(word)}`,
+    );
     return cases([`${sql} IS NOT NULL`, marked]);
   });
   const estimate = estimateFrom(`map_keys(${site.aggregate("histogram", mark)})`, 2 ** bits, table);

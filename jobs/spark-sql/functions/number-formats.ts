@@ -62,11 +62,14 @@ function numberToText(number: string, format: NumberFormat): string {
     });
     let text = parts.join(" || ',' || ") || "''";
     if (groups.length > 1) text = replaced(text, "([ #]),", String.raw`\1 `, "g");
-    const prefix = [after === "PR" && bySign("<", ""), before && sign(before), dollar && "'$'"].filter(Boolean);
+    const prefix = [after === "PR" && bySign("<", ""), before && sign(before), dollar && "'$'"].filter(
+      Boolean,
+    );
     text = [...prefix, text].join(" || ");
     // A sign moves through the blanks to meet the digits, from either side.
     if (before || after === "PR") text = replaced(text, "^([<+-]+)( +)", String.raw`\2\1`);
-    if (hasPoint) text = `${replaced(text, " $", "0")} || ${scale ? `'.' || ${digits}[${wholeDigits + 1}:]` : "' '"}`;
+    if (hasPoint)
+      text = `${replaced(text, " $", "0")} || ${scale ? `'.' || ${digits}[${wholeDigits + 1}:]` : "' '"}`;
     if (!after) return `(${text})`;
     const suffix = after === "PR" ? bySign(">", "  ") : sign(after);
     return replaced(`${text} || ${suffix}`, "( +)([>+-])$", String.raw`\2\1`);
@@ -105,7 +108,10 @@ const toNumber = (isStrict: boolean) =>
       const hasDigit = format.scale ? "" : String.raw` AND regexp_matches(${text}, '\d')`;
       return cases(
         [matches(replaced(text, BLANKS, " ", "g"), patternOf(format)) + hasDigit, number],
-        [String.raw`regexp_matches(${text}, '[^\P{Nd}\d]')`, refuseValue("a number in the digits of another script", text)],
+        [
+          String.raw`regexp_matches(${text}, '[^\P{Nd}\d]')`,
+          refuseValue("a number in the digits of another script", text),
+        ],
         ...(isStrict ? [[`${text} IS NOT NULL`, mismatch] as const] : []),
       );
     });

@@ -33,13 +33,17 @@ function gaussian(uniform: () => number): number {
 }
 
 /** A distribution, made from uniform numbers both here, for the first row, and in SQL. */
-const random = (first: (uniform: () => number) => number, write: (uniform: (nth: number) => string) => string) =>
+const random = (
+  first: (uniform: () => number) => number,
+  write: (uniform: (nth: number) => string) => string,
+) =>
   taking<DrawSite>(0, 1, (site, argument?: Value) => {
     if (argument && !["int", "bigint", "void"].includes(argument.type.kind)) return undefined;
     const seed = argument && (constantOf(argument, T.bigint, site) ?? "0");
     const { rowNumber } = site;
     if (!seed || !rowNumber) return { sql: write(() => "random()"), type: T.double };
-    const uniform = (nth: number) => `((md5_number_lower('${seed} ${nth} ' || ${rowNumber}) >> 11) / 2 ** 53)`;
+    const uniform = (nth: number) =>
+      `((md5_number_lower('${seed} ${nth} ' || ${rowNumber}) >> 11) / 2 ** 53)`;
     const { sql } = literalOf(String(first(sparkUniforms(BigInt(seed)))), T.double);
     return { sql: cases([`${rowNumber} = 0`, sql], write(uniform)), type: T.double };
   });

@@ -1,7 +1,13 @@
 import { refuse, refuseValue } from "../unsupported.ts";
 import { cast, wrapAround } from "../values/cast.ts";
 import { asDecimal, toNumeric } from "../values/coercion.ts";
-import { type DecimalValue, digitsOf, exactDecimal, fromDigits, powerOfTen } from "../values/decimal-arithmetic.ts";
+import {
+  type DecimalValue,
+  digitsOf,
+  exactDecimal,
+  fromDigits,
+  powerOfTen,
+} from "../values/decimal-arithmetic.ts";
 import { decimal, isFloating, isIntegral, isNumeric, T } from "../values/types.ts";
 import { cases, intOf, nullOf, share, sqlCast, type Value } from "../values/value.ts";
 import { type CallSite, constantOf, type Rules, taking } from "./define.ts";

@@ -10,6 +10,11 @@ import { asRelation, type Scope, selectFrom, siteOf } from "./scope.ts";
 
 const ROW_NUMBER = "(row_number() OVER () - 1)";
 
+/** The column that `withDraws` made for a call. */
+interface Drawn {
+  drawn?: Map<Call, Value | undefined>;
+}
+
 export const isDraw = (expression: Expression) => expression.kind === "call" && DRAWS.has(expression.name);
 
 function draw({ name, args }: Call, scope: Scope, rowNumber?: string): Value {
@@ -17,7 +22,7 @@ function draw({ name, args }: Call, scope: Scope, rowNumber?: string): Value {
   return (DRAWS.get(name) ?? refuse(`the function ${name}`))(values, { ...siteOf(name, scope), rowNumber });
 }
 
-export function translateDraw(node: Call, scope: Scope): Value {
+export function translateDraw(node: Call, scope: Scope & Drawn): Value {
   const { drawn, grouping, preferred, pass } = scope;
   if (!grouping || preferred) return drawn?.get(node) ?? draw(node, scope);
   const { sql, type } = draw(node, scope, ROW_NUMBER);
@@ -29,7 +34,11 @@ export function translateDraw(node: Call, scope: Scope): Value {
  * The rows of a SELECT without grouping, with a column for each draw in `expressions`. `source` is the text
  * from FROM up to the end of WHERE. Returns both as they are if there is nothing to draw.
  */
-export function withDraws(expressions: Expression[], rows: Scope, source: string) {
+export function withDraws(
+  expressions: Expression[],
+  rows: Scope,
+  source: string,
+): { rows: Scope & Drawn; source: string } {
   const found = (within: Expression[], test: (expression: Expression) => boolean) => {
     const all = new Set<Expression>();
     for (const expression of within) contains(expression, (inner) => test(inner) && !all.add(inner));

@@ -98,7 +98,8 @@ const [P4, P5] = [0x85ebca77c2b2ae63n, 0x27d4eb2f165667c5n];
 export const XXHASH64: Algorithm = (() => {
   const { constant, cut, word, times, rotate, spread } = arithmetic(64, "UHUGEINT");
   const plus = (sum: string, number: bigint) => cut(`${sum} + ${constant(number)}`);
-  const round = (sum: string, long: string) => times(rotate(cut(`${sum} + ${long} * ${constant(P2)}`), 31), P1);
+  const round = (sum: string, long: string) =>
+    times(rotate(cut(`${sum} + ${long} * ${constant(P2)}`), 31), P1);
   const scramble = (long: string) => round(constant(0n), long);
   const mixer = (prepare: Step, by: number, factor: bigint, addend: bigint) => (sum: string, input: string) =>
     plus(`${rotate(`xor(${sum}, ${prepare(input)})`, by)} * ${constant(factor)}`, addend);
@@ -138,7 +139,8 @@ export const XXHASH64: Algorithm = (() => {
       const start = cut(`${cases([`${size} < 32`, plus(seed, P5)], stripes(bytes, seed))} + ${word(size)}`);
       /** Mixes in what is left after the last whole `unit` of bytes, `step` bytes at a time. */
       const rest = (sum: string, unit: number, step: keyof typeof mixes) => {
-        const item = (at: string) => word(numberAt(bytes, `${size} // ${unit} * ${unit} + ${step} * ${at}`, step));
+        const item = (at: string) =>
+          word(numberAt(bytes, `${size} // ${unit} * ${unit} + ${step} * ${at}`, step));
         return fold(sum, `${size} % ${unit} // ${step}`, item, mixes[step]);
       };
       return finish(rest(rest(rest(start, 32, 8), 8, 4), 4, 1));
@@ -198,7 +200,10 @@ function mixIn(algorithm: Algorithm, values: Value[], first: string, refuse: () 
       return `coalesce((${last}).hash, ${seed})`;
     }
     const [kind, input] = inputOf({ sql, type }) ?? refuse();
-    return cases([`${sql} IS NULL`, seed], inTurn(input, (name) => algorithm[kind](name, seed)));
+    return cases(
+      [`${sql} IS NULL`, seed],
+      inTurn(input, (name) => algorithm[kind](name, seed)),
+    );
   };
   return inTurn(first, ...values.map((value) => (seed: string) => step(value, seed)));
 }
