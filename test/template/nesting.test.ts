@@ -23,12 +23,9 @@ describe.each([
     expect(() => render(source(50_000))).toThrow(/^deep.sql:1: .*limit of 250 levels; name inner parts/));
 });
 
-it.each([
-  ["duckdb", /limit of 1000 levels[^]*Compute inner parts/],
-  ["spark", /limit of (32|1000) levels[^]*Compute inner parts/],
-])(
+it.each(["duckdb", "spark"])(
   "SQL that nests too deeply names the limit and the remedy in the %s dialect",
-  async (SQL_DIALECT, message) => {
+  async (SQL_DIALECT) => {
     const project = await createProject({ inProcess: true, env: { SQL_DIALECT } });
     const queries = [
       `SELECT ${nested("(", "1", ")")}`,
@@ -41,7 +38,7 @@ it.each([
     for (const [index, sql] of queries.entries()) await project.addJob(`deep${index}`, sql);
     expect((await project.run(["1", "2025-01-15"])).code).toBe(1);
     expect((await project.log()).map((row) => JSON.stringify(row))).toEqual(
-      queries.map(() => expect.stringMatching(message)),
+      queries.map(() => expect.stringMatching(/limit of 1000 levels[^]*Compute inner parts/)),
     );
   },
 );

@@ -6,8 +6,9 @@ import { type Lexeme, lexemesOf } from "./lexemes.ts";
 import type { Query } from "./tree.ts";
 
 /** Tested against the next two words. */
-const CLAUSE =
-  /^((SELECT|FROM|WHERE) |(HAVING|WINDOW|LIMIT|OFFSET|UNION|INTERSECT|EXCEPT|MINUS|FOR|USING|QUALIFY) (?![,)]|FROM$)|\w+ BY$|LATERAL VIEW$)/;
+const CLAUSE = /^((SELECT|FROM|WHERE) |(GROUP|ORDER|SORT|CLUSTER|DISTRIBUTE) BY$|LATERAL VIEW$)/;
+const CLAUSE_OR_NAME = /^(HAVING|WINDOW|LIMIT|OFFSET|UNION|INTERSECT|EXCEPT|MINUS|FOR|USING|QUALIFY)$/;
+const AFTER_AN_ALIAS = /^([,)]|FROM|WHERE|GROUP|ORDER|JOIN|ON)$/;
 const AFTER_A_NAME = /^([^\w(+-].*|AS|FROM|AND|OR|IS|IN|NOT|BETWEEN|R?I?LIKE|ASC|DESC|THEN|ELSE)$/;
 const AFTER_A_QUERY = /^(\)|UNION|INTERSECT|EXCEPT|MINUS|ORDER|SORT|CLUSTER|DISTRIBUTE|LIMIT|OFFSET)$/;
 
@@ -120,9 +121,15 @@ export class Cursor {
     return parts;
   }
 
-  /** Whether a word such as WHERE or LIMIT opens its clause here, and so is no alias. */
+  /** Whether a clause starts here that no name could be mistaken for. */
   startsClause(): boolean {
     return CLAUSE.test(`${this.key()} ${this.key(1)}`);
+  }
+
+  /** Whether an alias without AS comes next, as in `SELECT 1 limit FROM t` but not in `SELECT 1 LIMIT 5`. */
+  isBareAlias(): boolean {
+    const opensClause = CLAUSE_OR_NAME.test(this.key()) && !AFTER_AN_ALIAS.test(this.key(1));
+    return this.isName() && !opensClause && !this.startsClause();
   }
 
   /** Whether what follows shows the word to be a column, as in `values = 1` or `SELECT all FROM t`. */

@@ -149,8 +149,7 @@ function readPrimary(cursor: Cursor): Expression {
     return { kind: "subquery", at, use: "exists", args: [], query: cursor.subquery() };
   if (cursor.take("GROUPING__ID")) return operator(at, "grouping_id");
   // Spark would take the FROM of `SELECT a, FROM t` for a column, and then miss that column.
-  const isClause = key === "SELECT" || key === "FROM" || key === "WHERE" || cursor.key(1) === "BY";
-  if (isClause && !cursor.isUsedAsName()) cursor.fail("an expression");
+  if (cursor.startsClause() && !cursor.isUsedAsName()) cursor.fail("an expression");
 
   const parts = cursor.dottedName("an expression");
   if (cursor.key() === "(") return readCall(cursor, parts.join(".").toLowerCase(), at, READERS);
@@ -197,7 +196,7 @@ export function readItem(cursor: Cursor): Item {
   const expression = readExpression(cursor);
   const hasAs = cursor.take("AS");
   if (cursor.key() === "(") return { expression, aliases: cursor.names() };
-  const hasAlias = hasAs || (cursor.isName() && !cursor.startsClause());
+  const hasAlias = hasAs || cursor.isBareAlias();
   return { expression, aliases: hasAlias ? [cursor.name("an alias")] : [] };
 }
 

@@ -22,7 +22,7 @@ const TIME_TRAVEL = /^(FOR )?(SYSTEM_VERSION|VERSION|SYSTEM_TIME|TIMESTAMP) AS O
 
 const hasAlias = (cursor: Cursor) =>
   cursor.take("AS") ||
-  (cursor.isName() && !cursor.startsClause() && !NO_ALIAS.test(`${cursor.key()} ${cursor.key(1)}`));
+  (cursor.isBareAlias() && !NO_ALIAS.test(`${cursor.key()} ${cursor.key(1)}`));
 
 const derived = (query: Query, isLateral = false): FromItem => ({
   kind: "derived",
@@ -97,7 +97,7 @@ function readSource(cursor: Cursor): FromItem {
     const source = cursor.startsQuery(1) ? derived(cursor.subquery(), isLateral) : cursor.bracketed(readFrom);
     return withAlias(cursor, sampled(cursor, source));
   }
-  if (cursor.key(1) === "(" && cursor.key() !== "IDENTIFIER") {
+  if ((cursor.key() === "IDENTIFIER" ? cursor.keyAfterBrackets(1) : cursor.key(1)) === "(") {
     const source: FromItem = {
       kind: "generated",
       at,
@@ -107,7 +107,7 @@ function readSource(cursor: Cursor): FromItem {
     };
     return withAlias(cursor, isLateral ? derived(queryOf(selectAll(source)), true) : source);
   }
-  if (cursor.key() === "WHERE" || cursor.key(1) === "BY") cursor.fail("a table");
+  if (cursor.startsClause()) cursor.fail("a table");
   const parts = cursor.dottedName("a table");
   const [travel] = TIME_TRAVEL.exec([0, 1, 2, 3].map((ahead) => cursor.key(ahead)).join(" ")) ?? [];
   if (travel) refuseAt(cursor.at, travel);
@@ -153,7 +153,7 @@ export function readLateralViews(cursor: Cursor, source: FromItem | undefined): 
     const isOuter = cursor.take("OUTER");
     const generator = readGenerator(cursor);
     const alias =
-      cursor.key() === "AS" || cursor.startsClause() || !cursor.isName() ? undefined : cursor.name();
+      cursor.key() !== "AS" && cursor.isBareAlias() ? cursor.name() : undefined;
     const columns = hasAlias(cursor) ? cursor.list(() => cursor.name()) : [];
     source = { kind: "generated", at: generator.at, source, generator, isOuter, alias, columns };
   }
