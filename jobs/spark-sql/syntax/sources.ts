@@ -21,8 +21,7 @@ const NO_ALIAS =
 const TIME_TRAVEL = /^(FOR )?(SYSTEM_VERSION|VERSION|SYSTEM_TIME|TIMESTAMP) AS OF/;
 
 const hasAlias = (cursor: Cursor) =>
-  cursor.take("AS") ||
-  (cursor.isBareAlias() && !NO_ALIAS.test(`${cursor.key()} ${cursor.key(1)}`));
+  cursor.take("AS") || (cursor.isBareAlias() && !NO_ALIAS.test(`${cursor.key()} ${cursor.key(1)}`));
 
 const derived = (query: Query, isLateral = false): FromItem => ({
   kind: "derived",
@@ -152,8 +151,7 @@ export function readLateralViews(cursor: Cursor, source: FromItem | undefined): 
   while (cursor.take("LATERAL", "VIEW")) {
     const isOuter = cursor.take("OUTER");
     const generator = readGenerator(cursor);
-    const alias =
-      cursor.key() !== "AS" && cursor.isBareAlias() ? cursor.name() : undefined;
+    const alias = cursor.key() !== "AS" && cursor.isBareAlias() ? cursor.name() : undefined;
     const columns = hasAlias(cursor) ? cursor.list(() => cursor.name()) : [];
     source = { kind: "generated", at: generator.at, source, generator, isOuter, alias, columns };
   }
