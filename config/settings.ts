@@ -56,6 +56,8 @@ function readSettings(read: SettingReader, catalogForms: CatalogForms) {
     mirrorRoot:
       read.path("ETL_DATA_EXPORT_PATH") ??
       (store.type === "s3" ? "/data/etl_data_export" : join(stateDir, "export")),
+    mirrorMarker: read.parsed("MIRROR_MARKER", MARKER_RULE, parseMarkerName),
+    mirrorFileMode: read.parsed("MIRROR_FILE_MODE", MODE_RULE, parseFileMode),
     zone:
       read.parsed("BUSINESS_TIME_ZONE", "a name such as Asia/Ho_Chi_Minh, or UTC+7", parseZone) ??
       DEFAULT_ZONE,
@@ -148,6 +150,21 @@ function parsePrefix(value: string): string | undefined {
   const segments = value.split("/").filter(Boolean);
   if (segments.some((segment) => /^\.\.?$|[\\\p{Cc}]|:$/u.test(segment))) return undefined;
   return segments.map((segment) => `${segment}/`).join("");
+}
+
+const MARKER_RULE =
+  "a plain file name such as _DONE: no folder, placeholder or report's ending, and neither _SUCCESS nor _PENDING, which Daybook writes anyway";
+
+function parseMarkerName(value: string): string | undefined {
+  const isTaken = /^(\.\.?|_SUCCESS|_PENDING)$|\.(csv|gz|parquet|jsonl|xlsx)$/i.test(value);
+  return isTaken || /[/\\{}\p{Cc}]/u.test(value) || Buffer.byteLength(value) > 255 ? undefined : value;
+}
+
+const MODE_RULE = "three octal digits that let the owner read, such as 644";
+
+function parseFileMode(value: string): number | undefined {
+  const digits = /^(?:0o?)?([4-7][0-7]{2})$/.exec(value)?.[1];
+  return digits ? parseInt(digits, 8) : undefined;
 }
 
 export function parseZone(value: string): string | undefined {

@@ -10,6 +10,7 @@ import { JobError } from "../job-kind/job-kind.ts";
 import { loadSettings, newInvocation } from "../project/open-project.ts";
 import { COMMAND_NAMES, declaredIn, importCommand } from "./command-files.ts";
 import { type Action, EXIT, type ExitCode } from "./command.ts";
+import { commandsInstead } from "./old-flags.ts";
 import { logSink } from "./progress.ts";
 
 export async function runCli(args: string[]): Promise<ExitCode> {
@@ -77,7 +78,10 @@ export async function parseCommandLine(given: string[]): Promise<Action | undefi
     .middleware(() => refuseRepeats(args, parser), true)
     .exitProcess(false)
     .fail((message, error) => {
-      throw error instanceof UsageError ? error : new UsageError(`${message}; see "daybook ${name} --help"`);
+      const finding =
+        error instanceof UsageError ? error.message : `${message}; see "daybook ${name} --help"`;
+      const isRun = name === "run" || name === "backfill";
+      throw new UsageError(finding + (isRun ? commandsInstead(args.slice(1), finding) : ""));
     });
 
   let chosen: Action | undefined;

@@ -1,11 +1,11 @@
 import { join } from "node:path";
 import { tryLock } from "../job-db/locks.ts";
 import { bindChecks } from "../job-kind/checks/enforce-checks.ts";
-import { atStep, type JobKind } from "../job-kind/job-kind.ts";
+import { atStep, type Attempt, type JobKind } from "../job-kind/job-kind.ts";
 import { jobSignal } from "../job-kind/job-signal.ts";
-import { prepareJob, readOnlyScript } from "../job-kind/prepare-job.ts";
+import { prepareJob, readOnlyScript, withSparkFallback } from "../job-kind/prepare-job.ts";
 import { renderJob } from "../job-kind/render-job.ts";
-import { exportOptions } from "./export-options.ts";
+import { type ExportJobOptions, exportOptions } from "./export-options.ts";
 import { exportReport } from "./export-report.ts";
 import { fileNameOf } from "./file-name.ts";
 import { lockName, outputPathOf, placesOf } from "./output-path.ts";
@@ -13,6 +13,8 @@ import { describeForeign, foreignExpired, retentionOf } from "./prune.ts";
 import { Publication } from "./publish.ts";
 import { prepareReport } from "./report-query.ts";
 import { gateOf } from "./wait-for.ts";
+
+const optionsOf = ({ job, run }: Attempt) => exportOptions(job.options, run.settings);
 
 export default {
   plan(job, period, settings) {
@@ -26,24 +28,12 @@ export default {
 
   run: exportReport,
 
-  render: (attempt) => renderJob(attempt, exportOptions(attempt.job.options, attempt.run.settings)),
+  render: (attempt) => renderJob(attempt, optionsOf(attempt)),
 
   async validate(attempt) {
-    const options = exportOptions(attempt.job.options, attempt.run.settings);
-    const script = await readOnlyScript(await renderJob(attempt, options), options, attempt);
-    const { signal } = jobSignal(attempt, options.timeout_seconds);
-    if (options.wait_for) {
-      const gate = await gateOf(options.wait_for, options).script(attempt);
-      await (
-        await prepareJob(attempt, options, await readOnlyScript(gate, options, attempt), signal)
-      ).release();
-    }
-    const { session, dialect, query } = await prepareReport(attempt, options, script, signal);
-    await bindChecks(options.checks, query.sql, { session, dialect, columns: query.columns });
-    // A format refuses the columns that it cannot write. It knows them by DuckDB's types.
-    if (dialect === "duckdb")
-      await atStep("EXECUTE_SQL", () => options.format.copy(query.sql, query.columns));
-    return query;
+    const options = optionsOf(attempt);
+    await withSparkFallback(attempt, options, bindGate);
+    return withSparkFallback(attempt, options, bindReport);
   },
 
   gate(job, settings) {
@@ -52,7 +42,7 @@ export default {
   },
 
   async foresee(attempt) {
-    const options = exportOptions(attempt.job.options, attempt.run.settings);
+    const options = optionsOf(attempt);
     const warnings: string[] = [];
     for (const place of placesOf(attempt.run)) {
       const foreign = await foreignExpired(place, retentionOf(place, options, attempt));
@@ -74,3 +64,24 @@ export default {
     }
   },
 } satisfies JobKind;
+
+async function bindReport(attempt: Attempt, options: ExportJobOptions) {
+  const script = await readOnlyScript(await renderJob(attempt, options), options, attempt);
+  const { signal } = jobSignal(attempt, options.timeout_seconds);
+  const { session, dialect, query } = await prepareReport(attempt, options, script, signal);
+  await bindChecks(options.checks, query.sql, { session, dialect, columns: query.columns });
+  // A format refuses the columns that it cannot write. It knows them by DuckDB's types.
+  if (dialect === "duckdb") await atStep("EXECUTE_SQL", () => options.format.copy(query.sql, query.columns));
+  return query;
+}
+
+async function bindGate(attempt: Attempt, options: ExportJobOptions): Promise<void> {
+  if (!options.wait_for) return;
+  const script = await readOnlyScript(
+    await gateOf(options.wait_for, options).script(attempt),
+    options,
+    attempt,
+  );
+  const { signal } = jobSignal(attempt, options.timeout_seconds);
+  await (await prepareJob(attempt, options, script, signal)).release();
+}

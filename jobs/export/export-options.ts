@@ -88,8 +88,8 @@ export function exportOptions(given: unknown, settings: Settings) {
     throw new Error(`options.csv has no effect when options.format is ${extension}; remove one`);
   const style = csvStyle(csv ?? {}, settings);
   const zone = rest.time_zone;
-  const formatOf = ({ create, localTime }: FormatEntry) =>
-    zone ? inZone(create(style), zone, localTime(style, zone)) : create(style);
+  const formatOf = ({ create, localTime }: FormatEntry, csv = style) =>
+    zone ? inZone(create(csv), zone, localTime(csv, zone)) : create(csv);
   return {
     ...rest,
     file_name: namePattern(rest),
@@ -98,7 +98,7 @@ export function exportOptions(given: unknown, settings: Settings) {
     csv: style,
     format: { ...formatOf(entry), splitBy: rest.split_by },
     /** The same values as one CSV file, whatever the job publishes. */
-    asCsv: () => formatOf(CSV),
+    asCsv: (csv?: CsvStyle) => formatOf(CSV, csv),
     haveSameRows: (a: string, b: string, duckdb: SqlProbe) => entry.haveSameRows(a, b, duckdb, style),
     retention_days,
   };

@@ -11,7 +11,7 @@ import { enforceChecks } from "../job-kind/checks/enforce-checks.ts";
 import { RESULT } from "../job-kind/checks/offending-rows.ts";
 import { atStep, type Attempt, type Outcome } from "../job-kind/job-kind.ts";
 import { jobSignal } from "../job-kind/job-signal.ts";
-import type { Prepared } from "../job-kind/prepare-job.ts";
+import { type Prepared, withSparkFallback } from "../job-kind/prepare-job.ts";
 import { renderJob } from "../job-kind/render-job.ts";
 import { deliver } from "./delivery/deliver.ts";
 import { type Edition, earlierEdition, hasSameRows } from "./edition.ts";
@@ -26,9 +26,12 @@ import { Publication } from "./publish.ts";
 import { prepareReport } from "./report-query.ts";
 import { type Report, type Totals, writeReport } from "./write-report.ts";
 
-export async function exportReport(attempt: Attempt): Promise<Outcome> {
+export function exportReport(attempt: Attempt): Promise<Outcome> {
+  return withSparkFallback(attempt, exportOptions(attempt.job.options, attempt.run.settings), exportOnce);
+}
+
+async function exportOnce(attempt: Attempt, options: ExportJobOptions): Promise<Outcome> {
   const { job, period, run, resources, turn } = attempt;
-  const options = exportOptions(job.options, run.settings);
   const output = outputPathOf(job.tableName, period.date, options.extension, run.settings);
   const script = await renderJob(attempt, options);
   const is_complete = noteProgress(attempt);
@@ -122,6 +125,7 @@ async function isIntact(
     const names = await place.reportNames();
     if (attempt.isRestatement && names.length === 0 && !standing) continue;
     if (!standing || !copies.includes(place) || (standing.complete ?? true) !== is_complete) return false;
+    if (await place.lacksEmptyMarker()) return false;
     const marked = filesOf(standing).map(({ file }) => file);
     if (!files.every(({ file }) => marked.includes(file) && names.includes(file))) return false;
   }
@@ -148,6 +152,7 @@ function markerOf(
     snapshots: session.snapshots(),
     complete: is_complete,
     edition,
+    mirror_marker: run.settings.mirrorMarker,
   });
 }
 

@@ -21,6 +21,8 @@ export interface Marker {
   /** False if the period had not ended when the run began. Like `edition`, absent from the first release's markers. */
   complete?: boolean;
   edition?: number;
+  /** `MIRROR_MARKER`, if it was set. It tells that file from people's once the setting has changed. */
+  mirror_marker?: string;
 }
 
 /** One report file of a date folder. */
@@ -58,6 +60,11 @@ export function parseMarker(text: string | undefined): Partial<Marker> {
 export function ownMarker(text: string | undefined): Marker | undefined {
   const marker = parseMarker(text);
   return typeof marker.sha256 === "string" ? (marker as Marker) : undefined;
+}
+
+/** The empty marker that stands beside this `_SUCCESS`, if it was written with one. */
+export function emptyMarkerOf({ name }: Place, text: string | undefined): string | undefined {
+  return name === "mirror" ? parseMarker(text).mirror_marker : undefined;
 }
 
 export function readMarkerText({ store, prefix }: Place, folder: string): Promise<string | undefined> {

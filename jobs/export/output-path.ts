@@ -45,6 +45,8 @@ export interface Place {
   name: "store" | "mirror";
   store: ObjectStore;
   prefix: string;
+  /** `MIRROR_MARKER`: an empty file that stands whenever `_SUCCESS` does, and only beside whole files. */
+  emptyMarker?: string;
   /** The `operation_type` to log when staging or committing fails here. */
   steps: { stage: Step; commit: Step };
 }
@@ -53,6 +55,12 @@ export function placesOf({ store, mirror, settings }: RunContext): [Place, Place
   const prefix = settings.outputPrefix;
   return [
     { name: "store", store, prefix, steps: { stage: "EXPORT_CSV", commit: "MERGE_FILES" } },
-    { name: "mirror", store: mirror, prefix: "", steps: { stage: "SYNC_LOCAL", commit: "SYNC_LOCAL" } },
+    {
+      name: "mirror",
+      store: mirror,
+      prefix: "",
+      emptyMarker: settings.mirrorMarker,
+      steps: { stage: "SYNC_LOCAL", commit: "SYNC_LOCAL" },
+    },
   ];
 }

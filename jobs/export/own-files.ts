@@ -1,5 +1,5 @@
 // Which files of a date folder Daybook or Spark wrote, and which people saved there.
-import { filesOf, ownMarker } from "./marker.ts";
+import { emptyMarkerOf, filesOf, ownMarker } from "./marker.ts";
 import { MARKER, type Place } from "./output-path.ts";
 
 /**
@@ -16,6 +16,8 @@ export interface FolderListing {
   all: string[];
   /** Those of `all` that are reports or Spark's leftovers. */
   own: string[];
+  /** Those of `all` that are a `MIRROR_MARKER`: today's, or the one that the folder was published with. */
+  emptyMarkers: string[];
   pending: string[] | undefined;
 }
 
@@ -38,8 +40,12 @@ export async function listFolder(
   const pending = all.includes(PENDING) ? await readPending(place, folder) : undefined;
   const marker = ownMarker(markerText);
   const named = marker ? filesOf(marker).map(({ file }) => file) : (pending ?? presumedReports(job));
-  const own = all.filter((name) => name !== MARKER && (named.includes(name) || SPARKS.test(name)));
-  return { all, own, pending };
+  const emptyMarkers = all.filter((name) =>
+    [place.emptyMarker, emptyMarkerOf(place, markerText)].includes(name),
+  );
+  const isMarker = (name: string) => name === MARKER || emptyMarkers.includes(name);
+  const own = all.filter((name) => !isMarker(name) && (named.includes(name) || SPARKS.test(name)));
+  return { all, own, emptyMarkers, pending };
 }
 
 export async function readPending({ store, prefix }: Place, folder: string): Promise<string[] | undefined> {

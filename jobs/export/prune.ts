@@ -128,15 +128,16 @@ async function removeFolder(
   name: string,
   markerText: string | undefined,
 ) {
-  const { folder, names, own, pending } = await dueIn(place, retention, name, markerText);
+  const { folder, names, own, emptyMarkers, pending } = await dueIn(place, retention, name, markerText);
   const remove = (some: string[]) => place.store.remove(some.map((each) => place.prefix + folder + each));
   // If this is cut short, the next prune of the mirror must still be able to tell the reports from people's files.
   const isUnusual = (each: string) => !presumedReports(retention).includes(each);
   const lists = place.name === "mirror" && ownMarker(markerText) !== undefined && own.some(isUnusual);
   if (lists) await writePending(place, folder, own);
-  // Delete the marker first, so that a crash cannot leave `_SUCCESS` without its file.
-  await remove(names.filter((each) => each === MARKER));
-  await remove(names.filter((each) => each !== MARKER && each !== PENDING));
+  // Delete the markers first, so that a crash cannot leave one without its file.
+  const markers = names.filter((each) => each === MARKER || emptyMarkers.includes(each));
+  await remove(markers);
+  await remove(names.filter((each) => !markers.includes(each) && each !== PENDING));
   if (lists || pending) await remove([PENDING]);
   return names.length > 0;
 }
@@ -144,8 +145,8 @@ async function removeFolder(
 /** What a prune deletes from a date folder. People work in the mirror, so what they have saved there stays. */
 async function dueIn(place: Place, retention: Retention, name: string, markerText: string | undefined) {
   const folder = `${retention.table}/${name}/`;
-  const { all, own, pending } = await listFolder(place, folder, retention, markerText);
+  const { all, own, emptyMarkers, pending } = await listFolder(place, folder, retention, markerText);
   const isDue = (each: string) =>
-    place.name !== "mirror" || [MARKER, PENDING].includes(each) || own.includes(each);
-  return { folder, names: all.filter(isDue), own, pending };
+    place.name !== "mirror" || [MARKER, PENDING, ...emptyMarkers].includes(each) || own.includes(each);
+  return { folder, names: all.filter(isDue), own, emptyMarkers, pending };
 }

@@ -76,6 +76,11 @@ export class Publication {
     return name && this.locate(this.standing?.files && others.length > 0 ? "" : name);
   }
 
+  async lacksEmptyMarker(): Promise<boolean> {
+    const { emptyMarker } = this.place;
+    return emptyMarker !== undefined && !(await this.list()).all.includes(emptyMarker);
+  }
+
   async hasBareFile(): Promise<boolean> {
     return !this.standing && (await this.findFile()) !== undefined;
   }
@@ -99,7 +104,7 @@ export class Publication {
   }
 
   commit(marker: string, lock: Lock): Promise<void> {
-    const { store, steps } = this.place;
+    const { store, steps, emptyMarker } = this.place;
     return atStep(steps.commit, async () => {
       const present = await this.list();
       // A killed run's list, from when the job had other names than the usual one that it has now.
@@ -107,15 +112,16 @@ export class Publication {
       if (inherited)
         await writePending(this.place, this.output.folder, [...inherited, ...this.staged.keys()]);
       const namesakes = this.namesakesAmong(present.own);
-      const versions = await this.swapFiles(present.all.includes(MARKER), namesakes, lock);
+      const versions = await this.swapFiles(present, namesakes, lock);
       await this.remove(present.own.filter((name) => !this.staged.has(name) && !namesakes.includes(name)));
       if (this.staged.size > 1) await lock.assertHeld();
-      await store.putText(this.keyOf(MARKER), marker);
+      const emptyMarkers = emptyMarker ? [emptyMarker] : [];
+      await this.putMarkers(marker, emptyMarkers);
 
       // Detect a concurrent writer: one that ignores the lock, or took it just after this run lost it.
       await fewAtOnce(versions, async ({ name, version }) => {
         if ((await store.version(this.keyOf(name))) === version) return;
-        await this.remove([MARKER]);
+        await this.remove([MARKER, ...emptyMarkers]);
         throw new Error(`another process replaced ${this.locate(name)} at the same time; run the job again`);
       });
       if (inherited) await this.discardUnfinished(inherited);
@@ -142,11 +148,13 @@ export class Publication {
     await writePending(this.place, this.output.folder, [...own, ...names]);
   }
 
-  /** Removes the marker and puts the new files in place. Gives their versions. */
-  private async swapFiles(hasMarker: boolean, namesakes: string[], lock: Lock) {
+  /** Removes the markers and puts the new files in place. Gives their versions. */
+  private async swapFiles({ all, emptyMarkers }: FolderListing, namesakes: string[], lock: Lock) {
+    const hasMarker = all.includes(MARKER);
     const files = [...this.staged].sort(([a], [b]) => (a < b ? -1 : 1));
     const first = files[0]?.[0];
-    const mayRestore = hasMarker && first !== undefined && namesakes.length === 0;
+    const mayRestore =
+      (hasMarker || emptyMarkers.length > 0) && first !== undefined && namesakes.length === 0;
     const earlierVersion = mayRestore ? await this.place.store.version(this.keyOf(first)) : undefined;
     const commit = async ([name, staged]: [string, StagedObject]) => ({
       name,
@@ -157,25 +165,32 @@ export class Publication {
     let versions;
     try {
       if (hasMarker) await this.remove([MARKER]);
+      await this.remove(emptyMarkers);
       await this.remove(namesakes);
       // One goes alone: if the store refuses it, the old report is still whole.
       versions = await fewAtOnce(files.slice(0, 1), commit);
     } catch (error) {
       // Report the original error. If the marker cannot be restored, the folder only looks unfinished.
-      if (first && earlierVersion) await this.restoreMarker(first, earlierVersion, lock).catch(() => {});
+      if (first && earlierVersion)
+        await this.restoreMarkers(first, earlierVersion, emptyMarkers, lock).catch(() => {});
       throw error;
     }
     return [...versions, ...(await fewAtOnce(files.slice(1), commit))];
   }
 
-  /** After a failed commit, aborts the upload and restores the old marker if the old file is intact. */
-  private async restoreMarker(name: string, earlierVersion: string, lock: Lock): Promise<void> {
+  /** `_SUCCESS` comes last, so that a folder that has it lacks nothing. */
+  private async putMarkers(marker: string | undefined, emptyMarkers: string[]): Promise<void> {
     const { store } = this.place;
-    if (this.earlierMarker === undefined) return;
+    for (const name of emptyMarkers) await store.putText(this.keyOf(name), "");
+    if (marker !== undefined) await store.putText(this.keyOf(MARKER), marker);
+  }
+
+  /** After a failed commit, aborts the upload and restores the old markers if the old file is intact. */
+  private async restoreMarkers(name: string, earlierVersion: string, emptyMarkers: string[], lock: Lock) {
     await this.staged.get(name)?.discard();
     await lock.assertHeld();
-    if ((await store.version(this.keyOf(name))) !== earlierVersion) return;
-    await store.putText(this.keyOf(MARKER), this.earlierMarker);
+    if ((await this.place.store.version(this.keyOf(name))) !== earlierVersion) return;
+    await this.putMarkers(this.earlierMarker, emptyMarkers);
     if (this.pending === "needed" && this.standing) this.pending = "spare";
   }
 

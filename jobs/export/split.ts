@@ -36,7 +36,7 @@ export async function sliceByKey(
   // As bytes, since a collation could make two keys equal.
   const key = `encode(CAST(c${splitColumnIn(columns, splitBy)} AS VARCHAR))`;
   await duckdb.rows(`
-    CREATE TEMP TABLE daybook_keys AS
+    CREATE OR REPLACE TEMP TABLE daybook_keys AS
     SELECT bytes, row_number() OVER (ORDER BY bytes ASC NULLS LAST) AS slice
     FROM (SELECT DISTINCT ${key} AS bytes FROM ${source})`);
   const keys = await duckdb.rows(`
@@ -50,7 +50,7 @@ export async function sliceByKey(
 
   // Sorted, so that reading one slice skips the blocks of the others.
   await duckdb.rows(`
-    CREATE TEMP TABLE daybook_slices AS
+    CREATE OR REPLACE TEMP TABLE daybook_slices AS
     SELECT slice, ${places} FROM (SELECT *, row_number() OVER () AS place FROM ${source}) AS numbered
     JOIN temp.daybook_keys ON ${key} IS NOT DISTINCT FROM bytes ORDER BY slice ASC, place ASC`);
   const named = columns.map(({ name }, at) => `sliced.c${at} AS ${quoteName(name)}`).join(", ");

@@ -6,7 +6,7 @@ import type { RunContext } from "../job-kind/job-kind.ts";
 import { digestOf } from "../object-store/growing-file.ts";
 import { fewAtOnce } from "../support/few-at-once.ts";
 import { exportOptions } from "./export-options.ts";
-import { checksumOf, type MarkedFile, parseMarker, readMarkerText } from "./marker.ts";
+import { checksumOf, emptyMarkerOf, type MarkedFile, parseMarker, readMarkerText } from "./marker.ts";
 import { lockName, MARKER, type Place, placesOf } from "./output-path.ts";
 import { listFolder } from "./own-files.ts";
 import { cutoffOf, daysKept } from "./prune.ts";
@@ -61,7 +61,12 @@ export async function verifyTable(
         const names = place.folders.filter((name) => dateOfFolder(name) === date);
         let isThere = false;
         for (const name of names) {
-          const contents = await inspect(place, { table, extension: options.extension }, name);
+          const contents = await inspect(
+            place,
+            { table, extension: options.extension },
+            name,
+            logged.has(date),
+          );
           if (!contents) continue;
           isThere = true;
           const found = [...contents.problems, ...disagreementWithLog(contents, logged.get(date))];
@@ -85,19 +90,28 @@ async function inspect(
   place: Place,
   job: { table: string; extension: string },
   name: string,
+  isLogged: boolean,
 ): Promise<FolderContents | undefined> {
   const folder = `${job.table}/${name}/`;
   const text = await readMarkerText(place, folder);
   const marker = parseMarker(text);
-  const { own: files } = await listFolder(place, folder, job, text);
-  if (text === undefined && files.length === 0) return undefined;
+  const { own: files, emptyMarkers } = await listFolder(place, folder, job, text);
+  if (text === undefined && files.length + emptyMarkers.length === 0) return undefined;
+  // An earlier runner's folder may have only its own marker.
+  const isMarked = text !== undefined || (emptyMarkers.length > 0 && !isLogged);
+  const promised = emptyMarkerOf(place, text);
+  const lacking = promised && !emptyMarkers.includes(promised) ? [`no ${promised}`] : [];
   const checksum = async (file: string) =>
     (await digestOf(place.store.read(place.prefix + folder + file))).sha256;
-  if (marker.files) return inspectSplit(marker.files, files, checksum);
+  if (marker.files) {
+    const contents = await inspectSplit(marker.files, files, checksum);
+    return { ...contents, problems: [...lacking, ...contents.problems] };
+  }
   const file = files.find((each) => each === marker.file) ?? files[0];
   const sha256 = file && (await checksum(file));
   const problems = [
-    text === undefined && `no ${MARKER}`,
+    !isMarked && `no ${MARKER}`,
+    ...lacking,
     files.length !== 1 && `${files.length} files instead of one`,
     sha256 && marker.sha256 && sha256 !== marker.sha256 && `the file does not match its ${MARKER}`,
   ];

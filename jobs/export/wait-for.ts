@@ -7,7 +7,7 @@ import { atStep, type Attempt, type Gate } from "../job-kind/job-kind.ts";
 import { jobSignal } from "../job-kind/job-signal.ts";
 import { openSession, readsOfJob } from "../job-kind/open-session.ts";
 import { optionGroup, type TemplateOptions } from "../job-kind/options.ts";
-import { prepareJob } from "../job-kind/prepare-job.ts";
+import { prepareJob, withSparkFallback } from "../job-kind/prepare-job.ts";
 import { renderJob } from "../job-kind/render-job.ts";
 import { columnsIn, TRUE } from "../sql/conditions.ts";
 import type { Column } from "../sql/probe.ts";
@@ -51,8 +51,8 @@ export function gateOf(
   const path = partsOf(table ?? "");
   const render = (attempt: Attempt) =>
     renderJob({ ...attempt, job: { ...attempt.job, sqlPath: sql_path } }, options);
-  const scriptOf = (attempt: Attempt) =>
-    table ? laterRows(path, column, options, attempt) : render(attempt);
+  const scriptOf = (attempt: Attempt, on = options) =>
+    table ? laterRows(path, column, on, attempt) : render(attempt);
   return {
     timeoutMs: timeout_minutes * 60_000,
     describe: ({ endUtc }) =>
@@ -60,14 +60,15 @@ export function gateOf(
     source: (attempt) =>
       table ? Promise.resolve({ sql: `FROM ${quotePath(path)}`, dialect: "duckdb" }) : render(attempt),
     script: scriptOf,
-    async isOpen(attempt) {
-      const { signal } = jobSignal(attempt, options.timeout_seconds);
-      const { session, query } = await prepareJob(attempt, options, await scriptOf(attempt), signal);
-      const found = await atStep("EXECUTE_SQL", () =>
-        session.rows(`SELECT 1 FROM (${query.sql}\n) ready LIMIT 1`),
-      );
-      return found.length > 0;
-    },
+    isOpen: (attempt) =>
+      withSparkFallback(attempt, options, async (own, on) => {
+        const { signal } = jobSignal(own, on.timeout_seconds);
+        const { session, query } = await prepareJob(own, on, await scriptOf(own, on), signal);
+        const found = await atStep("EXECUTE_SQL", () =>
+          session.rows(`SELECT 1 FROM (${query.sql}\n) ready LIMIT 1`),
+        );
+        return found.length > 0;
+      }),
   };
 }
 

@@ -66,6 +66,8 @@ export type Bounds = Record<string, [least: string, greatest: string]>;
 export interface LoadProgress {
   /** Identifies the load's request. Only an identical request resumes from this checkpoint. */
   request: string;
+  /** The id of the attempt that saved it. */
+  attempt?: string;
   doneUntil?: string;
   /** Saved before an append. After a crash, more rows than `rowsBefore` means that it committed. */
   appending?: { until: string; rowsBefore: number };

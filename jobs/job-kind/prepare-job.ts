@@ -1,16 +1,17 @@
 import type { Dialect } from "../../config/compat.ts";
+import { causesOf } from "../../config/errors.ts";
 import type { Settings } from "../../config/settings.ts";
 import type { BoundQuery, Session } from "../engine/engine.ts";
-import type { EngineName } from "../engine/engines.ts";
 import { sparkIdiomWarnings } from "../spark-sql/idiom-warnings.ts";
 import { UnsupportedSparkSql } from "../spark-sql/unsupported.ts";
 import type { Script } from "../sql/script.ts";
 import { withoutWrites } from "../sql/statements.ts";
 import { tokenize } from "../sql/tokens.ts";
 import { Resources } from "../support/resources.ts";
-import { atStep, type Attempt } from "./job-kind.ts";
+import { atStep, type Attempt, JobError } from "./job-kind.ts";
 import { openSession } from "./open-session.ts";
-import type { TemplateOptions } from "./options.ts";
+import { isRecord, type TemplateOptions } from "./options.ts";
+import { dialectOf } from "./render-job.ts";
 
 export interface Prepared {
   session: Session;
@@ -25,19 +26,50 @@ export interface Prepared {
 export function prepareJob(attempt: Attempt, options: TemplateOptions, script: Script, signal: AbortSignal) {
   const { settings, engines, logger } = attempt.run;
   const sessions = attempt.resources.add(new Resources(logger));
-  const prepareOn = async (name: EngineName): Promise<Prepared> => {
+  const name = options.engine ?? settings.engine;
+  return atStep("EXECUTE_SQL", async (): Promise<Prepared> => {
     const { dialect } = await engines.get(name);
     const session = sessions.add(await openSession(attempt.run, name, signal));
     attempt.notes.details.engine = name;
     return { session, dialect, query: await session.prepare(script), release: () => sessions.close() };
-  };
-  return atStep("EXECUTE_SQL", () =>
-    prepareOn(options.engine ?? settings.engine).catch((error: unknown) => {
-      if (!(error instanceof UnsupportedSparkSql && settings.sparkFallback && !options.engine)) throw error;
-      attempt.notes.warnings.push(`sent to Spark (SPARK_FALLBACK), since ${error.message}`);
-      return prepareOn("spark");
-    }),
-  );
+  });
+}
+
+/**
+ * `SPARK_FALLBACK`: if DuckDB refuses the job's Spark SQL, before it runs or at a value, all that `work` has opened or
+ * staged is released, and it starts again as if `options.engine` were "spark". So it must be safe to repeat.
+ */
+export async function withSparkFallback<T, Options extends TemplateOptions>(
+  attempt: Attempt,
+  options: Options,
+  work: (attempt: Attempt, options: Options) => Promise<T>,
+): Promise<T> {
+  const { job, run, notes } = attempt;
+  const { sparkFallback, engine } = run.settings;
+  if (!sparkFallback || options.engine || engine === "spark" || dialectOf(options, run.settings) !== "spark")
+    return work(attempt, options);
+
+  const resources = attempt.resources.add(new Resources(run.logger));
+  let refusal;
+  try {
+    return await work({ ...attempt, resources }, options);
+  } catch (error) {
+    refusal = causesOf(error).find((cause) => cause instanceof UnsupportedSparkSql);
+    if (!refusal || run.signal.aborted) throw error;
+  }
+  await resources.close();
+  const warning = `sent to Spark (SPARK_FALLBACK), since ${refusal.message}`;
+  notes.warnings.push(warning);
+  const onSpark = { ...job, options: { ...(isRecord(job.options) && job.options), engine: "spark" } };
+  try {
+    return await work({ ...attempt, job: onSpark }, { ...options, engine: "spark" });
+  } catch (error) {
+    // The log of a job that fails before it publishes has no warnings.
+    if (error instanceof JobError && !error.published) error.message += `\nThe job was ${warning}`;
+    throw error;
+  } finally {
+    notes.warnings = [...new Set(notes.warnings)];
+  }
 }
 
 export function mayReachSpark({ dialect }: Script, options: TemplateOptions, settings: Settings): boolean {

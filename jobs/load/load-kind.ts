@@ -1,7 +1,7 @@
 import { atStep, type Attempt, type JobKind } from "../job-kind/job-kind.ts";
 import { jobSignal } from "../job-kind/job-signal.ts";
 import { loadFlagsOf } from "../job-kind/load-flags.ts";
-import { prepareJob, readOnlyScript } from "../job-kind/prepare-job.ts";
+import { prepareJob, readOnlyScript, withSparkFallback } from "../job-kind/prepare-job.ts";
 import { deleteRange } from "../table-writer/delete-range.ts";
 import { writableNameOf } from "../table-writer/lake-name.ts";
 import { validateWrite } from "../table-writer/lake-table.ts";
@@ -18,30 +18,40 @@ export default {
     return writableNameOf(job, settings).id;
   },
 
-  run: (attempt) =>
-    atStep("LOAD_TABLE", async () => {
-      const { time_column: timeColumn, time_zone: timeZone, keys } = loadOptions(attempt.job.options);
-      const isDeletion = loadFlagsOf(attempt).delete;
-      return maintainAfter(
-        await (isDeletion ? deleteRange({ timeColumn, timeZone, keys }, attempt) : loadTable(attempt)),
-        attempt,
-      );
-    }),
+  run: (attempt) => withLoadFallback(attempt, (own) => atStep("LOAD_TABLE", () => runLoad(own))),
 
   render: renderForPeriod,
 
-  async validate(attempt) {
-    const { engine } = writableNameOf(attempt.job, attempt.run.settings);
-    const options = { ...loadOptions(attempt.job.options), engine };
-    const analysis = await analyzeTemplate(options, attempt);
-    const script = await readOnlyScript(await renderForPeriod(attempt), options, attempt);
-    const { signal } = jobSignal(attempt, options.timeout_seconds);
-    const { session, query } = await prepareJob(attempt, options, script, signal);
-    const request = writeRequestOf({ options, analysis, flags: {}, mode: "incremental" });
-    await atStep("LOAD_TABLE", () => validateWrite(query, session, request, attempt));
-    return query;
-  },
+  validate: (attempt) => withLoadFallback(attempt, bindLoad),
 } satisfies JobKind;
+
+/** Spark fills the table itself, so it cannot take over one in a DuckDB file. Chunks that are committed stay. */
+export function withLoadFallback<T>(attempt: Attempt, work: (attempt: Attempt) => Promise<T>): Promise<T> {
+  const { job, run } = attempt;
+  if (writableNameOf(job, run.settings).file) return work(attempt);
+  return withSparkFallback(attempt, loadOptions(job.options), work);
+}
+
+async function runLoad(attempt: Attempt) {
+  const { time_column: timeColumn, time_zone: timeZone, keys } = loadOptions(attempt.job.options);
+  const isDeletion = loadFlagsOf(attempt).delete;
+  return maintainAfter(
+    await (isDeletion ? deleteRange({ timeColumn, timeZone, keys }, attempt) : loadTable(attempt)),
+    attempt,
+  );
+}
+
+async function bindLoad(attempt: Attempt) {
+  const { engine } = writableNameOf(attempt.job, attempt.run.settings);
+  const options = { ...loadOptions(attempt.job.options), engine };
+  const analysis = await analyzeTemplate(options, attempt);
+  const script = await readOnlyScript(await renderForPeriod(attempt), options, attempt);
+  const { signal } = jobSignal(attempt, options.timeout_seconds);
+  const { session, query } = await prepareJob(attempt, options, script, signal);
+  const request = writeRequestOf({ options, analysis, flags: {}, mode: "incremental" });
+  await atStep("LOAD_TABLE", () => validateWrite(query, session, request, attempt));
+  return query;
+}
 
 /** For `render` and `check`: uses the period as the range, since the real one depends on the table. */
 function renderForPeriod(attempt: Attempt) {

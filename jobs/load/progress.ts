@@ -17,9 +17,9 @@ export async function trackProgress(load: Load, state: LoadState): Promise<Track
   const count = () => table.read((session) => countRows(table.name, session));
   // In any mode: once this load has added rows, the count can no longer tell.
   if (state.progress?.appending) {
-    const { request, doneUntil, appending } = state.progress;
+    const { appending, ...progress } = state.progress;
     const wasAppended = (await count()) > appending.rowsBefore;
-    state.progress = { request, doneUntil: wasAppended ? appending.until : doneUntil };
+    state.progress = { ...progress, doneUntil: wasAppended ? appending.until : progress.doneUntil };
     await writeLoadState(attempt.run.database, table.name.id, state);
   }
   if (mode === "incremental" || mode === "rebuild") return { track: (_, commit) => commit() };
@@ -33,9 +33,14 @@ export async function trackProgress(load: Load, state: LoadState): Promise<Track
   const request =
     fingerprintOf([JSON.stringify([flags.start, flags.end, flags.only, options.strategy, job])]) ?? "";
   const save = (progress: Omit<LoadProgress, "request">) =>
-    writeLoadState(attempt.run.database, table.name.id, { ...state, progress: { request, ...progress } });
+    writeLoadState(attempt.run.database, table.name.id, {
+      ...state,
+      progress: { request, attempt: attempt.id, ...progress },
+    });
 
-  const earlier = state.progress?.request === request && !flags.force ? state.progress : undefined;
+  // `--force` starts over, but only once: an attempt that goes on on Spark must not append its first chunks again.
+  const mayResume = !flags.force || state.progress?.attempt === attempt.id;
+  const earlier = state.progress?.request === request && mayResume ? state.progress : undefined;
   let doneUntil = earlier?.doneUntil;
   return {
     resumesAt: doneUntil,

@@ -1,8 +1,8 @@
 import { createHash, randomUUID } from "node:crypto";
 import { constants, createReadStream, type Dirent } from "node:fs";
 import * as fs from "node:fs/promises";
-import { type FileHandle, link, mkdir, open } from "node:fs/promises";
-import { dirname, join, sep } from "node:path";
+import { type FileHandle, link, open } from "node:fs/promises";
+import { dirname, join, resolve, sep } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { ignoring, messageOf, UsageError } from "../../config/errors.ts";
 import type { ByteSource, ObjectStore, StagedObject } from "./object-store.ts";
@@ -15,6 +15,8 @@ interface FolderOptions {
   setting: string;
   /** Hard-link the source instead of copying. For one store only, or editing one copy would alter both. */
   mayLink: boolean;
+  /** Each file has it before it gets its name. Without it, the umask decides. */
+  fileMode?: number;
 }
 
 /** Objects as files: the embedded store, and the mirror. */
@@ -28,7 +30,7 @@ export class FolderStore implements ObjectStore {
   async check(prefix: string): Promise<void> {
     const folder = this.locate(prefix);
     try {
-      await fs.mkdir(folder, { recursive: true });
+      await makeFolder(folder, this.options);
       await fs.access(folder, constants.W_OK | constants.X_OK);
     } catch (error) {
       const remedy = `give this user the right to write there, or change ${this.options.setting}`;
@@ -37,7 +39,7 @@ export class FolderStore implements ObjectStore {
   }
 
   stage(key: string, source: ByteSource, signal: AbortSignal): Promise<StagedObject> {
-    return this.stageBy(key, (partial) => receiveFile(source, partial, this.options.mayLink, signal));
+    return this.stageBy(key, (partial) => receiveFile(source, partial, this.options, signal));
   }
 
   async discardUnfinished(key: string): Promise<void> {
@@ -48,8 +50,9 @@ export class FolderStore implements ObjectStore {
 
   async putText(key: string, text: string): Promise<void> {
     const staged = await this.stageBy(key, async (partial) => {
-      await fs.mkdir(dirname(partial), { recursive: true });
+      await makeFolder(dirname(partial), this.options);
       await fs.writeFile(partial, text, { flush: true });
+      if (this.options.fileMode) await fs.chmod(partial, this.options.fileMode);
     });
     await staged.commit().finally(() => staged.discard());
   }
@@ -98,7 +101,7 @@ export class FolderStore implements ObjectStore {
     });
     const commit = async () => {
       const version = await versionOf(partial);
-      await fs.mkdir(dirname(target), { recursive: true });
+      await makeFolder(dirname(target), this.options);
       await fs.rename(partial, target);
       // fsync the directory, so that the rename is durable before `_SUCCESS` is written.
       const parent = await fs.open(dirname(target));
@@ -124,6 +127,15 @@ export class FolderStore implements ObjectStore {
   }
 }
 
+/** Whoever may read the files may also enter the folders that are made for them, whatever the umask. */
+async function makeFolder(path: string, { fileMode }: FolderOptions): Promise<void> {
+  const first = await fs.mkdir(path, { recursive: true });
+  if (!first || !fileMode) return;
+  const readers = fileMode & 0o044;
+  for (let folder = path; folder.length >= resolve(first).length; folder = dirname(folder))
+    await fs.chmod(folder, (await fs.stat(folder)).mode | readers | (readers >> 2));
+}
+
 async function entriesOf(folder: string): Promise<Dirent[]> {
   return (await fs.readdir(folder, { withFileTypes: true }).catch(ignoring("ENOENT"))) ?? [];
 }
@@ -140,16 +152,16 @@ const SYNC_EVERY_MS = 100;
 async function receiveFile(
   source: ByteSource,
   path: string,
-  mayLink: boolean,
+  options: FolderOptions,
   signal: AbortSignal,
 ): Promise<void> {
   const chunks = source.chunks(CHUNK_BYTES, { reuse: true })[Symbol.asyncIterator]();
   try {
     // Wait for the first chunk, so that a job that is empty or fails at once creates no folder.
     let next = await chunks.next();
-    await mkdir(dirname(path), { recursive: true });
+    await makeFolder(dirname(path), options);
     const isLinked =
-      mayLink &&
+      options.mayLink &&
       (await link(source.path, path).then(
         () => true,
         () => false,
@@ -161,7 +173,12 @@ async function receiveFile(
         await file.writeFile(next.value);
       }
     };
-    await syncWhile(isLinked ? source.written : copy(), file).finally(() => file.close());
+    try {
+      if (options.fileMode) await file.chmod(options.fileMode);
+      await syncWhile(isLinked ? source.written : copy(), file);
+    } finally {
+      await file.close();
+    }
   } finally {
     await chunks.return?.();
   }

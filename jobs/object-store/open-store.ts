@@ -10,6 +10,11 @@ export async function openStore(settings: Settings): Promise<ObjectStore> {
   return new S3Store(store, settings);
 }
 
-export function openMirror({ mirrorRoot, store }: Settings): ObjectStore {
-  return new FolderStore({ root: mirrorRoot, setting: "ETL_DATA_EXPORT_PATH", mayLink: store.type === "s3" });
+export function openMirror({ mirrorRoot, mirrorFileMode, store }: Settings): ObjectStore {
+  return new FolderStore({
+    root: mirrorRoot,
+    setting: "ETL_DATA_EXPORT_PATH",
+    mayLink: store.type === "s3",
+    fileMode: mirrorFileMode,
+  });
 }

@@ -57,6 +57,17 @@ describe("the command line", () => {
     [["1", "01/02/2025"], /write it as yyyy-mm-dd/],
     [["1", "2025-01-15", "extra"], /Unknown argument: extra/],
     [["1", "--dry-rnu"], /Unknown argument/],
+    [
+      ["1", "--day_back", "2"],
+      /Unknown argument.*daybook run 1 \[date\]\n.*daybook backfill 1 --from <date>/s,
+    ],
+    [["--job_type", "3", "--input_date=2025-01-15"], /daybook run 3 2025-01-15\n/],
+    [["--job_type=1", "2025-01-15"], /daybook run 1 2025-01-15\n/],
+    [
+      ["--job_type", "1", "--from_date", "2025-01-01", "--to_date", "2025-01-31"],
+      /daybook backfill 1 --from 2025-01-01 --to 2025-01-31\n/,
+    ],
+    [["2", "--from", "2025-01-01", "--to", "today"], /daybook backfill 2 --from 2025-01-01 --to today\n/],
     [["1", "--parallel", "0"], /--parallel must be a whole number/],
     [["backfil"], /did you mean "backfill"/],
     [["backfill", "1", "--from", "2025-02-01", "--to", "2025-01-01"], /swap them/],

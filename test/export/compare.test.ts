@@ -43,3 +43,80 @@ it("tells identical, reordered and different reports apart, and publishes nothin
     "shuffled",
   ]);
 });
+
+/** What `compare` prints for each job, by its name. */
+async function compared(project, env = {}) {
+  const { code, stdout } = await project.run(["compare", "1", "2025-01-15", "--against", "old"], env);
+  const parts = stdout.split(/^(?=\S)/m).map((text) => [text.split(":")[0], text]);
+  return { code, ...Object.fromEntries(parts) };
+}
+
+it("names a difference that is only in spelling, with the setting that mends it", async () => {
+  const project = await createProject({ env: { CSV_PRESET: "spark" }, inProcess: true });
+  const rows = "FROM (VALUES (1, 'a,b', NULL), (2, 'c|d', 5)) t(id, name, amount)";
+  const old = {
+    commas: '1,"a,b",\n2,c|d,5\n',
+    headed: 'id|name|amount\n1|a,b|\n2|"c|d"|5\n',
+    nulls: '1|a,b|\\N\n2|"c|d"|5\n',
+    all: "id\tname\tamount\r\n2\tc|d\t5\r\n1\ta,b\tNULL\r\n",
+    also: '1,"a,b",\n2,c|d,6\n',
+    zero: '1|a,b|0\n2|"c|d"|5\n',
+    own: '1|a,b|\n2|"c|d"|5\n',
+  };
+  for (const [name, content] of Object.entries(old)) {
+    project.write(`old/${name}/20250115/${name}.csv`, content);
+    const csv = name === "own" ? { delimiter: ";", null_text: "NULL" } : {};
+    await project.addJob(name, rows, { options: { csv } });
+  }
+  await project.addJob("parts", rows);
+  project.write("old/parts/20250115/part-00000.csv", 'id,name,amount\n1,"a,b",\n');
+  project.write("old/parts/20250115/part-00001.csv", "id,name,amount\n2,c|d,5\n");
+  await project.addJob("split", rows, { options: { split_by: "id" } });
+  project.write("old/split/20250115/split_1.csv", 'id,name,amount\n1,"a,b",\n');
+  project.write("old/split/20250115/split_2.csv", "id,name,amount\n2,c|d,5\n");
+
+  const found = await compared(project);
+  expect(found.code).toBe(1);
+  expect(found.commas).toBe(
+    "commas: DIFFERENT (2 row(s) on DuckDB)\n  the files differ only in the delimiter; the rows are the same\n" +
+      '    the old file has "," between values: set CSV_DELIMITER=, (for this job alone, options.csv.delimiter = ",")\n',
+  );
+  expect(found.headed).toMatch(/only in the header;.*CSV_HEADER=true/s);
+  expect(found.nulls).toMatch(/only in the NULL text;.*options.csv.null_text = "\\\\N"/s);
+  expect(found.all).toMatch(
+    /only in the delimiter, the header, the NULL text and the line end;.*another order/,
+  );
+  expect(found.also).toMatch(
+    /in the delimiter, and in the rows below.*1 row\(s\) only in the old file:\s+row 2: "2,c\|d,6/s,
+  );
+  expect(found.zero).not.toContain("NULL");
+  expect(found.own).toMatch(/set options.csv.delimiter = "\|"\n.*set options.csv.null_text = ""\n/);
+  for (const name of ["parts", "split"])
+    expect(found[name]).toContain("only in the delimiter and the header;");
+
+  const mended = await compared(project, { CSV_DELIMITER: ",", CSV_HEADER: "true" });
+  for (const name of ["parts", "split"]) expect(mended[name]).toContain(": identical");
+});
+
+it("names what Spark leaves open in a template whose rows differ", async () => {
+  const project = await createProject({ env: { COMPAT: "spark" }, inProcess: true });
+  const jobs = {
+    listed: ["SELECT array_join(collect_list(x), '-') AS v FROM VALUES (1), (2) t(x)", "2-1\n"],
+    sorted: ["SELECT array_join(sort_array(collect_list(x)), '-') AS v FROM VALUES (1), (2) t(x)", "2-1\n"],
+    digits: ["SELECT sum(x) AS v FROM VALUES (0.1D), (0.2D) t(x)", "0.3\n"],
+    money: ["SELECT sum(x) AS v, 'rand()' AS w FROM VALUES (0.1D), (0.2D) t(x)", "0.4|rand()\n"],
+    limited: ["SELECT x FROM (SELECT x FROM VALUES (1), (2) t(x) ORDER BY x) LIMIT 1", "2\n"],
+    top: ["SELECT x FROM VALUES (1), (2) t(x) ORDER BY abs(x) LIMIT 1", "2\n"],
+  };
+  for (const [name, [sql, content]] of Object.entries(jobs)) {
+    project.write(`old/${name}/20250115/${name}.csv`, content);
+    await project.addJob(name, sql);
+  }
+  const found = await compared(project);
+  expect(found.code).toBe(1);
+  expect(found.listed).toMatch(/"What can differ" in docs\/spark-sql.md:\n +collect_list \(/);
+  expect(found.digits).toContain("sum of doubles (the last digits)");
+  expect(found.limited).toContain("LIMIT without ORDER BY");
+  for (const name of ["sorted", "money", "top"])
+    expect(found[name]).toMatch(/DIFFERENT(?!.*What can differ)/s);
+});

@@ -1,4 +1,5 @@
 import { jobName } from "../../job-db/jobs.ts";
+import { warnOfMartTables } from "../../project/mart-tables.ts";
 import { inputDate } from "../../run/invocation.ts";
 import { withRun } from "../../run/open-run.ts";
 import { validateJobs } from "../../run/validate-jobs.ts";
@@ -16,9 +17,11 @@ export default defineCommand({
       .example("$0 check", "After editing a template or a job"),
   async run(args, invocation) {
     const { settings } = invocation;
-    const all = await withRun(invocation, (run) =>
-      validateJobs(args.job_type, inputDate(args.date, run), run),
-    );
+    const all = await withRun(invocation, async (run) => {
+      const findings = await validateJobs(args.job_type, inputDate(args.date, run), run);
+      await warnOfMartTables(findings, run);
+      return findings;
+    });
     const show = (label: string, text: string) =>
       print(`  ${label}: ${settings.redact(text).replaceAll("\n", "\n    ")}`);
     for (const warning of settings.warnings) print(`warning: ${warning}`);

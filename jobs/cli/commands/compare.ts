@@ -4,12 +4,15 @@ import { causesOf, FatalError, messageOf, UsageError } from "../../../config/err
 import { periodOf } from "../../calendar/period.ts";
 import type { Surplus } from "../../export/compare-files.ts";
 import { compareJob } from "../../export/compare-job.ts";
-import { isExport } from "../../job-db/jobs.ts";
+import type { StyleChange } from "../../export/old-style.ts";
+import { isExport, type Job } from "../../job-db/jobs.ts";
 import type { Attempt } from "../../job-kind/job-kind.ts";
+import { isRecord } from "../../job-kind/options.ts";
 import { withUnloggedAttempt } from "../../job-kind/unlogged-attempt.ts";
 import { inputDate } from "../../run/invocation.ts";
 import { withRun } from "../../run/open-run.ts";
 import { selectJobs } from "../../run/select-jobs.ts";
+import { shellWord } from "../../support/format.ts";
 import { DATE, JOB_TYPE, ONLY, textOption } from "../arguments.ts";
 import { defineCommand, EXIT } from "../command.ts";
 import { print } from "../output.ts";
@@ -54,15 +57,60 @@ async function report(attempt: Attempt, against: string | undefined): Promise<bo
   try {
     const result = await compareJob(attempt, against);
     const words = { identical: "identical", reordered: "same rows in another order", different: "DIFFERENT" };
-    print(`${job.tableName}: ${words[result.verdict]} (${result.rows} row(s) on DuckDB)`);
-    if (result.verdict !== "different") return true;
+    const changes = describeChange(result.change, job);
+    const verdict = changes.length > 0 ? "different" : result.verdict;
+    print(`${job.tableName}: ${words[verdict]} (${result.rows} row(s) on DuckDB)`);
+    if (verdict !== "different") return true;
+    if (changes.length > 0) {
+      const subjects = new Intl.ListFormat("en-GB").format(changes.map(({ subject }) => subject));
+      const order = result.verdict === "reordered" ? ", in another order" : "";
+      print(
+        result.verdict === "different"
+          ? `  the files differ in ${subjects}, and in the rows below`
+          : `  the files differ only in ${subjects}; the rows are the same${order}`,
+      );
+      for (const { remedy } of changes) print(`    ${remedy}`);
+    }
+    if (result.verdict !== "different") return false;
     printSurplus("from DuckDB", result.ours);
     printSurplus(against ? "in the old file" : "from Spark", result.theirs);
+    if (result.open.length > 0)
+      print(
+        '  both may be right, since Spark leaves these open; see "What can differ" in docs/spark-sql.md:',
+      );
+    for (const each of result.open) print(`    ${each}`);
   } catch (error) {
     if (causesOf(error).some((cause) => cause instanceof FatalError)) throw error;
     print(`${job.tableName}: NOT COMPARED: ${run.settings.redact(messageOf(error))}`);
   }
   return false;
+}
+
+/** Each way in which the old files are spelled otherwise, with what to set. A job's own option wins over a setting. */
+function describeChange({ delimiter, header, nullText, lineEnd }: StyleChange, { options }: Job) {
+  const own = isRecord(options) && isRecord(options.csv) ? options.csv : {};
+  const line = (subject: string, has: string, option: string, value: unknown, setting?: string) => {
+    const forJob = `options.csv.${option} = ${JSON.stringify(value)}`;
+    const what = setting && !(option in own) ? `${setting} (for this job alone, ${forJob})` : forJob;
+    return { subject, remedy: `the old file has ${has}: set ${what}` };
+  };
+  const mark = delimiter === "\t" ? "tab" : delimiter === "," ? "," : shellWord(delimiter ?? "");
+  const ending = lineEnd === "\n" ? "lf" : "crlf";
+  return [
+    delimiter &&
+      line(
+        "the delimiter",
+        `${JSON.stringify(delimiter)} between values`,
+        "delimiter",
+        delimiter,
+        `CSV_DELIMITER=${mark}`,
+      ),
+    header !== undefined &&
+      line("the header", header ? "a header" : "no header", "header", header, `CSV_HEADER=${header}`),
+    nullText !== undefined &&
+      line("the NULL text", `${nullText || "nothing"} for NULL`, "null_text", nullText),
+    lineEnd && line("the line end", `${ending.toUpperCase()} line ends`, "line_end", ending),
+  ].filter((each) => typeof each === "object");
 }
 
 /** Prints the rows that only one side has, JSON-quoted and with a BOM escaped, so hidden characters show. */

@@ -38,9 +38,13 @@ export default defineCommand({
 
 async function printPreview(attempt: Attempt, limit: number): Promise<ExitCode> {
   const { job, period, run } = attempt;
-  const preview = await previewJob(attempt);
-  const { shown, hasMore } = await printRows(preview, limit);
-  const { total, verdicts, columns, fileZone } = preview;
+  const { shown, hasMore, total, verdicts, columns, fileZone } = await previewJob(
+    attempt,
+    async (preview) => ({
+      ...preview,
+      ...(await printRows(preview, limit)),
+    }),
+  );
 
   const all = total === undefined ? "" : ` of ${formatCount(total)}`;
   const count = hasMore ? `The first ${formatCount(shown)}${all}` : formatCount(shown);

@@ -2,9 +2,10 @@ import { tryLock } from "../../job-db/locks.ts";
 import type { Published } from "../../job-db/publications.ts";
 import type { Attempt } from "../../job-kind/job-kind.ts";
 import { jobSignal } from "../../job-kind/job-signal.ts";
+import { withSparkFallback } from "../../job-kind/prepare-job.ts";
 import { renderJob } from "../../job-kind/render-job.ts";
 import { earlierEdition, hasSameRows } from "../edition.ts";
-import { exportOptions } from "../export-options.ts";
+import { type ExportJobOptions, exportOptions } from "../export-options.ts";
 import { lockName, outputPathOf, placesOf } from "../output-path.ts";
 import { Publication } from "../publish.ts";
 import { prepareReport } from "../report-query.ts";
@@ -12,9 +13,13 @@ import { writeReport } from "../write-report.ts";
 import { watchSources } from "./watch.ts";
 
 /** Runs a report without publishing it, and compares it with what stands. `undefined` while another run has the date. */
-export async function rerunAndCompare(attempt: Attempt, record: Published) {
+export function rerunAndCompare(attempt: Attempt, record: Published) {
+  const options = exportOptions(attempt.job.options, attempt.run.settings);
+  return withSparkFallback(attempt, options, (own, on) => rerun(own, on, record));
+}
+
+async function rerun(attempt: Attempt, options: ExportJobOptions, record: Published) {
   const { job, period, run, resources } = attempt;
-  const options = exportOptions(job.options, run.settings);
   const output = outputPathOf(job.tableName, period.date, options.extension, run.settings);
   const lock = await tryLock(run.database, lockName(output.table, output.date));
   if (!lock) return undefined;

@@ -2,7 +2,7 @@
 import type { Dialect } from "../../../config/compat.ts";
 import { causesOf, codeOf, messageOf, UsageError } from "../../../config/errors.ts";
 import type { Session } from "../../engine/engine.ts";
-import { exportOptions } from "../../export/export-options.ts";
+import { type ExportJobOptions, exportOptions } from "../../export/export-options.ts";
 import { prepareReport } from "../../export/report-query.ts";
 import { fillsLake, hasName, jobName } from "../../job-db/jobs.ts";
 import type { Check } from "../../job-kind/checks/check-options.ts";
@@ -11,8 +11,9 @@ import { RESULT } from "../../job-kind/checks/offending-rows.ts";
 import { type Attempt, JobError } from "../../job-kind/job-kind.ts";
 import { jobSignal } from "../../job-kind/job-signal.ts";
 import type { TemplateOptions } from "../../job-kind/options.ts";
-import { mayReachSpark, type Prepared, prepareJob } from "../../job-kind/prepare-job.ts";
+import { mayReachSpark, type Prepared, prepareJob, withSparkFallback } from "../../job-kind/prepare-job.ts";
 import { withUnloggedAttempt } from "../../job-kind/unlogged-attempt.ts";
+import { withLoadFallback } from "../../load/load-kind.ts";
 import { loadOptions, viewOptions } from "../../load/load-options.ts";
 import { importKind, type KINDS } from "../../run/kinds.ts";
 import type { Column } from "../../sql/probe.ts";
@@ -42,23 +43,23 @@ export interface Verdict {
   failure?: { severity: "error" | "warning"; finding: string };
 }
 
-const PREVIEWS: Record<keyof typeof KINDS, (attempt: Attempt) => Promise<Preview>> = {
-  async export(attempt) {
-    const options = exportOptions(attempt.job.options, attempt.run.settings);
-    const needsRows: Check = { type: "row_count", min: 1, name: "on_empty", severity: "error" };
-    const checks = options.on_empty === "fail" ? [...options.checks, needsRows] : options.checks;
-    const preview = await checked(await prepare(options, attempt, prepareReport), checks, attempt);
-    return { ...preview, fileZone: options.time_zone };
-  },
+/** Reads a preview's rows. That is part of the job, since DuckDB may still refuse a value. */
+type Show<T> = (preview: Preview) => Promise<T>;
 
-  async view(attempt) {
+const PREVIEWS: Record<keyof typeof KINDS, <T>(attempt: Attempt, show: Show<T>) => Promise<T>> = {
+  export: (attempt, show) =>
+    withSparkFallback(attempt, exportOptions(attempt.job.options, attempt.run.settings), (own, options) =>
+      previewExport(own, options).then(show),
+    ),
+
+  async view(attempt, show) {
     const options = viewOptions(attempt.job.options);
     // It refuses set-up statements, among other things.
     await withUnloggedAttempt(attempt, attempt.run, async (own) => (await importKind("view")).validate(own));
-    return checked(await prepare(options, attempt), options.checks, attempt);
+    return show(await checked(await prepare(options, attempt), options.checks, attempt));
   },
 
-  load: previewLoad,
+  load: (attempt, show) => withLoadFallback(attempt, (own) => previewLoad(own).then(show)),
 
   ingest() {
     throw new UsageError(
@@ -67,11 +68,11 @@ const PREVIEWS: Record<keyof typeof KINDS, (attempt: Attempt) => Promise<Preview
   },
 };
 
-export async function previewJob(attempt: Attempt): Promise<Preview> {
+export async function previewJob<T>(attempt: Attempt, show: Show<T>): Promise<T> {
   const { job, period, run } = attempt;
   (await importKind(job.kind)).plan(job, period, run.settings);
   try {
-    return await PREVIEWS[job.kind as keyof typeof KINDS](attempt);
+    return await PREVIEWS[job.kind as keyof typeof KINDS](attempt, show);
   } catch (error) {
     const lacksTable = causesOf(error).some((cause) => codeOf(cause) === "Catalog");
     const parents = run.jobs.filter(
@@ -129,6 +130,13 @@ async function checked(
     total,
     verdicts: await verdictsOf(checks, rows, attempt),
   };
+}
+
+async function previewExport(attempt: Attempt, options: ExportJobOptions): Promise<Preview> {
+  const needsRows: Check = { type: "row_count", min: 1, name: "on_empty", severity: "error" };
+  const checks = options.on_empty === "fail" ? [...options.checks, needsRows] : options.checks;
+  const preview = await checked(await prepare(options, attempt, prepareReport), checks, attempt);
+  return { ...preview, fileZone: options.time_zone };
 }
 
 /** A load's checks see the rows after `latest_by` has chosen among them. */
