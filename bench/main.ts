@@ -4,6 +4,7 @@ import { openArena } from "./arena.ts";
 import { csvIngest } from "./workloads/csv-ingest.ts";
 import { folder, huge, large, spill } from "./workloads/large.ts";
 import { lookBack, night } from "./workloads/night.ts";
+import { rules } from "./workloads/rules.ts";
 import { backfill, many, one } from "./workloads/small.ts";
 import { toll, tollScale } from "./workloads/toll.ts";
 import { translate } from "./workloads/translate.ts";
@@ -21,6 +22,7 @@ const WORKLOADS = {
   many,
   backfill,
   translate,
+  rules,
   csv: csvIngest,
   spill,
   huge,
