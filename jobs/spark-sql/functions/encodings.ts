@@ -3,7 +3,7 @@ import { wrapAround } from "../values/cast.ts";
 import { type Algorithm, crc32, hashOf, MURMUR3, XXHASH64 } from "../values/hashing.ts";
 import { matches } from "../values/text-to-value.ts";
 import { type SparkType, T } from "../values/types.ts";
-import { cases } from "../values/value.ts";
+import { cases, mapList, share } from "../values/value.ts";
 import { fn, refuseArguments, type Rules, taking } from "./define.ts";
 
 const hexOfNumber = fn("bigint -> string", (n) => `hex(${n})`);
@@ -16,16 +16,54 @@ export const decodeBytes = fn("binary, string! -> string", (bytes, charset) =>
   inUtf8(charset, `decode(${bytes})`),
 );
 
-/** Spark's `conv`. The input is an unsigned 64-bit number, and saturates on overflow. */
-function convert(text: string, from: string, to: string): string {
-  if (![from, to].every((base) => ["2", "10", "16"].includes(base)))
-    refuse(`conv from base ${from} to base ${to}`);
-  const prefix = { 2: "0b", 10: "", 16: "0x" }[from] ?? "";
-  const number = `coalesce(TRY_CAST('${prefix}' || ${text} AS UBIGINT), ${2n ** 64n - 1n})`;
-  const isPlain = matches(text, `[${{ 2: "01", 10: "0-9", 16: "0-9a-fA-F" }[from]}]+`);
-  const written = to === "10" ? `CAST(${number} AS VARCHAR)` : `${to === "2" ? "bin" : "hex"}(${number})`;
-  return cases([isPlain, written], [`${text} <> ''`, refuseValue("conv of anything but plain digits", text)]);
+const DIGITS = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ";
+const MOST_UNSIGNED = 2n ** 64n - 1n;
+
+/** The digits that a text starts with, as an unsigned 64-bit number that stops at its highest value. */
+function leadingNumber(text: string, base: number): string {
+  const own = DIGITS.slice(0, base);
+  const digits = `'0' || upper(regexp_extract(${text}, '^ *-?([${own}${own.toLowerCase()}]*)', 1))`;
+  const prefix = { 2: "0b", 10: "", 16: "0x" }[base];
+  if (prefix !== undefined)
+    return `CAST(coalesce(TRY_CAST('${prefix}' || ${digits} AS UBIGINT), ${MOST_UNSIGNED}) AS HUGEINT)`;
+  const values = mapList(
+    `string_split(${digits}, '')`,
+    (digit) => `CAST(strpos('${own}', ${digit}) - 1 AS HUGEINT)`,
+  );
+  return `list_reduce(${values}, lambda sum$, digit$: least(sum$ * ${base} + digit$, ${MOST_UNSIGNED}))`;
 }
+
+/** Spark's `conv`. The result is unsigned, unless its base is given as negative. */
+function convert(text: string, fromText: string, toText: string): string {
+  const [from, to, isSigned] = [Number(fromText), Math.abs(Number(toText)), Number(toText) < 0];
+  if ([from, to].some((base) => base < 2 || base > 36)) return "NULL";
+  const hasMinus = `starts_with(ltrim(${text}, ' '), '-')`;
+  // DuckDB writes only what fits a BIGINT, so the last digit is written by itself.
+  const written = (size: string) =>
+    share(
+      [size],
+      (n) =>
+        `ltrim(to_base(CAST(${n} // ${to} AS BIGINT), ${to}), '0') || to_base(CAST(${n} % ${to} AS BIGINT), ${to})`,
+    );
+  const result = share([leadingNumber(text, from)], (n) => {
+    const [isHigh, negated] = [`${n} > ${MOST_UNSIGNED / 2n}`, `((- ${n}) & ${MOST_UNSIGNED})`];
+    return isSigned
+      ? `if(${hasMinus} OR ${isHigh}, '-', '') || ${written(cases([isHigh, negated], n))}`
+      : written(cases([`NOT ${hasMinus}`, n], [isHigh, `${MOST_UNSIGNED}`], negated));
+  });
+  return cases([`trim(${text}, ' ') <> ''`, result]);
+}
+
+/** Java's MIME decoder skips what is not of the alphabet, such as line breaks, and needs no padding. */
+const fromBase64 = (text: string) =>
+  share([`regexp_replace(${text}, '[^A-Za-z0-9+/=]+', '', 'g')`], (clean) => {
+    const isWhole = matches(clean, "([^=]{4})*([^=]{2}(==)?|[^=]{3}=?)?");
+    const padded = `${clean} || repeat('=', (- length(${clean})) & 3)`;
+    return cases(
+      [`NOT ${isWhole}`, refuseValue("unbase64 of malformed text", text)],
+      `from_base64(${padded})`,
+    );
+  });
 
 const hashing = (algorithm: Algorithm, type: SparkType) =>
   taking(1, Infinity, (site, ...values) => {
@@ -39,9 +77,10 @@ export const ENCODINGS: Rules = {
   crc32: fn("binary -> bigint", crc32),
   md5: fn("binary -> string", (bytes) => `md5(${bytes})`),
   "sha sha1": fn("binary -> string", (bytes) => `sha1(${bytes})`),
-  sha2: fn("binary, int! -> string", (bytes, bits) =>
-    bits === "256" || bits === "0" ? `sha256(${bytes})` : refuse(`sha2 of ${bits} bits`),
-  ),
+  sha2: fn("binary, int! -> string", (bytes, bits) => {
+    if (["224", "384", "512"].includes(bits)) refuse(`sha2 of ${bits} bits`, "Use 256 bits");
+    return bits === "256" || bits === "0" ? `sha256(${bytes})` : "NULL";
+  }),
   hex: (args, site) =>
     (args[0]?.type === T.string || args[0]?.type === T.binary ? hexOfBytes : hexOfNumber)(args, site),
   unhex: fn("string -> binary", (text) => cases([matches(text, "[0-9a-fA-F]*"), `unhex(${text})`])),
@@ -50,10 +89,7 @@ export const ENCODINGS: Rules = {
     "binary -> string",
     (bytes) => `rtrim(regexp_replace(base64(${bytes}), '(.{76})', '\\1\r\n', 'g'), '\r\n')`,
   ),
-  unbase64: fn("string -> binary", (text) => {
-    const isClean = matches(text, "([A-Za-z0-9+/]{4})*([A-Za-z0-9+/]{2}==|[A-Za-z0-9+/]{3}=)?");
-    return cases([`NOT ${isClean}`, refuseValue("unbase64 of malformed text", text)], `from_base64(${text})`);
-  }),
+  unbase64: fn("string -> binary", fromBase64),
   encode: fn("string, string! -> binary", (text, charset) => inUtf8(charset, `encode(${text})`)),
   url_encode: fn(
     "string -> string",

@@ -1,10 +1,10 @@
 // Spark seeds and numbers each partition by itself, so its values depend on how the rows are split. Only the
 // first row of a seeded call has a value that every split shares; it is kept here.
 
-import { refuse } from "../unsupported.ts";
+import { refuseValue } from "../unsupported.ts";
 import { murmurOfLong } from "../values/hashing.ts";
 import { T } from "../values/types.ts";
-import { cases, literalOf, type Value } from "../values/value.ts";
+import { cases, literalOf, sqlCast, type Value } from "../values/value.ts";
 import { byName, type CallSite, constantOf, taking } from "./define.ts";
 
 interface DrawSite extends CallSite {
@@ -57,7 +57,8 @@ export const DRAWS = byName({
   randn: random(gaussian, (uniform) => `(sqrt(-2 * ln(1 - ${uniform(0)})) * cos(2 * pi() * ${uniform(1)}))`),
   uuid: taking<DrawSite>(0, 0, () => ({ sql: "CAST(uuid() AS VARCHAR)", type: T.string })),
   monotonically_increasing_id: taking<DrawSite>(0, 0, ({ name, rowNumber }) => ({
-    sql: rowNumber ?? refuse(`${name} in this place`, "Select it in a subquery"),
+    // Not refused at once: a grouped query first tries its items as keys, where the rows cannot be counted.
+    sql: rowNumber ?? sqlCast(refuseValue(`${name} in this place`, "'select it in a subquery'"), T.bigint),
     type: T.bigint,
   })),
   spark_partition_id: taking<DrawSite>(0, 0, () => ({ sql: "CAST(0 AS INTEGER)", type: T.int })),

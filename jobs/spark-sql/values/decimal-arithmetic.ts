@@ -1,10 +1,12 @@
 // Spark's decimal arithmetic: its result types, rounding half up, and NULL on overflow. DuckDB would divide in
-// doubles, so division works on the digits as 128-bit integers. An interim result beyond those fails the query.
+// doubles, so division works on the digits as 128-bit integers.
 
+import { refuseValue } from "../unsupported.ts";
 import { cast } from "./cast.ts";
 import { asDecimal } from "./coercion.ts";
+import { longSum, productOver, roundedQuotient, unlessOverflow, unsigned } from "./long-arithmetic.ts";
 import { decimal, type DecimalType, isFloating, isNumeric, MAX_PRECISION, type SparkType } from "./types.ts";
-import { narrowed, share, sqlCast, type Value } from "./value.ts";
+import { cases, narrowed, share, sqlCast, type Value } from "./value.ts";
 
 export type DecimalValue = Value & { type: DecimalType };
 
@@ -42,15 +44,44 @@ const divideHalfUp = (dividend: string, divisor: string) =>
 const widened = ({ sql, type }: DecimalValue, precision: number, scale = type.scale) =>
   sqlCast(sql, decimal(precision, scale));
 
-export function addDecimals(a: DecimalValue, b: DecimalValue, operator: string): Value {
-  const scale = Math.max(a.type.scale, b.type.scale);
-  const precision = Math.max(a.type.precision - a.type.scale, b.type.precision - b.type.scale) + scale + 1;
-  const [exact, type] = [decimal(precision, scale), fitted(precision, scale)];
-  const sum = `${widened(a, precision, scale)} ${operator} ${widened(b, precision, scale)}`;
-  return cast({ sql: sqlCast(sum, exact), type: exact }, type);
+type Operation = (a: DecimalValue, b: DecimalValue) => string;
+
+/** Works the quick way, and the long way for a row whose interim result overflows. `digits` is the most it can have. */
+function eitherWay(
+  a: DecimalValue,
+  b: DecimalValue,
+  digits: number,
+  quick: Operation,
+  long: Operation,
+): string {
+  if (digits <= MAX_PRECISION) return quick(a, b);
+  const typed = (write: Operation) => (x: string, y: string) =>
+    write({ sql: x, type: a.type }, { sql: y, type: b.type });
+  return unlessOverflow(a.sql, b.sql, typed(quick), typed(long));
 }
 
-export function multiplyDecimals(a: DecimalValue, b: DecimalValue): Value {
+const withSignOf = (a: DecimalValue, b: DecimalValue, size: string) =>
+  `(sign(${a.sql}) * sign(${b.sql}) * ${size})`;
+
+/** The most digits that either operand has once both are brought to one scale. */
+const alignedPrecision = (a: DecimalType, b: DecimalType) =>
+  Math.max(a.precision - a.scale, b.precision - b.scale) + Math.max(a.scale, b.scale);
+
+export function addDecimals(left: DecimalValue, right: DecimalValue, operator: string): Value {
+  const scale = Math.max(left.type.scale, right.type.scale);
+  const precision = alignedPrecision(left.type, right.type) + 1;
+  const [exact, type] = [decimal(precision, scale), fitted(precision, scale)];
+  const quick: Operation = (a, b) => {
+    const sum = `${widened(a, precision, scale)} ${operator} ${widened(b, precision, scale)}`;
+    return cast({ sql: sqlCast(sum, exact), type: exact }, type).sql;
+  };
+  const aligned = (value: DecimalValue) =>
+    `replace(CAST(${value.sql} AS VARCHAR), '.', '') || '${"0".repeat(scale - value.type.scale)}'`;
+  const long: Operation = (a, b) => narrowed(longSum(aligned(a), operator, aligned(b), scale), type);
+  return { sql: eitherWay(left, right, precision, quick, long), type };
+}
+
+function quickProduct(a: DecimalValue, b: DecimalValue): Value {
   const [precision, scale] = [a.type.precision + b.type.precision + 1, a.type.scale + b.type.scale];
   const type = fitted(precision, scale);
   if (scale <= 12 || scale === type.scale) {
@@ -70,13 +101,30 @@ export function multiplyDecimals(a: DecimalValue, b: DecimalValue): Value {
   return fromDigits(divideHalfUp(shortened, powerOfTen(dropped - early)), type);
 }
 
-/** The quotient in a given type; NULL for a divisor of zero. */
-export function quotientAs(a: DecimalValue, b: DecimalValue, type: DecimalType): Value {
+export function multiplyDecimals(left: DecimalValue, right: DecimalValue): Value {
+  const [precision, scale] = [left.type.precision + right.type.precision, left.type.scale + right.type.scale];
+  const type = fitted(precision + 1, scale);
+  const dropped = scale - type.scale;
+  const long: Operation = (a, b) => {
+    if (dropped === 0) return "NULL";
+    const unit = `'${powerOfTen(Math.min(dropped, MAX_PRECISION))}'::UHUGEINT`;
+    const division = productOver(unsigned(digitsOf(a)), `bin(${unsigned(digitsOf(b))})`, unit);
+    // At most 39 digits are dropped, which is one more than a divisor can hold.
+    const size =
+      dropped > MAX_PRECISION
+        ? `(CAST((${division}).quotient AS HUGEINT) + 5) // 10`
+        : roundedQuotient(division);
+    return fromDigits(withSignOf(a, b, `(${size})`), type).sql;
+  };
+  return { sql: eitherWay(left, right, precision, (a, b) => quickProduct(a, b).sql, long), type };
+}
+
+function quickQuotient(a: DecimalValue, b: DecimalValue, type: DecimalType): Value {
   const shift = type.scale + b.type.scale - a.type.scale;
   const scaled = (digits: string, places: number) =>
     places > 0 ? `(${digits} * ${powerOfTen(places)})` : digits;
   if (a.type.precision + shift <= MAX_PRECISION || shift <= 8) {
-    return fromDigits(divideHalfUp(scaled(digitsOf(a), shift), scaled(digitsOf(b), -shift)), type);
+    return fromDigits(divideHalfUp(scaled(digitsOf(a), shift), digitsOf(b)), type);
   }
   // Long division in two steps, which keeps the interim numbers shorter.
   const late = Math.ceil(shift / 2);
@@ -85,6 +133,18 @@ export function quotientAs(a: DecimalValue, b: DecimalValue, type: DecimalType):
     (n, d) => `(${scaled(`${n} // ${d}`, late)} + ${divideHalfUp(scaled(`${n} % ${d}`, late), d)})`,
   );
   return fromDigits(quotient, type);
+}
+
+/** The quotient in a given type, whose scale is no less than `left`'s less `right`'s; NULL for a divisor of zero. */
+export function quotientAs(left: DecimalValue, right: DecimalValue, type: DecimalType): Value {
+  const shift = type.scale + right.type.scale - left.type.scale;
+  const long: Operation = (a, b) => {
+    const bits = `'${(10n ** BigInt(shift)).toString(2)}'`;
+    const size = roundedQuotient(productOver(unsigned(digitsOf(a)), bits, unsigned(digitsOf(b))));
+    return cases([`${b.sql} <> 0`, fromDigits(withSignOf(a, b, size), type).sql]);
+  };
+  const quick: Operation = (a, b) => quickQuotient(a, b, type).sql;
+  return { sql: eitherWay(left, right, left.type.precision + shift, quick, long), type };
 }
 
 export function divideDecimals(a: DecimalValue, b: DecimalValue): Value {
@@ -99,7 +159,17 @@ export function onAlignedDigits(
   write: (a: string, b: string) => string,
 ): string {
   const scale = Math.max(a.type.scale, b.type.scale);
-  const aligned = (value: DecimalValue) => `(${digitsOf(value)} * ${powerOfTen(scale - value.type.scale)})`;
+  const aligned = ({ sql, type }: DecimalValue) => {
+    const digits = (each: string) => `(${digitsOf({ sql: each, type })} * ${powerOfTen(scale - type.scale)})`;
+    if (type.precision - type.scale + scale <= MAX_PRECISION) return digits(sql);
+    return share([sql], (each) => {
+      const refusal = refuseValue(
+        `%, pmod or div of a number that has over 38 digits at ${scale} places`,
+        each,
+      );
+      return cases([`abs(${each}) >= '${powerOfTen(MAX_PRECISION - scale)}'`, refusal], digits(each));
+    });
+  };
   return write(aligned(a), aligned(b));
 }
 

@@ -1,4 +1,4 @@
-// Spark computes exp, log and pow with Java's StrictMath, which is specified as the methods of Sun's fdlibm.
+// Spark computes exp, log, pow and their kin with Java's StrictMath, which is specified as the methods of Sun's fdlibm.
 // DuckDB's differ in the last digit for some arguments, so the same steps and coefficients are followed here.
 
 import { cases } from "./value.ts";
@@ -77,16 +77,68 @@ export function strictLog10(x: string): string {
   return inSteps(first, [], sum);
 }
 
+/** `StrictMath.log1p`, for a finite argument above -1. */
+export function strictLog1p(x: string): string {
+  const isNear = `${bits("abs(@given)")} >> 32 < if(@given > 0, ${0x3fda827a}, ${0x3fd2bec4})`;
+  const isLarge = `@lead >= ${0x6a09e}`;
+  const series = `6.666666666666735130e-1 3.999999999940941908e-1 2.857142874366239149e-1 2.222219843214978396e-1
+    1.818357216161805012e-1 1.531383769920937332e-1 1.479819860511658591e-1`;
+  const steps: Record<string, string>[] = [
+    { x: "if(@given < 2 ** 53, 1 + @given, @given)", near: `(${isNear})` },
+    ...SPLIT,
+    {
+      // What the addition of 1 rounded away.
+      lost: "if(@given < 2 ** 53, if(@k > 0, 1 - (@x - @given), @given - (@x - 1)) / @x, 0)",
+      k: `if(@near, 0, @k + if(${isLarge}, 1, 0))`,
+      f: `if(@near, @given, if(${isLarge}, @m / 2, @m) - 1)`,
+    },
+    { s: "@f / (2 + @f)", half: "5e-1 * @f * @f", low: `@k * ${LN2_LOW} + if(@k = 0, 0, @lost)` },
+  ];
+  const correction = cases(
+    [`NOT @near AND (@lead = 0 OR @lead > ${0xffffc})`, "@half * (1 - 6.6666666666666666e-1 * @f) - @low"],
+    `@half - (@s * (@half + @s * @s * ${polynomial("(@s * @s)", series)}) + @low)`,
+  );
+  const small = "@given - @given * @given * 5e-1";
+  const result = cases(["abs(@given) < 2 ** -29", small], `@k * ${LN2_HIGH} - (${correction} - @f)`);
+  return inSteps({ given: x }, steps, result);
+}
+
+/** Splits `@x` into `@k` times the logarithm of 2, plus `@r`, which is `@high - @low`. */
+const REDUCE: Record<string, string>[] = [
+  { size: `${bits("abs(@x)")} >> 32`, nearest: "trunc(1.44269504088896338700e0 * @x + sign(@x) * 5e-1)" },
+  {
+    k: `CAST(${cases([`@size <= ${0x3fd62e42}`, "0"], [`@size < ${0x3ff0a2b2}`, "sign(@x)"], "@nearest")} AS INTEGER)`,
+  },
+  { high: `@x - @k * ${LN2_HIGH}`, low: `@k * ${LN2_LOW}` },
+  { r: "@high - @low" },
+];
+
+/** `StrictMath.expm1`, for arguments from -40 up to where the result overflows. */
+export function strictExpm1(x: string): string {
+  const series = `1 -3.33333333333331316428e-2 1.58730158725481460165e-3 -7.93650757867487942473e-5
+    4.00821782732936239552e-6 -2.01099218183624371326e-7`;
+  const steps: Record<string, string>[] = [
+    ...REDUCE,
+    { lost: "(@high - @r) - @low", q: "@r * (5e-1 * @r)" },
+    { p: polynomial("@q", series) },
+    { t: "3 - @p * (5e-1 * @r)" },
+    { e: "(@r * (@q * ((@p - @t) / (6 - @r * @t)) - @lost) - @lost) - @q" },
+  ];
+  const result = cases(
+    ["abs(@x) < 2 ** -54", "@x"],
+    ["@k = 0", "@r - @e"],
+    ["@k = -1", "5e-1 * (@r - @e) - 5e-1"],
+    ["@k = 1", "if(@r < -25e-2, -2 * (@e - (@r + 5e-1)), 1 + 2 * (@r - @e))"],
+    ["@k < 0 OR @k > 56", `${timesPowerOfTwo("(1 - (@e - @r))", "@k")} - 1`],
+    "if(@k < 20, (1 - 2 ** (-@k)) - (@e - @r), (@r - (@e + 2 ** (-@k))) + 1) * 2 ** @k",
+  );
+  return inSteps({ x }, steps, result);
+}
+
 /** `StrictMath.exp`, for arguments whose result neither overflows nor underflows. */
 export function strictExp(x: string): string {
-  const size = `(${bits("abs(@x)")} >> 32)`;
-  const nearest = "trunc(1.44269504088896338700e0 * @x + sign(@x) * 5e-1)";
   const steps: Record<string, string>[] = [
-    {
-      k: `CAST(${cases([`${size} <= ${0x3fd62e42}`, "0"], [`${size} < ${0x3ff0a2b2}`, "sign(@x)"], nearest)} AS INTEGER)`,
-    },
-    { high: `@x - @k * ${LN2_HIGH}`, low: `@k * ${LN2_LOW}` },
-    { r: "@high - @low" },
+    ...REDUCE,
     { c: `@r - @r * @r * ${polynomial("(@r * @r)", EXP_SERIES)}` },
   ];
   const scaled = timesPowerOfTwo("(1 - ((@low - @r * @c / (2 - @c)) - @high))", "@k");

@@ -1,0 +1,44 @@
+// Decimal arithmetic whose interim result passes DuckDB's 128 bits. It is slow, so it runs only for the rows on
+// which the ordinary way overflows. Operands are digits without a point, as HUGEINT, and may be repeated.
+
+import { cases, mapList, share } from "./value.ts";
+
+/** Any result from here up is too large for a decimal. Three times this still fits UHUGEINT. */
+const TOO_LARGE = `'${10n ** 38n}'::UHUGEINT`;
+
+type Write = (a: string, b: string) => string;
+
+/** The value of `quick`, or where that overflows of `long`. NULL if an operand is. */
+export function unlessOverflow(a: string, b: string, quick: Write, long: Write): string {
+  const write: Write = (x, y) =>
+    cases([`${x} IS NOT NULL AND ${y} IS NOT NULL`, `coalesce(TRY(${quick(x, y)}), ${long(x, y)})`]);
+  // DuckDB allows none of these inside TRY.
+  if (!/\b(error|random|select|over)\b/i.test(`${a} ${b}`)) return share([a, b], write);
+  return `${mapList(`[{a: ${a}, b: ${b}}]`, (pair) => write(`${pair}.a`, `${pair}.b`))}[1]`;
+}
+
+export const unsigned = (digits: string) => `CAST(abs(${digits}) AS UHUGEINT)`;
+
+/**
+ * `a * b / divisor` for unsigned numbers, as `{quotient, rest}`. `b` is given as binary text, of any length.
+ * Each of its bits doubles the result so far and may add `a / divisor`, so the product itself is never held.
+ */
+export function productOver(a: string, bitsOfB: string, divisor: string): string {
+  const parts = (bit: string) =>
+    `{quotient: if(${bit} = '1', ${a} // ${divisor}, 0), rest: if(${bit} = '1', ${a} % ${divisor}, 0), divisor: ${divisor}}`;
+  const rest = "(sum$.rest + sum$.rest + part$.rest)";
+  const quotient = `least(sum$.quotient + sum$.quotient + part$.quotient + ${rest} // sum$.divisor, ${TOO_LARGE})`;
+  const step = `{quotient: ${quotient}, rest: ${rest} % sum$.divisor, divisor: sum$.divisor}`;
+  return `list_reduce(${mapList(`string_split(${bitsOfB}, '')`, parts)}, lambda sum$, part$: ${step})`;
+}
+
+/** A result of `productOver`, rounded half up. */
+export const roundedQuotient = (division: string) =>
+  `${mapList(`[${division}]`, (d) => `CAST(${d}.quotient AS HUGEINT) + CAST(${d}.rest >= ${d}.divisor - ${d}.rest AS INTEGER)`)}[1]`;
+
+/** The sum or difference of two numbers, each the text of its digits at `scale`, as text with a point. */
+export function longSum(a: string, operator: string, b: string, scale: number): string {
+  const digits = `CAST(CAST(${a} AS BIGNUM) ${operator} CAST(${b} AS BIGNUM) AS VARCHAR)`;
+  const padded = String.raw`regexp_replace(${digits}, '^-?', '\0${"0".repeat(scale)}')`;
+  return String.raw`regexp_replace(${padded}, '\d{${scale}}$', '.\0')`;
+}
