@@ -63,7 +63,7 @@ describe.each(["jinja2", "nunjucks"])("a SQL error in a %s template", (TEMPLATE_
     );
     expect(log[0]).toMatchObject({ rendered_sql: "SELECT 1,\n  nope", error_code: "Binder" });
     expect(log.find(({ table_name }) => table_name === "spark_refusal").message).toMatch(
-      /near "[^"]*"\. Check.*\nLINE 4: b c\n/,
+      /"c" where the next clause .* Check.*\nLINE 4: b c\n/,
     );
   });
 
