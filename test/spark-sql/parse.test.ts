@@ -23,6 +23,7 @@ it.each([
   ["select case when a then 1 ▸from t", '"from" where WHEN or ELSE or END should be'],
   ["select cast(a ▸int) from t", '"int" where AS should be'],
   ["select cast(a as ▸money) from t", "the type MONEY"],
+  ["select (a ▸b) from t", '"b" where an operator or ")" should be'],
   ["select a from t where a in (▸)", '")" where an expression should be'],
   ["select a from t left ▸u on a = b", '"u" where JOIN should be'],
   ["with a as (select 1) ▸b as (select 2) select 3", '"b" where SELECT should be'],

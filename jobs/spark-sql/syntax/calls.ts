@@ -79,7 +79,7 @@ function readArguments(cursor: Cursor, node: Call, read: Read): void {
 
 /** Passes the ALL that is the default, as opposed to DISTINCT, but not a column of that name. */
 export function takeAll(cursor: Cursor): void {
-  const isQuantifier = cursor.key(1) === "*" || !(cursor.isUsedAsName() || /^[+-]$/.test(cursor.key(1)));
+  const isQuantifier = cursor.key(1) === "*" ? cursor.endsItem(1) : !cursor.isUsedAsName();
   if (cursor.key() === "ALL" && isQuantifier) cursor.index++;
 }
 

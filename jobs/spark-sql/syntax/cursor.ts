@@ -9,7 +9,7 @@ import type { Query } from "./tree.ts";
 const CLAUSE = /^((SELECT|FROM|WHERE) |(GROUP|ORDER|SORT|CLUSTER|DISTRIBUTE) BY$|LATERAL VIEW$)/;
 const CLAUSE_OR_NAME = /^(HAVING|WINDOW|LIMIT|OFFSET|UNION|INTERSECT|EXCEPT|MINUS|FOR|USING|QUALIFY)$/;
 const AFTER_AN_ALIAS = /^([,)]|FROM|WHERE|GROUP|ORDER|JOIN|ON)$/;
-const AFTER_A_NAME = /^([^\w(+-].*|AS|FROM|AND|OR|IS|IN|NOT|BETWEEN|R?I?LIKE|ASC|DESC|THEN|ELSE)$/;
+const AFTER_A_NAME = /^([^\w(~+-].*|AS|FROM|AND|OR|IS|IN|BETWEEN|R?I?LIKE|ASC|DESC|THEN|ELSE)$/;
 const AFTER_A_QUERY = /^(\)|UNION|INTERSECT|EXCEPT|MINUS|ORDER|SORT|CLUSTER|DISTRIBUTE|LIMIT|OFFSET)$/;
 
 /** Habits from other dialects, by the word at which Spark's grammar stops. */
@@ -135,6 +135,11 @@ export class Cursor {
   /** Whether what follows shows the word to be a column, as in `values = 1` or `SELECT all FROM t`. */
   isUsedAsName(ahead = 0): boolean {
     return !this.peek(ahead + 1) || AFTER_A_NAME.test(this.key(ahead + 1));
+  }
+
+  /** Whether the word is the last of a select item, so that even LIKE or DIV is an alias. */
+  endsItem(ahead = 0): boolean {
+    return /^([,)]|FROM)$/.test(this.key(ahead + 1));
   }
 
   /** Tells `(SELECT 1) UNION …` from `(SELECT 1) + 1` and from `(SELECT 1) a JOIN b`. */

@@ -41,7 +41,7 @@ function readTest(cursor: Cursor): Expression {
   if (cursor.take("IS")) return readIs(cursor, value, at);
   const isNegated = cursor.key() === "NOT";
   const word = cursor.key(Number(isNegated));
-  if (!TESTS.includes(word)) return value;
+  if (!TESTS.includes(word) || cursor.endsItem()) return value;
   cursor.index += isNegated ? 2 : 1;
   let test: Expression;
   if (word === "BETWEEN") {
@@ -96,7 +96,7 @@ export function readValue(cursor: Cursor, lowest = 0): Expression {
   for (;;) {
     const [sign, { at }] = [cursor.key(), cursor];
     const level = LEVEL_OF.get(sign) ?? -1;
-    if (level < lowest) return value;
+    if (level < lowest || (sign === "DIV" && cursor.endsItem())) return value;
     cursor.index++;
     value = operator(at, BINARY[sign] ?? sign, value, readValue(cursor, level + 1));
   }
@@ -162,7 +162,13 @@ function readBracketed(cursor: Cursor): Expression {
   const { at } = cursor;
   if (cursor.startsQuery(1))
     return { kind: "subquery", at, use: "scalar", args: [], query: cursor.subquery() };
-  const members = withFieldNames(cursor.bracketedList(readMember));
+  const items = cursor.bracketedList(readItem);
+  const members = withFieldNames(items);
+  if (items.length === 1 && members.length > 1) {
+    // Only the fields of a row have names, so this is a stray word.
+    cursor.index -= 2;
+    cursor.fail('an operator or ")"');
+  }
   if (members.every((member) => member.kind === "name") && cursor.take("->"))
     return {
       kind: "lambda",
@@ -198,12 +204,6 @@ export function readItem(cursor: Cursor): Item {
   if (cursor.key() === "(") return { expression, aliases: cursor.names() };
   const hasAlias = hasAs || cursor.isBareAlias();
   return { expression, aliases: hasAlias ? [cursor.name("an alias")] : [] };
-}
-
-/** Like an item, but a stray word after an expression in brackets is no alias. */
-function readMember(cursor: Cursor): Item {
-  const expression = readExpression(cursor);
-  return { expression, aliases: cursor.take("AS") ? [cursor.name("a field's name")] : [] };
 }
 
 const READERS = { expression: readExpression, value: readValue, item: readItem };
