@@ -4,7 +4,7 @@
 import { refuseValue } from "../unsupported.ts";
 import { cast } from "./cast.ts";
 import { asDecimal } from "./coercion.ts";
-import { longSum, productOver, roundedQuotient, unlessOverflow, unsigned } from "./long-arithmetic.ts";
+import { longSum, named, productOver, roundedQuotient, unlessOverflow, unsigned } from "./long-arithmetic.ts";
 import { decimal, type DecimalType, isFloating, isNumeric, MAX_PRECISION, type SparkType } from "./types.ts";
 import { cases, narrowed, share, sqlCast, type Value } from "./value.ts";
 
@@ -38,7 +38,7 @@ export function fromDigits(digits: string, type: DecimalType): Value {
 }
 
 const divideHalfUp = (dividend: string, divisor: string) =>
-  share([dividend, divisor], (n, d) => `((${n} + sign(${n}) * (abs(${d}) // 2)) // nullif(${d}, 0))`);
+  named(dividend, divisor, (n, d) => `((${n} + sign(${n}) * (abs(${d}) >> 1)) // nullif(${d}, 0))`);
 
 /** DuckDB keeps the sum or product of two 64-bit decimals in 64 bits, so the operands are widened first. */
 const widened = ({ sql, type }: DecimalValue, precision: number, scale = type.scale) =>
@@ -84,7 +84,7 @@ export function addDecimals(left: DecimalValue, right: DecimalValue, operator: s
 function quickProduct(a: DecimalValue, b: DecimalValue): Value {
   const [precision, scale] = [a.type.precision + b.type.precision + 1, a.type.scale + b.type.scale];
   const type = fitted(precision, scale);
-  if (scale <= 12 || scale === type.scale) {
+  if (scale <= 20 || scale === type.scale) {
     const exact = decimal(precision, scale);
     const product = `${widened(a, precision)} * ${widened(b, precision)}`;
     return cast({ sql: sqlCast(product, exact), type: exact }, type);
@@ -93,8 +93,9 @@ function quickProduct(a: DecimalValue, b: DecimalValue): Value {
   const dropped = scale - type.scale;
   const early = Math.min(dropped - 1, 19);
   const unit = powerOfTen(early);
-  const shortened = share(
-    [digitsOf(a), digitsOf(b)],
+  const shortened = named(
+    digitsOf(a),
+    digitsOf(b),
     (x, y) =>
       `(${x} // ${unit} * ${y} + ${x} % ${unit} * (${y} // ${unit}) + ${x} % ${unit} * (${y} % ${unit}) // ${unit})`,
   );
@@ -128,8 +129,9 @@ function quickQuotient(a: DecimalValue, b: DecimalValue, type: DecimalType): Val
   }
   // Long division in two steps, which keeps the interim numbers shorter.
   const late = Math.ceil(shift / 2);
-  const quotient = share(
-    [scaled(digitsOf(a), shift - late), `nullif(${digitsOf(b)}, 0)`],
+  const quotient = named(
+    scaled(digitsOf(a), shift - late),
+    `nullif(${digitsOf(b)}, 0)`,
     (n, d) => `(${scaled(`${n} // ${d}`, late)} + ${divideHalfUp(scaled(`${n} % ${d}`, late), d)})`,
   );
   return fromDigits(quotient, type);

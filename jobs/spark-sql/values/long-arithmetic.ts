@@ -8,13 +8,16 @@ const TOO_LARGE = `'${10n ** 38n}'::UHUGEINT`;
 
 type Write = (a: string, b: string) => string;
 
+/** Like `share`, but always names the operands. DuckDB does not find repeated work inside CASE or TRY. */
+export const named = (a: string, b: string, write: Write) =>
+  `${mapList(`[{a: ${a}, b: ${b}}]`, (pair) => write(`${pair}.a`, `${pair}.b`))}[1]`;
+
 /** The value of `quick`, or where that overflows of `long`. NULL if an operand is. */
 export function unlessOverflow(a: string, b: string, quick: Write, long: Write): string {
   const write: Write = (x, y) =>
     cases([`${x} IS NOT NULL AND ${y} IS NOT NULL`, `coalesce(TRY(${quick(x, y)}), ${long(x, y)})`]);
   // DuckDB allows none of these inside TRY.
-  if (!/\b(error|random|select|over)\b/i.test(`${a} ${b}`)) return share([a, b], write);
-  return `${mapList(`[{a: ${a}, b: ${b}}]`, (pair) => write(`${pair}.a`, `${pair}.b`))}[1]`;
+  return /\b(error|random|select|over)\b/i.test(`${a} ${b}`) ? named(a, b, write) : share([a, b], write);
 }
 
 export const unsigned = (digits: string) => `CAST(abs(${digits}) AS UHUGEINT)`;
