@@ -1,8 +1,8 @@
-import { refuse } from "../unsupported.ts";
+import { refuse, refuseValue } from "../unsupported.ts";
 import { cast } from "../values/cast.ts";
 import { commonType, unify } from "../values/coercion.ts";
 import { sortKey } from "../values/ordering.ts";
-import { arrayOf, isAtomic, isFloating, type SparkType, T } from "../values/types.ts";
+import { arrayOf, containsType, innerTypes, isFloating, type SparkType, T } from "../values/types.ts";
 import {
   cases,
   filterList,
@@ -13,10 +13,23 @@ import {
   sqlList,
   type Value,
 } from "../values/value.ts";
-import { argumentAs, type CallSite, constantOf, fn, type Rules, taking, unlessNull } from "./define.ts";
+import { distinct, except, zipped } from "./array-sets.ts";
+import { structOf } from "./collections.ts";
+import {
+  argumentAs,
+  type CallSite,
+  constantOf,
+  fn,
+  refuseArguments,
+  type Rules,
+  taking,
+  unlessNull,
+} from "./define.ts";
 import { joinTexts } from "./joining.ts";
 
 type List = Value & { element: SparkType };
+
+const nullAsArray = (value: Value) => (value.type.kind === "void" ? cast(value, arrayOf(T.void)) : value);
 
 /** A rule whose first argument is an array. */
 const onArray = (
@@ -24,28 +37,49 @@ const onArray = (
   most: number,
   rule: (site: CallSite, list: List, ...rest: Value[]) => Value | undefined,
 ) =>
-  taking(least, most, (site, list, ...rest) =>
-    list.type.kind === "array" ? rule(site, { ...list, element: list.type.element }, ...rest) : undefined,
-  );
+  taking(least, most, (site, given, ...rest) => {
+    const list = nullAsArray(given);
+    return list.type.kind === "array"
+      ? rule(site, { ...list, element: list.type.element }, ...rest)
+      : undefined;
+  });
 
 /** Element types for which DuckDB and Spark agree on equality. */
-const isSearchable = (type: SparkType) => isAtomic(type) || type.kind === "void";
+const isSearchable = (type: SparkType) =>
+  !containsType(type, ({ kind }) => kind === "map" || kind === "foreign" || kind === "interval");
+
+/** In a set, Spark tells -0.0 from 0.0 and DuckDB does not. */
+function asSet(sql: string, element: SparkType): string {
+  if (!isFloating(element)) return sql;
+  return share([sql], (list) =>
+    cases(
+      [
+        `len(${filterList(list, (x) => `${x} = 0 AND signbit(${x})`)}) > 0`,
+        refuseValue("-0.0 in an array that is used as a set", `CAST(${list} AS VARCHAR)`),
+      ],
+      list,
+    ),
+  );
+}
 
 /** A rule for an array and a value, which are cast to a common element type. */
-const withElement = (result: SparkType | "array", write: (list: string, item: string) => string) =>
+const withElement = (
+  result: SparkType | "array",
+  write: (list: string, item: string) => string,
+  compares = true,
+) =>
   onArray(2, 2, (site, list, item) => {
     const element = commonType([list.element, item.type], site.name, false);
     const type = result === "array" ? arrayOf(element) : result;
     const sql = share([cast(list, arrayOf(element)).sql, cast(item, element).sql], write);
-    return isSearchable(element) ? { sql: sqlCast(sql, type), type } : undefined;
+    return !compares || isSearchable(element) ? { sql: sqlCast(sql, type), type } : undefined;
   });
 
 const withArray = (result: SparkType | "array", write: (a: string, b: string) => string) =>
   onArray(2, 2, (site, list, other) => {
     const { type, values } = unify([list, other], site.name, false);
     if (type.kind !== "array" || !isSearchable(type.element)) return undefined;
-    if (result === "array" && isFloating(type.element)) return undefined;
-    const [a = "", b = ""] = values.map(({ sql }) => sql);
+    const [a = "", b = ""] = values.map(({ sql }) => asSet(sql, type.element));
     return {
       sql: share([a, b], (x, y) => unlessNull([x, y], write(x, y))),
       type: result === "array" ? type : result,
@@ -53,15 +87,10 @@ const withArray = (result: SparkType | "array", write: (a: string, b: string) =>
   });
 
 const hasNull = (list: string) => `list_count(${list}) < len(${list})`;
-const holds = (list: string, item: string) => `list_position(${list}, ${item}) IS NOT NULL`;
-const distinct = (sql: string) =>
-  share([sql], (list) =>
-    filterList(list, (item, position) => `list_position(${list}, ${item}) = ${position}`),
-  );
 
 function sorted({ sql, element }: List, order: string): Value {
   const type = arrayOf(element);
-  if (isSearchable(element)) return { sql: `list_sort(${sql}, ${order})`, type };
+  if (innerTypes(element).length === 0) return { sql: `list_sort(${sql}, ${order})`, type };
   const keyed = mapList(sql, (item) =>
     cases([`${item} IS NOT NULL`, `{key: ${sortKey({ sql: item, type: element })}, item: ${item}}`]),
   );
@@ -72,6 +101,33 @@ const reverseText = fn("string -> string", (text) =>
   // Reverse by code point, as Spark does. DuckDB's `reverse` keeps a combining accent with its letter.
   joinTexts(`regexp_extract_all(${text}, '(?s).')[:-:-1]`, "''"),
 );
+
+/** `arrays_zip`. A field is named after the column that its array is, or else by its position. */
+export function zipArrays(members: { name?: string; value: Value }[]): Value {
+  const lists = members.map(({ value }) => nullAsArray(value));
+  const rowOf = (row: string) =>
+    structOf(
+      lists.map(({ type }, index) => ({
+        name: members[index]?.name ?? String(index),
+        value: {
+          sql: zipped(row, index),
+          type: type.kind === "array" ? type.element : refuseArguments(lists, { name: "arrays_zip" }),
+        },
+      })),
+    );
+  const rows = share(
+    lists.map(({ sql }) => sql),
+    (...all) => unlessNull(all, `list_zip(${all.join(", ")})`),
+  );
+  const type = arrayOf(rowOf("row").type);
+  return {
+    sql: sqlCast(
+      mapList(rows, (row) => rowOf(row).sql),
+      type,
+    ),
+    type,
+  };
+}
 
 export const ARRAYS: Rules = {
   array: taking(0, Infinity, (site, ...items) => {
@@ -94,18 +150,26 @@ export const ARRAYS: Rules = {
       filterList(list, (each) => `${each} IS DISTINCT FROM ${item}`),
     ),
   ),
-  array_append: withElement("array", (list, item) => unlessNull([list], `list_append(${list}, ${item})`)),
-  array_prepend: withElement("array", (list, item) => unlessNull([list], `list_prepend(${item}, ${list})`)),
+  array_append: withElement(
+    "array",
+    (list, item) => unlessNull([list], `list_append(${list}, ${item})`),
+    false,
+  ),
+  array_prepend: withElement(
+    "array",
+    (list, item) => unlessNull([list], `list_prepend(${item}, ${list})`),
+    false,
+  ),
   array_compact: onArray(1, 1, (_, { sql, type }) => ({
     sql: filterList(sql, (item) => `${item} IS NOT NULL`),
     type,
   })),
   array_distinct: onArray(1, 1, (_, { sql, type, element }) =>
-    isSearchable(element) && !isFloating(element) ? { sql: distinct(sql), type } : undefined,
+    isSearchable(element) ? { sql: distinct(asSet(sql, element)), type } : undefined,
   ),
   array_union: withArray("array", (a, b) => distinct(`list_concat(${a}, ${b})`)),
-  array_intersect: withArray("array", (a, b) => distinct(filterList(a, (item) => holds(b, item)))),
-  array_except: withArray("array", (a, b) => distinct(filterList(a, (item) => `NOT (${holds(b, item)})`))),
+  array_intersect: withArray("array", (a, b) => except(a, except(a, b))),
+  array_except: withArray("array", except),
   arrays_overlap: withArray(T.boolean, (a, b) =>
     cases(
       [`list_has_any(${a}, ${b})`, "true"],
@@ -163,14 +227,23 @@ export const ARRAYS: Rules = {
     return { sql, type: list.type };
   }),
   array_insert: onArray(3, 3, (site, list, position, item) => {
-    const at = Number(constantOf(position, T.int, site));
-    const insert = withElement("array", (all, added) => {
-      const padding = mapList(`range(${Math.abs(at) - 1} - len(${all}))`, () => "NULL");
-      const cut = at > 0 ? at - 1 : `greatest(len(${all}) + ${at + 1}, 0)`;
-      const middle = at > 0 ? `${padding}, [${added}]` : `[${added}], ${padding}`;
-      return unlessNull([all], `list_concat(${all}[1:${cut}], ${middle}, ${all}[${cut} + 1:])`);
-    });
-    return at ? insert([list, item], site) : undefined;
+    const insert = (all: string, added: string, at: string) => {
+      const padding = mapList(`range(abs(${at}) - 1 - len(${all}))`, () => "NULL");
+      const middle = `if(${at} > 0, list_append(${padding}, ${added}), list_prepend(${added}, ${padding}))`;
+      const cut = `if(${at} > 0, ${at} - 1, greatest(len(${all}) + ${at} + 1, 0))`;
+      const inserted = `list_concat(${all}[1:${cut}], ${middle}, ${all}[${cut} + 1:])`;
+      return unlessNull(
+        [all, at],
+        cases([`${at} = 0`, "error('array_insert counts from 1, not 0')"], inserted),
+      );
+    };
+    const type = arrayOf(commonType([list.element, item.type], site.name, false));
+    const operands = [
+      cast(list, type).sql,
+      cast(item, type.element).sql,
+      argumentAs(position, T.int, site).sql,
+    ] as const;
+    return { sql: sqlCast(share(operands, insert), type), type };
   }),
   flatten: onArray(1, 1, (_, { sql, element }) =>
     element.kind === "array"

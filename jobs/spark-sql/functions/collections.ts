@@ -2,8 +2,9 @@
 
 import { quoteName } from "../../sql/quote.ts";
 import { refuse } from "../unsupported.ts";
-import { implicitCast, unify } from "../values/coercion.ts";
-import { arrayOf, innerTypes, isAtomic, isIntegral, sparkName, type SparkType, T } from "../values/types.ts";
+import { cast } from "../values/cast.ts";
+import { implicitCast, unify, widerType } from "../values/coercion.ts";
+import { arrayOf, innerTypes, isIntegral, sparkName, type SparkType, T } from "../values/types.ts";
 import { fieldAt } from "../values/value-to-text.ts";
 import { cases, literalOf, mapList, share, sqlCast, sqlList, type Value } from "../values/value.ts";
 import { argumentAs, type CallSite, constantOf, type Rules, taking, unlessNull } from "./define.ts";
@@ -32,15 +33,22 @@ export function structOf(members: { name: string; value: Value }[]): Value {
   };
 }
 
-function valueAt({ sql, type }: Value, key: Value): Value | undefined {
-  if (type.kind !== "map" || !isAtomic(type.key)) return undefined;
-  // Given a key of a wider type, Spark would cast the map's keys instead, which is not supported here.
-  const isCastable =
-    key.type.kind === type.key.kind ||
-    key.type.kind === "void" ||
-    (key.type.kind === "int" && type.key.kind === "bigint");
-  const found = isCastable ? implicitCast(key, type.key) : undefined;
-  return found && { sql: `${sql}[${found.sql}]`, type: type.value };
+/** A map and a key to look up in it, cast to one type of key. */
+function withKey(map: Value, key: Value, write: (map: string, key: string) => string): string | undefined {
+  if (map.type.kind !== "map") return undefined;
+  const type = widerType(map.type.key, key.type, false);
+  return type && write(cast(map, { ...map.type, key: type }).sql, cast(key, type).sql);
+}
+
+function valueAt(map: Value, key: Value): Value | undefined {
+  const sql = withKey(map, key, (all, wanted) => `${all}[${wanted}]`);
+  return sql && map.type.kind === "map" ? { sql, type: map.type.value } : undefined;
+}
+
+/** `map[key]`, unlike `element_at`, casts the key to the map's type of key. */
+function subscript(map: Value, key: Value): Value | undefined {
+  const wanted = map.type.kind === "map" ? implicitCast(key, map.type.key) : undefined;
+  return wanted && valueAt(map, wanted);
 }
 
 function itemAt(
@@ -74,7 +82,7 @@ export const COLLECTIONS: Rules = {
   "[]": taking(2, 2, (site, of, index) =>
     of.type.kind === "struct" && index.literal
       ? fieldOf(of, index.literal)
-      : (valueAt(of, index) ?? itemAt(of, index, site, fromZero)),
+      : (subscript(of, index) ?? itemAt(of, index, site, fromZero)),
   ),
   get: taking(2, 2, (site, of, index) => itemAt(of, index, site, fromZero)),
   "element_at try_element_at": taking(
@@ -93,7 +101,7 @@ export const COLLECTIONS: Rules = {
       ? undefined
       : structOf(alternate(args, 1).map((value, index) => ({ name: names[index] ?? "", value })));
   }),
-  map: taking(2, Infinity, (site, ...args) => {
+  map: taking(0, Infinity, (site, ...args) => {
     const [keys, values] = [unify(alternate(args, 0), site.name), unify(alternate(args, 1), site.name)];
     const type: SparkType = { kind: "map", key: keys.type, value: values.type };
     return args.length % 2
@@ -111,9 +119,10 @@ export const COLLECTIONS: Rules = {
   map_from_entries: taking(1, 1, (_, { sql, type }) => {
     const [key, value, extra] =
       type.kind === "array" && type.element.kind === "struct" ? innerTypes(type.element) : [];
-    return key && value && !extra
-      ? { sql: `map_from_entries(${sql})`, type: { kind: "map", key, value } }
-      : undefined;
+    const map = share([sql], (all) =>
+      cases([`list_count(${all}) = len(${all})`, `map_from_entries(${all})`]),
+    );
+    return key && value && !extra ? { sql: map, type: { kind: "map", key, value } } : undefined;
   }),
   // Through the entries, so that a repeated key fails as it does in Spark.
   map_concat: taking(1, Infinity, (site, ...maps) => {
@@ -124,11 +133,10 @@ export const COLLECTIONS: Rules = {
     );
     return type.kind === "map" ? { sql, type } : undefined;
   }),
-  map_contains_key: taking(2, 2, (_, map, key) =>
-    valueAt(map, key)
-      ? { sql: `list_contains(map_keys(${map.sql}), ${key.sql})`, type: T.boolean }
-      : undefined,
-  ),
+  map_contains_key: taking(2, 2, (_, map, key) => {
+    const sql = withKey(map, key, (all, wanted) => `list_contains(map_keys(${all}), ${wanted})`);
+    return sql ? { sql, type: T.boolean } : undefined;
+  }),
   map_keys: onMap((sql, key) => ({ sql: `map_keys(${sql})`, type: arrayOf(key) })),
   map_values: onMap((sql, _, value) => ({ sql: `map_values(${sql})`, type: arrayOf(value) })),
   map_entries: onMap((sql, key, value) => ({

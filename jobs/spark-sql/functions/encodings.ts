@@ -9,12 +9,7 @@ import { fn, refuseArguments, type Rules, taking } from "./define.ts";
 const hexOfNumber = fn("bigint -> string", (n) => `hex(${n})`);
 const hexOfBytes = fn("binary -> string", (bytes) => `hex(${bytes})`);
 
-const inUtf8 = (charset: string, sql: string) =>
-  /^utf-?8$/i.test(charset) ? sql : refuse(`the character set ${charset}`);
-
-export const decodeBytes = fn("binary, string! -> string", (bytes, charset) =>
-  inUtf8(charset, `decode(${bytes})`),
-);
+export { decodeBytes } from "./binary.ts";
 
 const DIGITS = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ";
 const MOST_UNSIGNED = 2n ** 64n - 1n;
@@ -90,7 +85,6 @@ export const ENCODINGS: Rules = {
     (bytes) => `rtrim(regexp_replace(base64(${bytes}), '(.{76})', '\\1\r\n', 'g'), '\r\n')`,
   ),
   unbase64: fn("string -> binary", fromBase64),
-  encode: fn("string, string! -> binary", (text, charset) => inUtf8(charset, `encode(${text})`)),
   url_encode: fn(
     "string -> string",
     (text) => `replace(replace(replace(url_encode(${text}), '%20', '+'), '~', '%7E'), '%2A', '*')`,

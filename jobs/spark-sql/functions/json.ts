@@ -1,73 +1,132 @@
+// Looking into JSON text: get_json_object, json_tuple and their kin.
+
 import { refuse, refuseValue } from "../unsupported.ts";
 import { cast } from "../values/cast.ts";
-import { formatTime } from "../values/date-pattern.ts";
 import { matches } from "../values/text-to-value.ts";
-import { isDatetime, isFloating, isNumeric, sparkName, T } from "../values/types.ts";
-import { fieldAt } from "../values/value-to-text.ts";
-import { cases, mapList, share, sqlText, type Value } from "../values/value.ts";
-import { fn, type Rules, taking } from "./define.ts";
+import { T } from "../values/types.ts";
+import { bind, cases, filterList, mapList, share, sqlText } from "../values/value.ts";
+import { fn, type Rules } from "./define.ts";
 import { joinTexts } from "./joining.ts";
 
-const JSON_PATH = /^\$(?:\.\w+|\[\d+\])*$/;
+export const JSON_STRING = String.raw`"(?:[^"\\]|\\.)*"`;
+/** The start of an object or array. Spark reads nothing from other text. */
+export const JSON_START = String.raw`^\s*(\{\s*["''}]|\[)`;
 
-/** `get_json_object`. Fails the query on JSON that DuckDB and Spark would parse or print differently. */
-export function jsonValue(text: string, path: string): string {
-  if (!JSON_PATH.test(path)) refuse(`the JSON path ${path}`);
-  const found = `json_extract_string(${text}, '${path}')`;
-  const type = `json_type(${text}, '${path}')`;
-  const isPlainFraction = matches(found, String.raw`-?([1-9]\d{0,6}\.\d+|0\.0{0,2}[1-9]\d*|0\.0)`);
-  const hasOddNumber = String.raw`regexp_matches(${found}, '\d[eE]|\d{8}\.|0\.000|\\u')`;
-  const isReprinted = `${type} = 'DOUBLE' AND NOT ${isPlainFraction} OR ${type} IN ('OBJECT', 'ARRAY') AND ${hasOddNumber}`;
+/** Whether JSON text matches a pattern outside its strings. The first test only saves time. */
+export const hasOutsideStrings = (json: string, pattern: string) =>
+  cases(
+    [
+      `regexp_matches(${json}, '${pattern}')`,
+      `regexp_matches(regexp_replace(${json}, '${JSON_STRING}', '""', 'g'), '${pattern}')`,
+    ],
+    "false",
+  );
+
+export const refuseMalformed = (text: string) => refuseValue("reading malformed JSON", text);
+
+/** `read` for well-formed JSON and NULL for other text. Fails the query on text that only one engine reads. */
+function ifJson(text: string, read: string): string {
   // Spark accepts single quotes, control characters and trailing text. DuckDB accepts NaN and a trailing comma.
-  const onlySparkReads = String.raw`regexp_matches(${text}, '(?s)^\s*[{\[].*(''|[\x00-\x1f]|[}\]]\s*[^\s])')`;
-  const onlyDuckDbReads = String.raw`regexp_matches(${text}, '(?i),\s*[}\]]|[:,\[]\s*-?(nan|inf(inity)?)\s*[,}\]]')`;
-  const malformed = refuseValue("reading malformed JSON", text);
+  const isLenient = String.raw`regexp_matches(${text}, '''|[\x00-\x1f]|\\u[dD]|[}\]]\s*[^\s]')`;
+  const onlySparkReads = `regexp_matches(${text}, '${JSON_START}') AND ${isLenient}`;
   return cases(
-    [`NOT json_valid(${text})`, cases([onlySparkReads, malformed])],
-    [onlyDuckDbReads, malformed],
-    [isReprinted, refuseValue("reading a very large or small number from JSON", found)],
-    // A JSON null is SQL NULL under a key (`$.a`), but the text 'null' under an index (`$[0]`).
-    /\w$/.test(path) ? found : `if(${type} = 'NULL', 'null', ${found})`,
+    [`NOT json_valid(${text})`, cases([onlySparkReads, refuseMalformed(text)])],
+    [hasOutsideStrings(text, String.raw`(?i),\s*[}\]]|[:,\[]\s*-?(nan|inf)`), refuseMalformed(text)],
+    read,
   );
 }
 
-/** JSON for a value, and NULL for NULL: a struct leaves such a field out, and a collection writes `null`. */
-function jsonOf(value: Value): string {
-  const { sql, type } = value;
-  const orNull = (item: Value) => `coalesce(${jsonOf(item)}, 'null')`;
-  const enclosed = (open: string, list: string, close: string) =>
-    `('${open}' || ${joinTexts(list, "','")} || '${close}')`;
-  if (type.kind === "string") return `CAST(to_json(${sql}) AS VARCHAR)`;
-  if (type.kind === "array") {
-    const items = mapList(sql, (item) => orNull({ sql: item, type: type.element }));
-    return enclosed("[", items, "]");
-  }
-  if (type.kind === "map" && type.key.kind === "string") {
-    const entry = (e: string) =>
-      `${jsonOf({ sql: `${e}.key`, type: T.string })} || ':' || ${orNull({ sql: `${e}.value`, type: type.value })}`;
-    return enclosed("{", mapList(`map_entries(${sql})`, entry), "}");
-  }
-  if (type.kind === "struct") {
-    return share([sql], (struct) => {
-      const members = type.fields.map((field, index) => {
-        return `${sqlText(`${JSON.stringify(field.name)}:`)} || ${jsonOf({ sql: fieldAt(struct, index), type: field.type })}`;
-      });
-      return cases([`${struct} IS NOT NULL`, enclosed("{", `[${members.join(", ")}]`, "}")]);
-    });
-  }
-  if (isDatetime(type)) {
-    const pattern = type.kind === "date" ? '"yyyy-MM-dd"' : `"yyyy-MM-dd'T'HH:mm:ss.SSSXXX"`;
-    return share([cast(value, T.timestamp).sql], (time) => formatTime(time, pattern));
-  }
-  if (!isNumeric(type) && type.kind !== "boolean" && type.kind !== "void")
-    refuse(`to_json of ${sparkName(type)}`);
-  const text = cast(value, T.string).sql;
-  return isFloating(type) ? String.raw`regexp_replace(${text}, '^-?[NI].*', '"\0"')` : text;
+/** An object or array, unless it holds a number that Java prints in another way. */
+const structureText = (json: string) =>
+  cases(
+    [
+      hasOutsideStrings(json, String.raw`\d[eE]|\d{8}\.|\b0\.000|NaN|Inf`),
+      refuseValue("the text of nested JSON with a very large or small fraction", json),
+    ],
+    `CAST(${json} AS VARCHAR)`,
+  );
+
+/** Where Spark writes JSON as bytes, it escapes each character beyond U+FFFF. */
+function withEscapes(text: string): string {
+  const astral = String.raw`\x{10000}-\x{10ffff}`;
+  const escaped = (piece: string) =>
+    String.raw`if(unicode(${piece}) > 65535, printf('\u%X\u%X', 55232 + (unicode(${piece}) >> 10), 56320 + unicode(${piece}) % 1024), ${piece})`;
+  const pieces = mapList(`regexp_extract_all(${text}, '[^${astral}]+|.')`, escaped);
+  return cases([`regexp_matches(${text}, '[${astral}]')`, `array_to_string(${pieces}, '')`], text);
 }
+
+export const unquoted = (json: string) => `json_extract_string(${json}, '$')`;
+
+/** JSON has no NaN or Infinity, so Spark writes them as strings. */
+export const quoteNonNumber = (text: string) => String.raw`regexp_replace(${text}, '^-?[NI].*', '"\0"')`;
+
+/** A JSON value as a string: a string's content, or the text that Spark prints for anything else. */
+export function jsonText(json: string): string {
+  const fraction = cast({ sql: `CAST(CAST(${json} AS VARCHAR) AS DOUBLE)`, type: T.double }, T.string).sql;
+  return cases(
+    [`starts_with(${json}, '"')`, unquoted(json)],
+    [matches(json, String.raw`-?\d+|true|false|null`), `CAST(${json} AS VARCHAR)`],
+    [`regexp_matches(${json}, '^[{[]')`, bind(structureText(json), withEscapes)],
+    quoteNonNumber(fraction),
+  );
+}
+
+/** The members of an object as a map, in which a JSON null is NULL. It keeps repeated keys. */
+export const membersOf = (json: string) => `CAST(CAST(${json} AS JSON) AS MAP(VARCHAR, JSON))`;
+
+/** One column of `json_tuple`. Of a repeated key, the last value that is not null counts. */
+export function jsonField(text: string, key: string): string {
+  const found = filterList(
+    `map_entries(${membersOf(text)})`,
+    (member) => `${member}.key = ${key} AND ${member}.value IS NOT NULL`,
+  );
+  return ifJson(
+    text,
+    cases([String.raw`regexp_matches(${text}, '^\s*\{')`, bind(`${found}[-1].value`, jsonText)]),
+  );
+}
+
+const PATH_STEP = /\.([^.[]+)|\['([^'?]+)'\]|\[(\d+|\*)\]/g;
+
+/** `get_json_object`. */
+export function jsonValue(text: string, path: string): string {
+  if (!path.startsWith("$")) return "NULL";
+  const steps = [...path.matchAll(PATH_STEP)].map(([step, dotted, quoted]) => {
+    const key = dotted ?? quoted;
+    return key === undefined ? step : `."${key}"`;
+  });
+  const wildcards = steps.filter((step) => step === "[*]").length;
+  if (
+    path.replace(PATH_STEP, "") !== "$" ||
+    /["\\]|[.']\*|[.']\s/.test(path) ||
+    wildcards > 1 ||
+    /\]\[\*/.test(path)
+  )
+    refuse(`the JSON path ${path}`);
+  const found = `json_extract(${text}, ${sqlText(`$${steps.join("")}`)})`;
+  // A JSON null is nothing under a key (`$.a`), but the text 'null' under an index (`$[0]`).
+  const isKept = (json: string) =>
+    steps.at(-1)?.startsWith(".") ? `CAST(${json} AS VARCHAR) <> 'null'` : "true";
+  if (wildcards === 0)
+    return ifJson(
+      text,
+      bind(found, (json) => cases([isKept(json), jsonText(json)])),
+    );
+  // A single match has no brackets around it.
+  const all = share([filterList(found, isKept)], (items) =>
+    cases(
+      [`len(${items}) = 1`, `CAST(${items}[1] AS VARCHAR)`],
+      [`len(${items}) > 1`, `'[' || ${joinTexts(items, "','")} || ']'`],
+    ),
+  );
+  return ifJson(text, bind(all, structureText));
+}
+
+const ofKind = (kind: string, name: string) => (text: string) =>
+  ifJson(text, cases([`json_type(${text}) = '${kind}'`, `${name}(${text})`]));
 
 export const JSON_FUNCTIONS: Rules = {
   get_json_object: fn("string, string! -> string", jsonValue),
-  to_json: taking(1, 1, (_, value) =>
-    /array|map|struct/.test(value.type.kind) ? { sql: jsonOf(value), type: T.string } : undefined,
-  ),
+  json_array_length: fn("string -> int", ofKind("ARRAY", "json_array_length")),
+  json_object_keys: fn("string -> string[]", ofKind("OBJECT", "json_keys")),
 };

@@ -1,7 +1,7 @@
-import { refuse, refuseValue } from "../unsupported.ts";
-import { matches } from "../values/text-to-value.ts";
+import { refuseValue } from "../unsupported.ts";
 import { T } from "../values/types.ts";
-import { cases, mapList } from "../values/value.ts";
+import { cases, literalOf, mapList } from "../values/value.ts";
+import { orBytes } from "./binary.ts";
 import { argumentAs, fn, type Rule, type Rules, taking, unlessNull } from "./define.ts";
 import { joinTexts } from "./joining.ts";
 
@@ -84,36 +84,50 @@ function substringIndex(text: string, delimiter: string, count: string): string 
   );
 }
 
-/** Makes rules refuse binary arguments, on which Spark would work by bytes. */
-const textOnly = (rules: Rules): Rules =>
-  Object.fromEntries(
-    Object.entries(rules).map(([names, rule]): [string, Rule] => [
-      names,
-      (args, site) =>
-        args.some(({ type }) => type.kind === "binary") ? refuse(`${site.name} of binary`) : rule(args, site),
-    ]),
-  );
+/** Bytes are padded with zeros unless a filler is given. */
+const padding =
+  (name: string): Rule =>
+  (args, site) => {
+    const needsZeros = args.length === 2 && args[0]?.type.kind === "binary";
+    return orBytes([0, 2], pad(name))(needsZeros ? [...args, literalOf("\\x00", T.binary)] : args, site);
+  };
 
-export const STRINGS: Rules = textOnly({
+const byteCount =
+  (factor: number): Rule =>
+  (args, site) =>
+    args[0]?.type.kind === "binary"
+      ? fn("binary -> int", (bytes) => `${factor} * octet_length(${bytes})`)(args, site)
+      : fn("string -> int", (text) => `${factor} * strlen(${text})`)(args, site);
+
+export const STRINGS: Rules = {
   "upper ucase": fn("string -> string", upper),
   "lower lcase": toLower,
   initcap: fn("string -> string", initcap),
-  "length len char_length character_length": fn("string -> int", (text) => `length(${text})`),
-  octet_length: fn("string -> int", (text) => `strlen(${text})`),
-  bit_length: fn("string -> int", (text) => `8 * strlen(${text})`),
-  "substring substr": fn("string, int, int? -> string", substring),
-  left: fn("string, int -> string", (text, length) => substring(text, "1", length)),
+  "length len char_length character_length": orBytes(
+    [0],
+    fn("string -> int", (text) => `length(${text})`),
+  ),
+  octet_length: byteCount(1),
+  bit_length: byteCount(8),
+  "substring substr": orBytes([0], fn("string, int, int? -> string", substring)),
+  left: orBytes(
+    [0],
+    fn("string, int -> string", (text, length) => substring(text, "1", length)),
+  ),
   right: fn("string, int -> string", (text, length) => `right(${text}, if(${length} < 0, 0, ${length}))`),
-  overlay: fn("string, string, int, int? -> string", (text, insert, start, length = "-1") => {
-    const rest = `(${start} + if(${length} < 0, length(${insert}), ${length}))`;
-    return `${substring(text, "1", `(${start} - 1)`)} || ${insert} || ${substring(text, rest)}`;
-  }),
+  overlay: orBytes(
+    [0, 1],
+    fn("string, string, int, int? -> string", (text, insert, start, length = "-1") => {
+      const rest = `(${start} + if(${length} < 0, length(${insert}), ${length}))`;
+      return `${substring(text, "1", `(${start} - 1)`)} || ${insert} || ${substring(text, rest)}`;
+    }),
+  ),
   trim: trim("trim"),
   ltrim: trim("ltrim"),
   rtrim: trim("rtrim"),
   btrim: fn("string, string? -> string", (text, characters = "' '") => `trim(${text}, ${characters})`),
-  lpad: pad("lpad"),
-  rpad: pad("rpad"),
+  lpad: padding("lpad"),
+  rpad: padding("rpad"),
   repeat: fn("string, int -> string", (text, count) => `repeat(${text}, ${count})`),
   space: fn("int -> string", (count) => `repeat(' ', ${count})`),
   replace: fn(
@@ -123,9 +137,18 @@ export const STRINGS: Rules = textOnly({
   translate: fn("string, string, string -> string", (text, from, to) => `translate(${text}, ${from}, ${to})`),
   instr: fn("string, string -> int", (text, needle) => `instr(${text}, ${needle})`),
   "locate position": fn("string, string, int? -> int", locate),
-  contains: fn("string, string -> boolean", (text, part) => `contains(${text}, ${part})`),
-  startswith: fn("string, string -> boolean", (text, part) => `starts_with(${text}, ${part})`),
-  endswith: fn("string, string -> boolean", (text, part) => `ends_with(${text}, ${part})`),
+  contains: orBytes(
+    [0, 1],
+    fn("string, string -> boolean", (text, part) => `contains(${text}, ${part})`),
+  ),
+  startswith: orBytes(
+    [0, 1],
+    fn("string, string -> boolean", (text, part) => `starts_with(${text}, ${part})`),
+  ),
+  endswith: orBytes(
+    [0, 1],
+    fn("string, string -> boolean", (text, part) => `ends_with(${text}, ${part})`),
+  ),
   substring_index: fn("string, string, int -> string", substringIndex),
   split_part: fn("string, string, int -> string", (text, delimiter, part) => {
     const parts = cases([`${delimiter} = ''`, `[${text}]`], `string_split(${text}, ${delimiter})`);
@@ -139,21 +162,12 @@ export const STRINGS: Rules = textOnly({
     unlessNull([item, list], `coalesce(list_position(string_split(${list}, ','), ${item}), 0)`),
   ),
   elt: taking(2, Infinity, (site, index, ...texts) => {
-    const branches = texts.map((text, at) => `WHEN ${at + 1} THEN ${argumentAs(text, T.string, site).sql}`);
-    return { sql: `(CASE ${argumentAs(index, T.int, site).sql} ${branches.join(" ")} END)`, type: T.string };
+    const type = texts.every((text) => text.type.kind === "binary") ? T.binary : T.string;
+    const branches = texts.map((text, at) => `WHEN ${at + 1} THEN ${argumentAs(text, type, site).sql}`);
+    return { sql: `(CASE ${argumentAs(index, T.int, site).sql} ${branches.join(" ")} END)`, type };
   }),
   ascii: fn("string -> int", (text) => cases([`${text} = ''`, "0"], `unicode(${text})`)),
   "chr char": fn("bigint -> string", (code) =>
     cases([`${code} < 0`, "''"], `chr(CAST(${code} & 255 AS INTEGER))`),
   ),
-  levenshtein: fn("string, string -> int", (a, b) =>
-    // DuckDB's `levenshtein` counts bytes, not characters, so allow only ASCII.
-    cases(
-      [
-        `NOT ${matches(`${a} || ${b}`, "[[:ascii:]]*")}`,
-        refuseValue("levenshtein of text beyond ASCII", `${a} || ', ' || ${b}`),
-      ],
-      `levenshtein(${a}, ${b})`,
-    ),
-  ),
-});
+};

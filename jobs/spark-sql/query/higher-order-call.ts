@@ -25,11 +25,7 @@ export function translateHigherOrder({ name, args }: Call, scope: Scope): Value 
       },
     ];
   });
-  const [list, ...others] = values;
   const variable = `item$${scope.preferred?.length ?? 0}`;
   const rule = HIGHER_ORDER.get(name) ?? refuse(`${name} with a lambda`);
-  const result =
-    list?.type.kind === "array" &&
-    rule({ list: list.sql, element: list.type.element, others, lambdas, variable });
-  return result || refuseArguments(values, { name });
+  return rule({ values, lambdas, variable }) ?? refuseArguments(values, { name });
 }

@@ -24,6 +24,7 @@ const CLASSES: Record<string, string> = {
   "\\W": "\\W",
   "\\S": "[:^space:]",
   "\\h": String.raw` \t\xA0\x{1680}\x{180e}\x{2000}-\x{200a}\x{202f}\x{205f}\x{3000}`,
+  "\\v": String.raw`\x0b\f${LINE_ENDS}`,
   "\\p{Blank}": " \\t",
   "\\p{ASCII}": "[:ascii:]",
   "\\P{ASCII}": "[:^ascii:]",
@@ -36,9 +37,9 @@ const CLASSES: Record<string, string> = {
 };
 const CONTROLS: Record<string, string> = { t: "\t", n: "\n", r: "\r", f: "\f", a: "\x07", e: "\x1b" };
 
-const ESCAPE = String.raw`\\(?:[pP]\{\w+\}|u[\da-fA-F]{4}|x[\da-fA-F]{2}|x\{[\da-fA-F]+\}|.)`;
+const ESCAPE = String.raw`\\(?:[pP](?:\{\w+\}|\w)|0(?:[0-3][0-7]{2}|[0-7]{1,2})|u[\da-fA-F]{4}|x[\da-fA-F]{2}|x\{[\da-fA-F]+\}|.)`;
 const PIECE = new RegExp(
-  String.raw`\\Q.*?(?:\\E|$)|${ESCAPE}|\[\^?\]?(?:\\.|[^\]\\])*\]|\((?:\?(?::|<[a-zA-Z]\w*>)?)?|(?:[*+?]|\{\d+(?:,\d*)?\})[?+]?|.`,
+  String.raw`\\Q.*?(?:\\E|$)|${ESCAPE}|\[\^?\]?(?:\\.|[^\]\\])*\]|\((?:\?(?:[is]*(?:-[is]+)?[:)]|<[a-zA-Z]\w*>)?)?|(?:[*+?]|\{\d+(?:,\d*)?\})[?+]?|.`,
   "gsu",
 );
 const CLASS_PIECE = new RegExp(`${ESCAPE}|.`, "gsu");
@@ -50,12 +51,15 @@ export const escapeCharacter = (character: string) =>
 function characterOf(piece: string): string | undefined {
   if (!piece.startsWith("\\")) return piece;
   const hex = /^\\[ux]\{?([\da-fA-F]+)\}?$/.exec(piece)?.[1];
+  if (/^\\0./.test(piece)) return String.fromCharCode(parseInt(piece.slice(1), 8));
   if (hex) return /^d[89a-f]..$/i.test(hex) ? undefined : String.fromCodePoint(parseInt(hex, 16));
   return CONTROLS[piece.slice(1)] ?? (/^\\[^a-zA-Z\d]$/su.test(piece) ? piece.slice(1) : undefined);
 }
 
+const UNICODE_CLASS =
+  /^\\[pP](?:[LMNPSZ]|\{(?:Is)?(?:L[ultmo]?|M[nce]?|N[dlo]?|P[cdseifo]?|S[mcko]?|Z[slp]?|C[cf])\}|\{Is(?:Latin|Greek|Cyrillic|Han|Hiragana|Katakana|Hangul|Thai|Arabic)\})$/;
 const classOf = (piece: string) =>
-  CLASSES[piece] ?? (/^\\[pP]\{(?:[LMNPSZ][a-z]?|Cc|Cf)\}$/.test(piece) ? piece : undefined);
+  CLASSES[piece] ?? (UNICODE_CLASS.test(piece) ? piece.replace("{Is", "{") : undefined);
 
 /** Java ignores the case of ASCII letters only, and RE2 of all, so the other case is written out. */
 function otherCases(first: string, last: string): string {
@@ -89,14 +93,13 @@ function characterClass(piece: string, ignoresCase: boolean, unknown: (piece: st
 
 export function javaRegex(pattern: string): Regex {
   const unknown = (piece: string) => refuse(`"${piece}" in the regular expression ${pattern}`);
-  const [prefix = "", flags = ""] = /^\(\?([is]+)\)/.exec(pattern) ?? [];
-  const ignoresCase = flags.includes("i");
-  const pieces = pattern.slice(prefix.length).match(PIECE) ?? [];
+  const pieces = pattern.match(PIECE) ?? [];
+  let flags = "";
   const unsafe = new Set<string>();
-  let [source, plainText, isPlain, groups] = ["", "", !ignoresCase, 0];
+  let [source, plainText, isPlain, groups] = ["", "", true, 0];
   // The pattern's structure as a JavaScript regex, with "x" for each character, to test for empty matches.
   let shape = "";
-  const openGroups: number[] = [];
+  const openGroups: { start: number; flags: string }[] = [];
   let lastGroup = 0;
   const matchesNothing = (structure: string) => {
     try {
@@ -107,6 +110,11 @@ export function javaRegex(pattern: string): Regex {
   };
 
   for (const piece of pieces) {
+    const ignoresCase = flags.includes("i");
+    const [, on = "", off = "", end] = /^\(\?([is]*)-?([is]*)([:)])$/.exec(piece) ?? [];
+    // Flags hold until the end of their group.
+    if (piece.startsWith("(") && end !== ")") openGroups.push({ start: shape.length, flags });
+    flags = [...flags, ...on].filter((flag) => !off.includes(flag)).join("");
     const quoted = piece.startsWith("\\Q") ? piece.slice(2).replace(/\\E$/, "") : undefined;
     const text = quoted ?? (/^[[(){|.^$*+?]/.test(piece) ? undefined : characterOf(piece));
     isPlain &&= text !== undefined;
@@ -116,18 +124,25 @@ export function javaRegex(pattern: string): Regex {
       source += [...text].map(written).join("");
       plainText += text;
       shape += "x".repeat(text.length);
-    } else if (/^(\^|\$|\\[AzbB])$/.test(piece)) {
+    } else if (end) {
+      source += end === ":" ? "(?:" : "";
+      shape += end === ":" ? "(?:" : "";
+    } else if (piece === "\\R") {
+      source += String.raw`(?:\r\n|[\x0b\f${LINE_ENDS}])`;
+      shape += "x";
+    } else if (/^(\^|\$|\\[AzZbB])$/.test(piece)) {
       // Java's $ also matches before a last line break, and its \b knows the letters of all scripts.
-      if (piece === "$") unsafe.add(`[${LINE_ENDS}]$`);
+      if (/[$Z]/.test(piece)) unsafe.add(`[${LINE_ENDS}]$`);
       if (/b/i.test(piece)) unsafe.add("[^[:ascii:]]");
-      source += piece;
+      source += piece.replace("Z", "z");
       shape += "(?:)";
-    } else if (/^(\(|\(\?:|\(\?<.+|\)|\||([*+?]|\{.+\})\??)$/.test(piece)) {
+    } else if (/^(\(|\(\?<.+|\)|\||([*+?]|\{.+\})\??)$/.test(piece)) {
       // The engines repeat a group that can match nothing a different number of times.
       if (/^[*+{]/.test(piece) && shape.endsWith(")") && matchesNothing(shape.slice(lastGroup)))
         unknown(`(…)${piece}`);
-      if (piece.startsWith("(")) openGroups.push(shape.length);
-      if (piece === ")") lastGroup = openGroups.pop() ?? 0;
+      // RE2 counts no further than 1000, and takes a count with a leading zero for text.
+      if (/^\{.*(\d{4}|\b0\d)/.test(piece)) unknown(piece);
+      if (piece === ")") ({ start: lastGroup, flags } = openGroups.pop() ?? { start: 0, flags });
       const isCapture = piece === "(" || piece.startsWith("(?<");
       groups += Number(isCapture);
       source += isCapture ? "(" : piece;
@@ -149,4 +164,35 @@ export function javaRegex(pattern: string): Regex {
   const unsafeText = [...unsafe].join("|") || undefined;
   const asPlainText = isPlain ? plainText : undefined;
   return { source, groups, plainText: asPlainText, canMatchNothing, hasAnchor, unsafeText };
+}
+
+/** Whether a pattern has a `|` outside all its groups. */
+export function hasAlternatives(pattern: string): boolean {
+  let depth = 0;
+  return (pattern.match(PIECE) ?? []).some((piece) => {
+    depth += piece === ")" ? -1 : Number(/^\([^)]*$/.test(piece));
+    return piece === "|" && depth === 0;
+  });
+}
+
+const ONE_CHARACTER = String.raw`\\[^Q]|\[(?:\\.|[^\]\\])+\]|[^()[\\|*+?{]`;
+const UNGROUPED = String.raw`(?:${ONE_CHARACTER}|[|*+?{])*`;
+const FLAGS = String.raw`(\(\?[is]+\))?`;
+export const LEADING_LOOK_AHEAD = new RegExp(
+  String.raw`^${FLAGS}\^\(\?([=!])((?:${UNGROUPED}\(${UNGROUPED}\))?${UNGROUPED})\)(.*)$`,
+  "su",
+);
+const LOOK_AROUND = new RegExp(
+  String.raw`^${FLAGS}(?:\(\?<=((?:${ONE_CHARACTER})+)\))?(.*?)(?:(?<!\\)\(\?=(${UNGROUPED})\))?$`,
+  "su",
+);
+
+/**
+ * RE2 cannot look around. To find the first match it need not: `(?<=id=)\d+(?=;)` finds what group 1 of
+ * `id=(\d+)(?:;)` does. Gives that pattern, or `undefined` if there is none.
+ */
+export function withoutLookAround(pattern: string): string | undefined {
+  const [, flags = "", behind = "", middle = "", ahead = ""] = LOOK_AROUND.exec(pattern) ?? [];
+  const isPossible = (behind || ahead) && !hasAlternatives(middle) && !/\(\?[is-]+\)|\\Q/.test(middle);
+  return isPossible ? `${flags}${behind}(${middle})(?:${ahead})` : undefined;
 }

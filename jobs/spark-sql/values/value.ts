@@ -91,12 +91,22 @@ export function share<const Operands extends readonly string[]>(
   const repeated = compound.map(
     (operand) => Math.max(body.split(nameOf(operand)).length - 2, 0) * operand.length,
   );
-  // DuckDB allows no subquery or window function in a lambda, so bind such operands outside `write`'s.
-  const mustBind = () =>
-    hasToken(body, "LAMBDA") && compound.some((operand) => hasToken(operand, "SELECT", "OVER"));
-  if (repeated.reduce((a, b) => a + b) <= MOST_REPEATED_CHARACTERS && !mustBind()) return apply(operands);
+  const firstLambda = body.search(/\blambda /);
+  const mustBind = (operand: string) =>
+    // A random value must be drawn once.
+    /\b(random|uuid\w*)\(/.test(operand) ||
+    // Inside a lambda an operand would be worked out anew for each item, and DuckDB allows no subquery or window there.
+    (firstLambda >= 0 && body.includes(nameOf(operand), firstLambda));
+  if (repeated.reduce((a, b) => a + b) <= MOST_REPEATED_CHARACTERS && !compound.some(mustBind))
+    return apply(operands);
   const fields = compound.map((operand, index) => `f${index}: ${operand}`);
   return `list_transform([${compound.length > 1 ? `{${fields.join(", ")}}` : compound[0]}], lambda ${variable}: ${body})[1]`;
+}
+
+/** Like `share` for one operand that is costly however short its SQL is: it is always worked out once. */
+export function bind(operand: string, write: (name: string) => string): string {
+  const variable = `${variableFor(operand)}b`;
+  return `list_transform([${operand}], lambda ${variable}: ${write(variable)})[1]`;
 }
 
 /** A list function with a lambda: `overList("list_filter", list, (item) => …)`. */
