@@ -45,7 +45,7 @@ select * from identifier('range')(2)
 select limit, offset + 1, end, window.order, values, all from (select 1 limit, 2 offset, 3 end, 4 order, 5 values, 6 all) window where limit = 1 order by limit desc
 select from, to, case from (select 1 as from, 2 to, 3 case) t
 select count(*) filter, max(id) over, min(id) by from sales
-select 1 div, 2 like, (3 a, 4 as b) = (3, 4) r, case not true when false then 5 end c from shops
+select 1 div, 2 like, cast((3 a, 4 as b) as string) r, case not true when false then 5 end c from shops
 select all + 1 as n, sum(all -2) m from (select 6 all)
 select all * 2 as n from (select all * from (select 6 all))
 select all id from sales /* a /* nested */ comment */ order by id
