@@ -1,6 +1,7 @@
 import type { Dialect } from "../../config/compat.ts";
 import type { CatalogReader } from "../sources/catalog-reader.ts";
 import type { Table, TableName } from "../sources/catalog.ts";
+import { withSparkTypes } from "../spark-sql/values/column-type.ts";
 import type { Condition } from "../sql/conditions.ts";
 import type { Column, SqlProbe } from "../sql/probe.ts";
 import { quoteName } from "../sql/quote.ts";
@@ -71,6 +72,12 @@ export interface Alarm {
   /** A condition on one of the column's values. */
   when: (value: string) => string;
   warning: string;
+}
+
+/** A format for rows that have been copied from a query with these columns, and have lost their `sparkType` on the way. */
+export function keepingSparkTypes<Format extends FileFormat>(format: Format, original: Column[]): Format {
+  const sparkTypes = original.map(({ sparkType }) => sparkType);
+  return { ...format, copy: (query, columns) => format.copy(query, withSparkTypes(columns, sparkTypes)) };
 }
 
 /** A query with each column converted, under its own name. */

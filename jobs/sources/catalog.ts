@@ -1,5 +1,6 @@
 import type { CatalogSettings } from "../../config/catalogs.ts";
 import type { Condition } from "../sql/conditions.ts";
+import type { Column } from "../sql/probe.ts";
 import type { CatalogReader } from "./catalog-reader.ts";
 import type { TableHistory } from "./history.ts";
 
@@ -28,6 +29,8 @@ export interface Table {
   /** Gives a quicker query than `scan`, where it can: one on just the files, or a server's rows, that a filter may match. */
   files?: { scanOf(filter: Condition | undefined, reader: CatalogReader): Promise<string | undefined> };
   view?: StoredView;
+  /** Adds a `sparkType` to the columns that need one. Without this, every timestamp has a zone in Spark SQL. */
+  typedForSpark?: (columns: Column[], reader: CatalogReader) => Promise<Column[]>;
   snapshotId?: string;
   /** Absent for a view, and for a table of a DuckDB file, which keeps no history. */
   history?: (reader: CatalogReader) => Promise<TableHistory>;

@@ -1,20 +1,51 @@
+// A translated query as its reader gets it: with Spark's names and types.
 import { quoteName } from "../sql/quote.ts";
-import { renamed, type Translated } from "./query/scope.ts";
-import { refuse } from "./unsupported.ts";
-import { isUnordered, refuseUnordered } from "./values/cast.ts";
-import { containsType, isInterval } from "./values/types.ts";
+import { type Named, renamed, type Translated } from "./query/scope.ts";
+import { cast, isUnordered, refuseUnordered } from "./values/cast.ts";
+import { isAnyInterval, mapLeaves, sparkTypeName, type SparkTypes } from "./values/column-type.ts";
+import { T } from "./values/types.ts";
+import type { Value } from "./values/value.ts";
 
-/** Gives the columns Spark's names, which may repeat. */
-export function withFinalNames({ sql, columns }: Translated, voidType: string, names: string[] = []): string {
-  for (const { name, value } of columns) {
+/** One DuckDB statement. */
+export interface Translation {
+  sql: string;
+  /** Of the query's columns, or of the view that the statement creates. */
+  sparkTypes?: SparkTypes;
+}
+
+/** For a file, a table or a reader in DuckDB's dialect. An interval becomes Spark's text for it, and a bare NULL an int. */
+export function asResult({ sql, columns }: Translated): Translation {
+  const asText = (value: Value) =>
+    cast(
+      value,
+      mapLeaves(value.type, (leaf) => (isAnyInterval(leaf) ? T.string : leaf)),
+    );
+  const shown = columns.map((column) => ({ ...column, value: asText(column.value) }));
+  const types = columns.map(({ value }) =>
+    mapLeaves(value.type, (leaf) => (leaf.kind === "void" ? T.int : leaf)),
+  );
+  return { sql: withFinalNames(sql, shown), sparkTypes: types.map(sparkTypeName) };
+}
+
+/** Only Spark SQL reads a temporary view, so its values stay as they are. */
+export function asView(
+  { sql, columns }: Translated,
+  view: { name: string; columns: string[]; replaces: boolean },
+): Translation {
+  const query = withFinalNames(sql, renamed(columns, view.columns));
+  return {
+    sql: `CREATE ${view.replaces ? "OR REPLACE " : ""}TEMP VIEW ${quoteName(view.name)} AS ${query}`,
+    sparkTypes: columns.map(({ value }) => sparkTypeName(value.type)),
+  };
+}
+
+/** Spark's names may repeat. */
+function withFinalNames(sql: string, columns: Named[]): string {
+  const items = columns.map(({ name, value }) => {
     if (isUnordered(value.type)) refuseUnordered(`the column ${name}`);
-    if (containsType(value.type, isInterval))
-      refuse(`the interval in the column ${name}`, "Use datediff or timestampdiff");
-  }
-  const items = renamed(columns, names).map(({ name, value }) => ({
-    from: value.type.kind === "void" ? `CAST(${value.sql} AS ${voidType})` : value.sql,
-    to: quoteName(name || "_"),
-  }));
+    const from = value.type.kind === "void" ? `CAST(${value.sql} AS INTEGER)` : value.sql;
+    return { from, to: quoteName(name || "_") };
+  });
   if (items.every(({ from, to }) => from === to)) return sql;
   return `SELECT ${items.map(({ from, to }) => `${from} AS ${to}`).join(", ")}\nFROM (${sql})`;
 }

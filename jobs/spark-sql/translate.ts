@@ -4,13 +4,12 @@ import { translateExpression } from "./query/expression.ts";
 import { type Facts, tableKey, TranslationPass, UnknownTable } from "./query/pass.ts";
 import { translateQuery } from "./query/query.ts";
 import type { Translated } from "./query/scope.ts";
-import { withFinalNames } from "./result.ts";
+import { asResult, asView, type Translation } from "./result.ts";
 import { supportedStatement } from "./statements.ts";
 import { withinStack } from "./syntax/depth.ts";
 import { parseSparkQuery } from "./syntax/parse.ts";
 import type { Query } from "./syntax/tree.ts";
 import { UnsupportedSparkSql } from "./unsupported.ts";
-import { VOID_IN_VIEW } from "./values/column-type.ts";
 
 /** What translation asks of DuckDB. */
 export interface TranslationProbe extends Pick<SqlProbe, "rows"> {
@@ -46,7 +45,7 @@ async function translateWithFacts(query: Query, probe: TranslationProbe): Promis
 }
 
 /** One statement of Spark 3.5 SQL as one DuckDB statement with the same result. Throws `UnsupportedSparkSql` if there is none. */
-export async function translateSpark(sparkSql: string, probe: TranslationProbe): Promise<string> {
+export async function translateSpark(sparkSql: string, probe: TranslationProbe): Promise<Translation> {
   try {
     return await translateStatement(sparkSql, probe);
   } catch (error) {
@@ -56,14 +55,14 @@ export async function translateSpark(sparkSql: string, probe: TranslationProbe):
   }
 }
 
-async function translateStatement(sparkSql: string, probe: TranslationProbe): Promise<string> {
+async function translateStatement(sparkSql: string, probe: TranslationProbe): Promise<Translation> {
   const statement = supportedStatement(sparkSql);
   // The session's zone is UTC already, so this does nothing.
-  if (statement.kind === "tuning") return "SET TimeZone = 'UTC'";
+  if (statement.kind === "tuning") return { sql: "SET TimeZone = 'UTC'" };
   if (statement.kind === "drop")
-    return `DROP VIEW ${statement.ifExists ? "IF EXISTS " : ""}temp.main.${quoteName(statement.name)}`;
+    return {
+      sql: `DROP VIEW ${statement.ifExists ? "IF EXISTS " : ""}temp.main.${quoteName(statement.name)}`,
+    };
   const query = await translateWithFacts(parseSparkQuery(sparkSql, statement.body), probe);
-  if (statement.kind === "query") return withFinalNames(query, "INTEGER");
-  const create = statement.replaces ? "CREATE OR REPLACE" : "CREATE";
-  return `${create} TEMP VIEW ${quoteName(statement.name)} AS ${withFinalNames(query, VOID_IN_VIEW, statement.columns)}`;
+  return statement.kind === "query" ? asResult(query) : asView(query, statement);
 }

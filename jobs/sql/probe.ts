@@ -3,6 +3,8 @@ export interface Column {
   name: string;
   /** The engine's name for the type, such as `DECIMAL(18,2)`. */
   type: string;
+  /** In Spark SQL, where DuckDB's `type` does not tell it: `timestamp_ntz` for a TIMESTAMP, or `interval day`. */
+  sparkType?: string;
 }
 
 /** Values as the engine prints them, so that no digit is lost to a JavaScript number. */

@@ -1,9 +1,8 @@
-const AT_ONCE = 8;
-
 /** Maps a list, a few items at a time. After a failure no more are begun, and those under way end before it throws. */
 export async function fewAtOnce<Item, Result>(
   items: readonly Item[],
   work: (item: Item) => Promise<Result>,
+  atOnce = 8,
 ): Promise<Result[]> {
   const results: Result[] = [];
   const failures: unknown[] = [];
@@ -18,7 +17,7 @@ export async function fewAtOnce<Item, Result>(
       }
     }
   };
-  await Promise.all(Array.from({ length: AT_ONCE }, worker));
+  await Promise.all(Array.from({ length: atOnce }, worker));
   if (failures.length > 0) throw failures[0];
   return results;
 }

@@ -5,7 +5,7 @@ import { RESULT } from "../job-kind/checks/offending-rows.ts";
 import { atStep } from "../job-kind/job-kind.ts";
 import { type Column, refuseRepeatedNames } from "../sql/probe.ts";
 import { quoteName, sameName } from "../sql/quote.ts";
-import { canHold, comparable, findColumn } from "./columns.ts";
+import { comparable, findColumn, refuseInterval, staysAs } from "./columns.ts";
 import type { PartitionField } from "./partitions.ts";
 import { inSlices, type Slice } from "./slices.ts";
 import type { Target } from "./target.ts";
@@ -51,9 +51,11 @@ export function shapeOf(
 ): Shape {
   const { timeColumn, partitionBy = [], slices = [ALL_TIME], stamps = [] } = request;
   refuseRepeatedNames(given);
-  const columns = given.map(({ name, type }) => {
-    const [stored, own] = [held.find((each) => sameName(each.name, name))?.type, target.storedType(type)];
-    return { name, type: stored && canHold(stored, own) ? stored : own };
+  const columns = given.map((column) => {
+    refuseInterval(column);
+    const stored = held.find((each) => sameName(each.name, column.name))?.type;
+    const own = { ...column, type: target.storedType(column.type, column.sparkType) };
+    return stored && staysAs(stored, own) ? { ...own, type: stored } : own;
   });
   const find = (namedBy: string, names: string[] = []) =>
     names.map((name) => findColumn(name, columns, namedBy));

@@ -31,7 +31,7 @@ function digitsOf(type: string): [whole: number, fraction: number] | undefined {
 }
 
 /** Whether a column of one type can take the other's values, as a DOUBLE takes a day's whole numbers. */
-export function canHold(stored: string, given: string): boolean {
+function canHold(stored: string, given: string): boolean {
   const [wide, narrow] = [stored.toLowerCase(), given.toLowerCase()];
   const [room, needed] = [digitsOf(wide), digitsOf(narrow)];
   if (wide === "double") return narrow === "float" || Object.hasOwn(INTEGER_DIGITS, narrow);
@@ -43,6 +43,20 @@ export function canHold(stored: string, given: string): boolean {
     room[0] >= needed[0] &&
     room[1] >= needed[1] &&
     wide.startsWith("decimal") === narrow.startsWith("decimal")
+  );
+}
+
+/** Whether a table's column keeps its type for this one of a query. Spark SQL puts either kind of timestamp into either. */
+export function staysAs(stored: string, { type, sparkType }: Column): boolean {
+  const unzoned = (name: string) => name.replaceAll(" WITH TIME ZONE", "");
+  return canHold(stored, type) || (!!sparkType && unzoned(stored) === unzoned(type));
+}
+
+/** Spark's intervals, whose names are in lower case. DuckDB's own INTERVAL can be stored. */
+export function refuseInterval({ name, type, sparkType = type }: Column): void {
+  if (!/\binterval\b(?!:)/.test(sparkType.replace(/"[^"]*"|'[^']*'/g, ""))) return;
+  throw new Error(
+    `a table cannot hold the interval in the column "${name}"; cast it to a number or a string in the query`,
   );
 }
 

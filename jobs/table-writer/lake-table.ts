@@ -70,7 +70,9 @@ export class LakeTable {
       const before = await columnsOf(name, session);
       const kept = request.strategy === "rebuild" ? undefined : before;
       const given = kept ? await typesOf(query, kept, session) : query.columns;
-      const shape = shapeOf(given, request, this.target, name.engine, kept);
+      // Even a rebuild gives no timestamp a zone or takes one away, which would change the files made from it.
+      const times = before?.filter(({ type }) => type.includes("TIMESTAMP"));
+      const shape = shapeOf(given, request, this.target, name.engine, kept ?? times);
       if (kept) addedColumns(kept, shape.columns, name);
 
       const batch = await readBatch(query, shape, session, request.isStaged);

@@ -45,7 +45,7 @@ export interface Removal {
 /** How a table is written: to a DuckDB file, to Iceberg from DuckDB, or to Iceberg from Spark. */
 export interface Target {
   /** The type in which a column of this type is stored. */
-  storedType(type: string): string;
+  storedType(type: string, sparkType?: string): string;
   /** Applies the change atomically. */
   commit(commit: Commit, session: Session): Promise<void>;
   /** Whether the error is a conflict with a concurrent writer. Nothing was committed, so retry. */

@@ -1,22 +1,56 @@
 import { DuckDBInstance } from "@duckdb/node-api";
+import { listOfFiles } from "../../jobs/sources/footers.ts";
+import { readSparkTypes } from "../../jobs/sources/parquet-types.ts";
 import { translateSpark } from "../../jobs/spark-sql/translate.ts";
-import { columnType } from "../../jobs/spark-sql/values/column-type.ts";
-import { sparkName } from "../../jobs/spark-sql/values/types.ts";
+import {
+  columnType,
+  isAnyInterval,
+  leavesOf,
+  mapLeaves,
+  sparkTypeOf,
+  withSparkTypes,
+} from "../../jobs/spark-sql/values/column-type.ts";
+import {
+  duckdbName,
+  fieldsOf,
+  isInterval,
+  isTimestamp,
+  sparkName,
+  type SparkType,
+} from "../../jobs/spark-sql/values/types.ts";
 import { valueToText } from "../../jobs/spark-sql/values/value-to-text.ts";
-import type { SqlProbe } from "../../jobs/sql/probe.ts";
+import type { Column, SqlProbe } from "../../jobs/sql/probe.ts";
 import { quotePath, quoteText } from "../../jobs/sql/quote.ts";
+import { classify } from "../../jobs/sql/statements.ts";
 import { type Answer, type Case, FAILED } from "./cases.ts";
 import { TABLES } from "./tables.ts";
+
+const COUNTS = { year: 12, month: 1, day: 864e8, hour: 36e8, minute: 6e7, second: 1e6 };
+
+/** How DuckDB holds a value of a test table. An interval such as `-1 02:30:00` is a count. */
+function literal(text: string | null, type: SparkType) {
+  if (text === null || !isInterval(type)) return text === null ? "NULL" : quoteText(text);
+  const numbers = text.match(/[\d.]+/g);
+  const counts = fieldsOf(type).map((field, at) => Math.round(Number(numbers[at]) * COUNTS[field]));
+  return `${text.startsWith("-") ? "-" : ""}(${counts.join(" + ")})::BIGINT`;
+}
 
 /** A DuckDB that holds the test tables, and runs Spark SQL through the translator. */
 export async function openDuckDb() {
   const connection = await (await DuckDBInstance.create(":memory:", { threads: "1" })).connect();
   await connection.run("SET TimeZone = 'UTC'");
+  /** What gives the columns of a `schema.table` their types in Spark. A temporary view's schema is `temp`. */
+  const typings = new Map<string, (columns: Column[]) => Column[]>();
   for (const [name, { columns, rows }] of Object.entries(TABLES)) {
-    const tuples = rows.map(
-      (row, id) => `(${id}, ${row.map((text) => (text === null ? "NULL" : quoteText(text)))})`,
+    const pairs = columns.map((column) => column.split(/ (.*)/));
+    const sparkTypes = pairs.map(([, type]) => (/^(timestamp_ntz|interval)/.test(type) ? type : undefined));
+    const types = pairs.map(([, type]) => columnType(type));
+    const list = pairs.map(
+      ([column, type], at) => `${column} ${sparkTypes[at] ? duckdbName(types[at]) : type}`,
     );
-    await connection.run(`CREATE TABLE ${name} (id int, ${columns}); INSERT INTO ${name} VALUES ${tuples}`);
+    const tuples = rows.map((row, id) => `(${id}, ${row.map((text, at) => literal(text, types[at]))})`);
+    await connection.run(`CREATE TABLE ${name} (id int, ${list}); INSERT INTO ${name} VALUES ${tuples}`);
+    typings.set(`main.${name}`, (bound) => withSparkTypes(bound, [undefined, ...sparkTypes]));
   }
   const probe: SqlProbe = {
     async columns(query) {
@@ -28,15 +62,54 @@ export async function openDuckDb() {
     },
     rows: async (statement) => (await connection.runAndReadAll(statement)).getRows() as (string | null)[][],
   };
-  const columnsOfTable = (name) => probe.columns(`SELECT * FROM ${quotePath(name)}`);
-  const translate = (sparkSql: string) => translateSpark(sparkSql, { ...probe, columnsOfTable });
+
+  async function columnsOfTable(name: string[]) {
+    const columns = await probe.columns(`SELECT * FROM ${quotePath(name)}`);
+    const [table, given] = name.map((part) => part.toLowerCase()).toReversed();
+    const isTemporary =
+      !given &&
+      typings.has(`temp.${table}`) &&
+      (await probe.columns(`FROM temp.main.${quotePath([table])}`).catch(() => false));
+    const schema = isTemporary
+      ? "temp"
+      : (given ?? (await probe.rows("SELECT lower(current_schema())"))[0][0]);
+    return typings.get(`${schema}.${table}`)?.(columns) ?? columns;
+  }
+
+  /** Makes Parquet files a table, with the types that a catalog would give it. */
+  async function addParquet(name: string[], files: string[]) {
+    await connection.run(
+      `CREATE OR REPLACE VIEW ${quotePath(name)} AS FROM read_parquet(${listOfFiles(files)})`,
+    );
+    const typed = await readSparkTypes(files.slice(0, 1), probe);
+    typings.set(["main", ...name].slice(-2).join(".").toLowerCase(), (columns) => columns.map(typed));
+  }
+
+  async function translate(sparkSql: string) {
+    const { sql, sparkTypes } = await translateSpark(sparkSql, { ...probe, columnsOfTable });
+    const statement = classify(sql, "duckdb");
+    if (statement.kind === "create")
+      typings.set(`temp.${statement.name[0].toLowerCase()}`, (columns) =>
+        withSparkTypes(columns, sparkTypes),
+      );
+    return sql;
+  }
 
   /** Binds a query, and gives a way to read its rows as Spark would print them. */
   async function prepare(sparkSql: string) {
-    const sql = await translate(sparkSql);
-    const columns = await probe.columns(sql);
-    const types = columns.map(({ type }) => columnType(type));
-    const texts = types.map((type, index) =>
+    const { sql, sparkTypes } = await translateSpark(sparkSql, { ...probe, columnsOfTable });
+    const columns = withSparkTypes(await probe.columns(sql), sparkTypes);
+    const held = columns.map(({ type }) => columnType(type));
+    // The translator is believed only where DuckDB's own type cannot tell.
+    const types = held.map((type, index) => {
+      const said = new Map(leavesOf(sparkTypeOf(columns[index])));
+      return mapLeaves(type, (leaf, path) => {
+        const claim = said.get(path) ?? leaf;
+        const fits = leaf.kind === "string" ? isAnyInterval(claim) : isTimestamp(leaf) && isTimestamp(claim);
+        return fits ? claim : leaf;
+      });
+    });
+    const texts = held.map((type, index) =>
       valueToText(type.kind === "timestamp" ? `c${index}::TIMESTAMP` : `c${index}`, type),
     );
     const read = async (before = "") => {
@@ -72,5 +145,5 @@ export async function openDuckDb() {
     return { types: types.join(), rows: await (mayFail ? read().catch(rowByRow) : read()) };
   }
 
-  return { connection, probe, columnsOfTable, translate, prepare, answer };
+  return { connection, probe, columnsOfTable, addParquet, translate, prepare, answer };
 }

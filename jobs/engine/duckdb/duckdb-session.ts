@@ -4,6 +4,8 @@ import { FatalError, messageOf } from "../../../config/errors.ts";
 import type { Settings } from "../../../config/settings.ts";
 import type { CatalogReader, Need } from "../../sources/catalog-reader.ts";
 import type { Table, TableName } from "../../sources/catalog.ts";
+import type { Translation } from "../../spark-sql/result.ts";
+import { withSparkTypes } from "../../spark-sql/values/column-type.ts";
 import { duckdbReferences } from "../../sql/duckdb-references.ts";
 import { rewritePartitionFilters } from "../../sql/partition-filter/rewrite.ts";
 import { type Column, SqlError, type SqlProbe, type TextRow } from "../../sql/probe.ts";
@@ -86,7 +88,7 @@ export class DuckdbSession implements Session {
     for (const [at, statement] of setUp.entries()) {
       const found = classify(statement.sql, dialect);
       if (found.kind === "use" && (await this.tables.use(found.name))) continue;
-      await this.withTables(statement, dialect, async (plain) => {
+      await this.withTables(statement, dialect, async ({ sql: plain, sparkTypes }) => {
         // What Spark's statements are translated to is always temporary.
         this.leftTraces ||= dialect === "duckdb" && !endsWithConnection(found);
         this.mayNarrow &&= dialect === "spark" || keepsMeanings(found);
@@ -100,15 +102,15 @@ export class DuckdbSession implements Session {
           !(found.kind === "create" && found.object === "VIEW")
         )
           await this.beginSnapshot([...setUp.slice(at + 1), query], dialect);
-        await this.withPrunedScans(plain, (sent) => this.define(sent, statement, plain));
+        await this.withPrunedScans(plain, (sent) => this.define(sent, statement, { sql: plain, sparkTypes }));
       });
     }
-    return this.withTables(query, dialect, async (plain) => {
+    return this.withTables(query, dialect, async ({ sql: plain, sparkTypes }) => {
       // The columns that are bound now must be the ones that are written later.
       if (this.servers.lacksSnapshot && !hasOwnTransaction && hasPivot(plain))
         await this.servers.beginSnapshot();
       const bound = await this.withPrunedScans(plain, async (sent) =>
-        this.queryOf(sent, plain, await this.bind(sent, query), query),
+        this.queryOf(sent, plain, withSparkTypes(await this.bind(sent, query), sparkTypes), query),
       );
       await checkZone(plain);
       const sources = async () => {
@@ -149,11 +151,11 @@ export class DuckdbSession implements Session {
   }
 
   rows(statement: string): Promise<TextRow[]> {
-    return this.withTables({ sql: statement, line: 1 }, "duckdb", (plain) => this.define(plain));
+    return this.withTables({ sql: statement, line: 1 }, "duckdb", ({ sql }) => this.define(sql));
   }
 
   columns(query: string): Promise<Column[]> {
-    return this.withTables({ sql: query, line: 1 }, "duckdb", (plain) => this.bind(plain));
+    return this.withTables({ sql: query, line: 1 }, "duckdb", ({ sql }) => this.bind(sql));
   }
 
   snapshots(): Record<string, string> {
@@ -184,7 +186,11 @@ export class DuckdbSession implements Session {
   }
 
   /** Makes the tables that a statement names visible, and hands it on in DuckDB's dialect. */
-  private async withTables<T>(statement: Statement, dialect: Dialect, use: (sql: string) => Promise<T>) {
+  private async withTables<T>(
+    statement: Statement,
+    dialect: Dialect,
+    use: (plain: Translation) => Promise<T>,
+  ) {
     refuseServerWrites(statement, dialect, this.worker.mounts.catalogs);
     const reads = await this.reads({ sql: statement.sql, dialect });
     this.namesFiles ||= mayOpenFiles(reads);
@@ -192,7 +198,7 @@ export class DuckdbSession implements Session {
     try {
       if (dialect === "spark") return await use(await this.translate(statement.sql));
       await this.worker.remote.prepareFor(statement.sql, (sql) => this.run(sql));
-      return await use(statement.sql);
+      return await use({ sql: statement.sql });
     } catch (error) {
       if (dialect === "spark" && error instanceof SqlError && error.code === "Not implemented") {
         const remedy = `Set options.engine = "spark" to run this job on Spark.`;
@@ -208,9 +214,10 @@ export class DuckdbSession implements Session {
     }
   }
 
-  private async translate(sparkSql: string): Promise<string> {
+  private async translate(sparkSql: string): Promise<Translation> {
     const { translateSpark } = await import("../../spark-sql/translate.ts");
-    const columnsOfTable = (name: string[]) => this.bind(`SELECT * FROM ${quotePath(name)}`);
+    const columnsOfTable = async (name: string[]) =>
+      this.tables.typedForSpark(name, await this.bind(`SELECT * FROM ${quotePath(name)}`));
     return withColumnsOnly(this.reader, () => translateSpark(sparkSql, { ...this.reader, columnsOfTable }));
   }
 
@@ -247,7 +254,13 @@ export class DuckdbSession implements Session {
         this.tables.noteEffect(keep);
         source = `SELECT * FROM temp.${quoteName(name)}`;
       },
-      defineView: async (name) => void (await this.define(`CREATE OR REPLACE TEMP VIEW ${name} AS ${plain}`)),
+      defineView: async (name) => {
+        const create = `CREATE OR REPLACE TEMP VIEW ${name} AS ${plain}`;
+        await this.define(create, undefined, {
+          sql: create,
+          sparkTypes: columns.map((each) => each.sparkType),
+        });
+      },
       writeFile: async (path, format) => {
         // A set-up statement may have turned this off.
         if (this.leftTraces) await this.run("SET preserve_insertion_order = true");
@@ -282,15 +295,15 @@ export class DuckdbSession implements Session {
     return result;
   }
 
-  /** Runs a statement that may create or drop a table or view. `plain` is its text before any rewriting. */
-  private async define(sql: string, origin?: Statement, plain = sql): Promise<TextRow[]> {
-    const found = classify(plain, "duckdb");
+  /** Runs a statement that may create or drop a table or view. `plain` is the statement before any rewriting. */
+  private async define(sql: string, origin?: Statement, plain: Translation = { sql }): Promise<TextRow[]> {
+    const found = classify(plain.sql, "duckdb");
     const need = found.kind === "query" && (await this.servers.mayStream(sql)) ? "stream" : "rows";
     const run = () => this.run(sql, origin, need);
     const rows = await (found.kind === "create" && found.object === "VIEW"
       ? withColumnsOnly(this.reader, run)
       : run());
-    this.tables.noteEffect(plain);
+    this.tables.noteEffect(plain.sql, plain.sparkTypes);
     return rows;
   }
 

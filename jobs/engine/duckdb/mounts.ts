@@ -11,6 +11,9 @@ import {
 } from "../../sources/catalog.ts";
 import type { Catalogs } from "../../sources/catalogs.ts";
 import type { DimensionTable } from "../../sources/dimensions.ts";
+import type { Translation } from "../../spark-sql/result.ts";
+import { withSparkTypes } from "../../spark-sql/values/column-type.ts";
+import type { Column } from "../../sql/probe.ts";
 import { quoteName, quotePath, quoteText } from "../../sql/quote.ts";
 import type { DuckdbFiles } from "./duckdb-files.ts";
 
@@ -19,7 +22,7 @@ const COLUMNS_ONLY = "daybook_columns_only";
 /** The catalog tables that one DuckDB database can see. It outlives a job, so the next one finds them ready. */
 export class Mounts {
   private readonly schemas = new Set<string>();
-  private readonly mounted = new Map<string, { table: Table; sql: string }>();
+  private readonly mounted = new Map<string, Translation & { table: Table }>();
   private hasOtherTables = false;
 
   constructor(
@@ -69,7 +72,12 @@ export class Mounts {
       await reader.prepareToOpen(scan.path, scan.format);
       const noRows = await table.files?.scanOf({ any: [] }, reader);
       const either = `if(getvariable('${COLUMNS_ONLY}') IS NULL, ${quoteText(scan.sql)}, ${quoteText(noRows ?? "")})`;
-      await this.createView(name, table, () => (noRows ? `FROM query(${either})` : scan.sql), reader);
+      await this.createView(
+        name,
+        table,
+        () => ({ sql: noRows ? `FROM query(${either})` : scan.sql }),
+        reader,
+      );
     }
     return snapshotId ? { [fullName(name)]: snapshotId } : {};
   }
@@ -95,6 +103,13 @@ export class Mounts {
     return this.mounted.get(name.join(".").toLowerCase());
   }
 
+  /** The columns of a visible table or view, with the types that they have in Spark. */
+  async typedForSpark(name: TableName, columns: Column[], reader: CatalogReader): Promise<Column[]> {
+    const mounted = this.mounted.get(fullName(name));
+    const table = mounted?.table ?? (await this.catalogs.find(name, reader));
+    return table?.typedForSpark?.(columns, reader) ?? withSparkTypes(columns, mounted?.sparkTypes);
+  }
+
   /** Makes the table behind a dimension's short name visible. */
   dimension({ shortName, source, place }: DimensionTable, reader: CatalogReader): Promise<Snapshots> {
     return inContext(`dimension table ${shortName} (${place})`, reader, () =>
@@ -110,7 +125,11 @@ export class Mounts {
       const snapshots: Snapshots = {};
       for (const each of tables)
         Object.assign(snapshots, await this.required(each, reader, [...within, fullName(name)]));
-      await this.createView(name, table, () => translate(reader), reader);
+      const columnsOf = async (each: TableName) => {
+        const query = `SELECT * FROM ${quotePath([each.catalog, each.namespace, each.table])}`;
+        return this.typedForSpark(each, await reader.columns(query), reader);
+      };
+      await this.createView(name, table, () => translate(reader, columnsOf), reader);
       return snapshots;
     });
   }
@@ -124,7 +143,7 @@ export class Mounts {
   private async createView(
     name: TableName,
     table: Table,
-    select: () => string | Promise<string>,
+    select: () => Translation | Promise<Translation>,
     reader: CatalogReader,
   ) {
     const before = this.mounted.get(fullName(name));
@@ -133,9 +152,9 @@ export class Mounts {
     if (before) this.mounted.clear();
     const path = quotePath([name.catalog, name.namespace, name.table]);
     await withColumnsOnly(reader, async () => {
-      const sql = await select();
-      await reader.rows(`CREATE OR REPLACE VIEW ${path} AS ${sql}`);
-      this.mounted.set(fullName(name), { table, sql });
+      const query = await select();
+      await reader.rows(`CREATE OR REPLACE VIEW ${path} AS ${query.sql}`);
+      this.mounted.set(fullName(name), { table, ...query });
     });
   }
 }

@@ -1,8 +1,10 @@
 import type { Dialect } from "../../../config/compat.ts";
 import type { CatalogReader } from "../../sources/catalog-reader.ts";
 import type { Snapshots, Table, TableName } from "../../sources/catalog.ts";
+import { type SparkTypes, withSparkTypes } from "../../spark-sql/values/column-type.ts";
 import type { Condition } from "../../sql/conditions.ts";
 import { type Narrowing, rewritePartitionFilters } from "../../sql/partition-filter/rewrite.ts";
+import type { Column } from "../../sql/probe.ts";
 import { quoteName, quotePath, quoteText } from "../../sql/quote.ts";
 import type { Reads, TableRead } from "../../sql/reads.ts";
 import { quoteFailingLine, type Statement } from "../../sql/script.ts";
@@ -25,6 +27,8 @@ export class SessionTables {
   private readonly dimensions = new Set<string>();
   /** The query of each view that the job has created, in DuckDB's dialect. */
   private readonly views = new Map<string, string>();
+  /** For each view that was written in Spark SQL. */
+  private readonly sparkTypes = new Map<string, SparkTypes | undefined>();
   private scanCount = 0;
 
   constructor(
@@ -110,11 +114,12 @@ export class SessionTables {
   }
 
   /** Call once a statement has run, with its text in DuckDB's dialect. */
-  noteEffect(sql: string): void {
+  noteEffect(sql: string, sparkTypes?: SparkTypes): void {
     const statement = classify(sql, "duckdb");
     if (statement.kind !== "drop" && !createsTable(statement)) return;
     const name = statement.name.at(-1)?.toLowerCase() ?? "";
     this.views.delete(name);
+    this.sparkTypes.set(name, sparkTypes);
     if (statement.kind === "drop" || statement.name.length > 1) return;
     if (this.keepsView(statement)) this.views.set(name, sql.slice(statement.body));
     this.own.add(name);
@@ -162,6 +167,20 @@ export class SessionTables {
     // A table of an attached file needs no mounting.
     const table = this.mountedAs(parts)?.table ?? (await this.mounts.catalogs.find(name, this.reader));
     return table && { name, table };
+  }
+
+  /** The columns of what a name stands for, with the types that they have in Spark. */
+  async typedForSpark(parts: string[], columns: Column[]): Promise<Column[]> {
+    const name = parts.join(".").toLowerCase();
+    const ofView = this.sparkTypes.get(name);
+    if (ofView) return withSparkTypes(columns, ofView);
+    const [catalog, namespace, table] = this.inFull(parts);
+    const dimension = this.mounts.catalogs.dimensions.tables.find(({ shortName }) => shortName === name);
+    return this.mounts.typedForSpark(
+      dimension?.source ?? { catalog, namespace, table },
+      columns,
+      this.reader,
+    );
   }
 
   private mountedAs(parts: string[]) {

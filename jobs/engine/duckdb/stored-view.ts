@@ -2,11 +2,16 @@ import { typeOf } from "../../sources/catalog-types.ts";
 import type { StoredView, TableName } from "../../sources/catalog.ts";
 import type { Catalogs } from "../../sources/catalogs.ts";
 import { sparkReferences } from "../../spark-sql/references.ts";
+import type { Translation } from "../../spark-sql/result.ts";
 import { translateSpark } from "../../spark-sql/translate.ts";
+import { sparkTypeOf } from "../../spark-sql/values/column-type.ts";
+import { containsType } from "../../spark-sql/values/types.ts";
 import type { Column, SqlProbe } from "../../sql/probe.ts";
-import { quoteName, quotePath, sameName } from "../../sql/quote.ts";
+import { quoteName, sameName } from "../../sql/quote.ts";
 import { codeTokens } from "../../sql/tokens.ts";
 import { isUtc } from "../zone-shift.ts";
+
+type ColumnsOf = (table: TableName) => Promise<Column[]>;
 
 const USES_ZONE = /timestamp|unix|^(now|current_date|current_timezone|date_trunc|date_format)$/;
 
@@ -22,32 +27,41 @@ export function readView(view: StoredView, own: TableName, catalogs: Catalogs) {
   };
   return {
     tables: sparkReferences(view.sql).flatMap((each) => (each.kind === "table" ? nameOf(each.parts) : [])),
-    translate: (duckdb: SqlProbe) => translateView(view, nameOf, duckdb),
+    translate: (duckdb: SqlProbe, columnsOf: ColumnsOf) => translateView(view, nameOf, duckdb, columnsOf),
   };
 }
 
-async function translateView(view: StoredView, nameOf: (parts: string[]) => TableName, duckdb: SqlProbe) {
+async function translateView(
+  view: StoredView,
+  nameOf: (parts: string[]) => TableName,
+  duckdb: SqlProbe,
+  columnsOf: ColumnsOf,
+): Promise<Translation> {
   const sources: Column[] = [];
-  const sql = await translateSpark(view.sql, {
+  const { sql, sparkTypes = [] } = await translateSpark(view.sql, {
     rows: (statement) => duckdb.rows(statement),
     qualify(parts) {
       const { catalog, namespace, table } = nameOf(parts);
       return [catalog, namespace, table];
     },
     async columnsOfTable(name) {
-      const columns = await duckdb.columns(`SELECT * FROM ${quotePath(name)}`);
+      const columns = await columnsOf(nameOf(name));
       sources.push(...columns);
       return columns;
     },
   });
   refuseOtherZone(view, sources);
   const actual = await duckdb.columns(sql);
-  const list = positionsOf(view, actual).map((position, index) => {
+  const positions = positionsOf(view, actual);
+  const list = positions.map((position, index) => {
     // A period filter can be followed through a column's name, but not through its position.
     const [only, ...others] = actual.filter(({ name }) => sameName(name, actual[position - 1]?.name ?? ""));
     return `${only && others.length === 0 ? quoteName(only.name) : `#${position}`} AS ${quoteName(view.columns[index] ?? "")}`;
   });
-  return `SELECT ${list.join(", ")} FROM (${sql})`;
+  return {
+    sql: `SELECT ${list.join(", ")} FROM (${sql})`,
+    sparkTypes: positions.map((position) => sparkTypes[position - 1]),
+  };
 }
 
 /** As in Spark, columns are found by name, so that a `SELECT *` view stays the same when its table gains one. */
@@ -66,7 +80,7 @@ function positionsOf({ columns, queryColumns }: StoredView, actual: Column[]): n
 function refuseOtherZone({ sql, timeZone = "UTC" }: StoredView, sources: Column[]): void {
   if (isUtc(timeZone)) return;
   const times = sources
-    .filter(({ type }) => type.includes("TIME ZONE"))
+    .filter((column) => containsType(sparkTypeOf(column), ({ kind }) => kind === "timestamp"))
     .map(({ name }) => name.toLowerCase());
   const words = codeTokens(sql.toLowerCase(), "spark").flatMap(({ parts }) => parts);
   if (words.some((word) => times.includes(word) || USES_ZONE.test(word))) {

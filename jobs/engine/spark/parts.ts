@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { messageOf } from "../../../config/errors.ts";
 import type { ObjectStore } from "../../object-store/object-store.ts";
+import { fewAtOnce } from "../../support/few-at-once.ts";
 import { isNetworkFault, type RetryPolicy, withRetries } from "../../support/retry.ts";
 
 const PARALLEL_FETCHES = 4;
@@ -29,26 +30,17 @@ export async function fetchParts(
 ): Promise<void> {
   const failed = new AbortController();
   const signal = AbortSignal.any([options.signal, failed.signal]);
-  const queue = keys.entries();
-
-  async function work() {
-    for (const [index, key] of queue) {
-      const path = join(folder, `${String(index).padStart(10, "0")}.parquet`);
-      const copy = () => pipeline(store.read(key), createWriteStream(path), { signal });
-      try {
-        await withRetries(copy, {
-          ...options,
-          peer: `the store, asked for ${key}`,
-          isTransient: isNetworkFault,
-          signal,
-        });
-      } catch (cause) {
-        return failed.abort(
-          new Error(`cannot fetch Spark's part ${store.locate(key)}: ${messageOf(cause)}`, { cause }),
-        );
-      }
-    }
-  }
-  await Promise.all(Array.from({ length: PARALLEL_FETCHES }, work));
-  signal.throwIfAborted();
+  const fetchPart = async ([index, key]: [number, string]) => {
+    const path = join(folder, `${String(index).padStart(10, "0")}.parquet`);
+    const copy = () => pipeline(store.read(key), createWriteStream(path), { signal });
+    const policy = { ...options, peer: `the store, asked for ${key}`, isTransient: isNetworkFault, signal };
+    await withRetries(copy, policy).catch((cause: unknown) => {
+      // This also stops the copies that are under way.
+      failed.abort(
+        new Error(`cannot fetch Spark's part ${store.locate(key)}: ${messageOf(cause)}`, { cause }),
+      );
+    });
+    signal.throwIfAborted();
+  };
+  await fewAtOnce([...keys.entries()], fetchPart, PARALLEL_FETCHES);
 }

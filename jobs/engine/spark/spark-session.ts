@@ -77,7 +77,11 @@ export class SparkSession implements Session {
 
   private async describe(query: Statement): Promise<Column[]> {
     const rows = await this.context.run(wrap("DESCRIBE QUERY", query));
-    return rows.map(([name, type]) => ({ name: name ?? "", type: type ?? "" }));
+    return rows.map(([name, type]) => ({
+      name: name ?? "",
+      type: type ?? "",
+      ...(type === "timestamp_ntz" && { sparkType: type }),
+    }));
   }
 
   /** Parts carry instants without their zone, so a template's SET TIME ZONE would be ignored without a word. */

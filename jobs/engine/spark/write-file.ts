@@ -5,7 +5,7 @@ import type { Column, TextRow } from "../../sql/probe.ts";
 import { escapeGlob, quoteText } from "../../sql/quote.ts";
 import type { Statement } from "../../sql/script.ts";
 import { type Resources, withCleanUp } from "../../support/resources.ts";
-import type { Engine, FileFormat, WrittenFile } from "../engine.ts";
+import { type Engine, type FileFormat, keepingSparkTypes, type WrittenFile } from "../engine.ts";
 import { originalNames, storableColumns } from "./columns.ts";
 import { fetchParts, partsInOrder } from "./parts.ts";
 import { openPartsFolder, type StagingArea } from "./staging.ts";
@@ -54,7 +54,7 @@ export function writeFile(
     const sql = `SELECT ${originalNames(result.columns)} FROM read_parquet(${files}, hive_partitioning = false)`;
     const { rows, warnings } = await (
       await session.prepare({ sql, dialect: "duckdb" })
-    ).writeFile(path, format);
+    ).writeFile(path, keepingSparkTypes(format, result.columns));
     // An empty partition writes no part, so the parts' numbers prove nothing. Only Spark's own count does.
     if (rows !== result.rows) {
       throw new Error(

@@ -103,8 +103,16 @@ const NUMBER_OR_BOOLEAN = /^(BOOLEAN|U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|BIGNUM
 export const TEXT = /^(VARCHAR|JSON|UUID|TIME|ENUM\(.*\))$/s;
 export const TIMESTAMP = /^TIMESTAMP(_S|_MS|_NS|TZ| WITH TIME ZONE)?$/;
 
+/** Spark's timestamp without a zone: a clock's reading, which is no instant. */
+export const isNtz = ({ sparkType }: Column) => sparkType === "timestamp_ntz";
+
 /** SQL for the text that Spark gives a value, before it trims and quotes. */
-export function valueText(value: string, { name, type }: Column): string {
+export function valueText(value: string, column: Column): string {
+  const { name, type, sparkType } = column;
+  if (sparkType === "interval")
+    throw new Error(
+      `cannot write the column "${name}": Spark's CSV has no calendar interval; cast it to a string in the query`,
+    );
   if (NUMBER_OR_BOOLEAN.test(type) || TEXT.test(type)) return `CAST(${value} AS VARCHAR)`;
   if (type === "DOUBLE") return doubleText(value);
   if (type === "FLOAT") return javaNumberText(value, type);
@@ -114,7 +122,7 @@ export function valueText(value: string, { name, type }: Column): string {
     const zoned = type.includes("Z")
       ? `if(isinf(${value}), 'infinity', make_timestamp(epoch_us(${value})))`
       : value;
-    return withJavaYear(zoned, name, "-%m-%dT%H:%M:%S.%gZ");
+    return withJavaYear(zoned, name, `-%m-%dT%H:%M:%S.%g${isNtz(column) ? "" : "Z"}`);
   }
   const decimal = decimalOf(type);
   if (decimal) return decimalText(value, decimal.precision, decimal.scale);

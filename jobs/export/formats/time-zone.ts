@@ -1,4 +1,5 @@
 // `options.time_zone`. A timestamp without a zone is taken for UTC, as the period's filter takes it.
+// Spark's `timestamp_ntz` is the exception, and stays as it is.
 import { Info } from "luxon";
 import * as v from "valibot";
 import { parseZone } from "../../../config/settings.ts";
@@ -8,7 +9,7 @@ import type { Column } from "../../sql/probe.ts";
 import { quoteText } from "../../sql/quote.ts";
 import { tokenize } from "../../sql/tokens.ts";
 import type { ReportFormat } from "./report-format.ts";
-import { TIMESTAMP, withJavaYear } from "./spark-csv.ts";
+import { isNtz, TIMESTAMP, withJavaYear } from "./spark-csv.ts";
 
 export const TIME_ZONE = v.pipe(
   v.string(),
@@ -67,16 +68,16 @@ export function inZone(format: ReportFormat, zone: string, spell: Spelling): Rep
   const copy = (query: string, columns: Column[]) => {
     columns.forEach(refuseNestedTimestamps);
     // A query of its own, so that the zone's rules are looked up once for each value.
-    const withOffsets = convertColumns(query, columns, (value, type) =>
-      TIMESTAMP.test(type) ? `{'utc': ${utcOf(value, type)}, 'seconds': ${offsetAt(value, zone)}}` : value,
+    const withOffsets = convertColumns(query, columns, (value, type, column) =>
+      isInstant(column) ? `{'utc': ${utcOf(value, type)}, 'seconds': ${offsetAt(value, zone)}}` : value,
     );
     const local = convertColumns(withOffsets, columns, (value, type, column) => {
-      if (!TIMESTAMP.test(type)) return value;
+      if (!isInstant(column)) return value;
       const time = localTime(value, type);
       return spell(time, column) ?? time.clock;
     });
     const retyped = columns.map((column) => {
-      if (!TIMESTAMP.test(column.type)) return column;
+      if (!isInstant(column)) return column;
       const isText = spell(localTime("", column.type), column) !== undefined;
       return { ...column, type: isText ? "VARCHAR" : clockType(column.type) };
     });
@@ -84,6 +85,8 @@ export function inZone(format: ReportFormat, zone: string, spell: Spelling): Rep
   };
   return { ...format, copy };
 }
+
+const isInstant = (column: Column) => TIMESTAMP.test(column.type) && !isNtz(column);
 
 const clockType = (type: string) => (type === "TIMESTAMP_NS" ? type : "TIMESTAMP");
 

@@ -1,6 +1,7 @@
 import { gunzipSync } from "node:zlib";
 import { parse } from "lossless-json";
 import { messageOf } from "../../../config/errors.ts";
+import { withUnzonedAsNtz } from "../../spark-sql/values/column-type.ts";
 import { quoteName, quoteText } from "../../sql/quote.ts";
 import type { CatalogReader } from "../catalog-reader.ts";
 import type { Catalog, StoredView, Table } from "../catalog.ts";
@@ -95,6 +96,7 @@ async function readMetadata(location: string, name: string, duckdb: CatalogReade
   const history = new IcebergHistory({ current, snapshots, manifests, files, scan });
   return {
     scan: { sql: scan(), path: location, format: "iceberg" },
+    typedForSpark: (bound) => Promise.resolve(bound.map(withUnzonedAsNtz)),
     // Format 3 has default values, which are in no data file.
     files: columns && Number(metadata["format-version"]) <= 2 ? files : undefined,
     snapshotId: current?.["snapshot-id"],

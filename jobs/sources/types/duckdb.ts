@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import type { CatalogSettings } from "../../../config/catalogs.ts";
-import type { SqlProbe } from "../../sql/probe.ts";
+import { columnType, leavesOf, pathTo, withDeclaredTypes } from "../../spark-sql/values/column-type.ts";
+import type { Column, SqlProbe } from "../../sql/probe.ts";
 import { quoteName, quoteText } from "../../sql/quote.ts";
 import type { Catalog } from "../catalog.ts";
 
@@ -19,8 +20,23 @@ export default function duckdbCatalog({ name, uri }: CatalogSettings): Catalog {
         : `ATTACH ':memory:' AS ${quoteName(name)}`,
     async find(namespace, table, duckdb) {
       const wanted = `${namespace}.${table}`.toLowerCase();
-      return (await list(duckdb)).some((each) => each.toLowerCase() === wanted) ? {} : undefined;
+      if (!(await list(duckdb)).some((each) => each.toLowerCase() === wanted)) return undefined;
+      return {
+        typedForSpark: (columns, reader) => withCommentedTypes(columns, [name, namespace, table], reader),
+      };
     },
     list,
   };
+}
+
+/** A plain TIMESTAMP in a file is an instant in UTC, unless the column's comment is a `sparkType` that says otherwise. */
+async function withCommentedTypes(columns: Column[], table: string[], duckdb: SqlProbe): Promise<Column[]> {
+  if (!columns.some(({ type }) => type.includes("TIMESTAMP"))) return columns;
+  const comments = await duckdb.rows(`
+    SELECT column_name, comment FROM duckdb_columns() WHERE contains(comment, 'timestamp_ntz')
+      AND lower(concat_ws('.', database_name, schema_name, table_name)) = lower(${quoteText(table.join("."))})`);
+  const declared = new Map(
+    comments.flatMap(([name, comment]) => leavesOf(columnType(comment ?? ""), pathTo("", name ?? ""))),
+  );
+  return columns.map((column) => withDeclaredTypes(column, declared));
 }

@@ -1,12 +1,14 @@
 import type { CatalogSettings } from "../../../config/catalogs.ts";
 import type { Settings } from "../../../config/settings.ts";
 import { type Condition, TRUE } from "../../sql/conditions.ts";
+import type { Column } from "../../sql/probe.ts";
 import { foldName } from "../../sql/quote.ts";
 import type { Catalog, Table } from "../catalog.ts";
 import { listOfFiles } from "../footers.ts";
 import type { TableHistory } from "../history.ts";
 import { ParquetFolder } from "../parquet-folder.ts";
 import { parquetHistory } from "../parquet-history.ts";
+import { readSparkTypes } from "../parquet-types.ts";
 import { type Bounds, mayMatch, type SpecField } from "../partition-bounds.ts";
 import { filesOfTable, filesUnder, tablesOf } from "../warehouse-files.ts";
 
@@ -45,7 +47,12 @@ function tableOf(folder: ParquetFolder, paths: string[], shapes: string[], wareh
     return `SELECT * FROM read_parquet(${listOfFiles(needed.map(({ path }) => path))}, ${options})`;
   };
   let history: TableHistory | undefined;
+  let typed: ((column: Column) => Column) | undefined;
   return {
+    async typedForSpark(columns, duckdb) {
+      const samples = files.filter((file) => file.isFirstOfShape).map(({ path }) => path);
+      return columns.map((typed ??= await readSparkTypes(samples, duckdb)));
+    },
     async history(duckdb) {
       const columns = async () =>
         (await duckdb.columns(scanOf({ any: [] }))).map(({ name }) => foldName(name));

@@ -3,6 +3,7 @@ import { compare } from "../functions/comparison.ts";
 import { argumentAs } from "../functions/define.ts";
 import type { Call, FromItem, Join } from "../syntax/tree.ts";
 import { refuse } from "../unsupported.ts";
+import { cast } from "../values/cast.ts";
 import { unify } from "../values/coercion.ts";
 import { columnType } from "../values/column-type.ts";
 import { containsType, duckdbName, T } from "../values/types.ts";
@@ -30,17 +31,21 @@ function translateTable(parts: string[], alias: string, { pass, ctes }: Scope): 
   if (cte) return asRelation({ ...cte, columns: qualified(cte.columns, parts) }, pass, alias, true);
   const table = pass.qualify(parts);
   const found = pass.columnsOf(table);
-  const columns = found.map(({ name, type }) => {
+  const columns = found.map(({ name, type, sparkType = type }) => {
     const sql = quoteName(name);
     const zoned = type === "TIMESTAMP WITH TIME ZONE" ? sql : undefined;
-    return { name, qualifier: table, value: { sql, type: columnType(type), zoned } };
+    return { name, qualifier: table, value: { sql, type: columnType(sparkType), zoned } };
   });
   const relation = asRelation({ sql: quotePath(table), columns }, pass, alias, true);
   const exact = (value: Value, stored = "") => {
     const isReady =
       value.zoned ??
       (containsType(value.type, ({ kind }) => kind === "foreign") || duckdbName(value.type) === stored);
-    return isReady ? value : { ...value, sql: sqlCast(value.sql, value.type) };
+    if (isReady) return value;
+    // A stored view has its intervals as text.
+    const held = { ...value, type: columnType(stored) };
+    if (duckdbName(held.type) !== duckdbName(value.type)) return cast(held, value.type);
+    return { ...value, sql: sqlCast(value.sql, value.type) };
   };
   return {
     ...relation,

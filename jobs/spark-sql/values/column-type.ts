@@ -1,7 +1,20 @@
-import { arrayOf, decimal, type SparkType, T } from "./types.ts";
-
-/** Marks a view's column of bare NULLs, which DuckDB would otherwise make an INTEGER. */
-export const VOID_IN_VIEW = "ENUM('void')";
+// Between DuckDB's names of types and Spark's types. DuckDB holds several of Spark's in one of its own, so a column
+// may also have a `sparkType`: DuckDB's name with Spark's word in each such place, as in `timestamp_ntz[]`.
+import type { Column } from "../../sql/probe.ts";
+import { foldName, quoteName } from "../../sql/quote.ts";
+import {
+  arrayOf,
+  containsType,
+  decimal,
+  duckdbName,
+  type IntervalField,
+  intervalOf,
+  isInterval,
+  isTimestamp,
+  sparkName,
+  type SparkType,
+  T,
+} from "./types.ts";
 
 const PLAIN: Record<string, SparkType> = {
   '"NULL"': T.void,
@@ -23,11 +36,11 @@ const PLAIN: Record<string, SparkType> = {
   UUID: T.string,
   BLOB: T.binary,
   DATE: T.date,
-  TIMESTAMP: T.timestamp,
-  TIMESTAMP_S: T.timestamp,
-  TIMESTAMP_MS: T.timestamp,
-  TIMESTAMP_NS: T.timestamp,
   "TIMESTAMP WITH TIME ZONE": T.timestamp,
+  void: T.void,
+  timestamp: T.timestamp,
+  timestamp_ntz: T.timestamp_ntz,
+  interval: T.interval,
 };
 
 /** Splits at the commas that are outside brackets and quotes. */
@@ -42,19 +55,89 @@ function splitList(text: string): string[] {
   return items.map((item) => item.trim());
 }
 
-/** Spark's type for a column that DuckDB describes by this name. */
-export function columnType(name: string): SparkType {
-  if (name.endsWith("[]")) return arrayOf(columnType(name.slice(0, -2)));
+/** The type with this name, be it DuckDB's or a `sparkType`. `unzoned` is what DuckDB's plain TIMESTAMP stands for. */
+export function columnType(name: string, unzoned = T.timestamp): SparkType {
+  const inner = (part: string) => columnType(part, unzoned);
+  if (name.endsWith("[]")) return arrayOf(inner(name.slice(0, -2)));
+  if (/^TIMESTAMP(_S|_MS|_NS)?$/.test(name)) return unzoned;
+  const [, start, end] = /^interval (\w+)(?: to (\w+))?$/.exec(name) ?? [];
+  if (start) return intervalOf(start as IntervalField, end as IntervalField | undefined);
   const [, head, inside = ""] = /^(\w+)\((.*)\)$/s.exec(name) ?? [];
   const parts = splitList(inside);
   const [first = "", second = ""] = parts;
   if (head === "DECIMAL") return decimal(Number(first), Number(second));
-  if (head === "ENUM") return name === VOID_IN_VIEW ? T.void : T.string;
-  if (head === "MAP") return { kind: "map", key: columnType(first), value: columnType(second) };
+  if (head === "ENUM") return T.string;
+  if (head === "MAP") return { kind: "map", key: inner(first), value: inner(second) };
   if (head !== "STRUCT") return PLAIN[name] ?? { kind: "foreign", name };
   const fields = parts.map((part) => {
     const [, quoted, bare = "", type = ""] = /^(?:"((?:[^"]|"")*)"|(\S+)) (.*)$/s.exec(part) ?? [];
-    return { name: quoted?.replaceAll('""', '"') ?? bare, type: columnType(type) };
+    return { name: quoted?.replaceAll('""', '"') ?? bare, type: inner(type) };
   });
   return { kind: "struct", fields };
+}
+
+export const sparkTypeOf = ({ type, sparkType = type }: Column) => columnType(sparkType);
+
+export const isAnyInterval = (type: SparkType) => isInterval(type) || type.kind === "interval";
+
+/** Whether DuckDB's name for a type could mean another of Spark's. */
+const isAmbiguous = (type: SparkType) => isTimestamp(type) || isAnyInterval(type) || type.kind === "void";
+
+/** A column's `sparkType`, if it needs one. */
+export function sparkTypeName(type: SparkType): string | undefined {
+  return containsType(type, isAmbiguous) ? spell(type) : undefined;
+}
+
+function spell(type: SparkType): string {
+  if (type.kind === "array") return `${spell(type.element)}[]`;
+  if (type.kind === "map") return `MAP(${spell(type.key)}, ${spell(type.value)})`;
+  if (type.kind === "struct")
+    return `STRUCT(${type.fields.map((field) => `${quoteName(field.name)} ${spell(field.type)}`).join(", ")})`;
+  return isAmbiguous(type) || type.kind === "foreign" ? sparkName(type) : duckdbName(type);
+}
+
+/** Where a field is, below `parent`. A column's parent is "". */
+export const pathTo = (parent: string, name: string) => `${parent}.${quoteName(foldName(name))}`;
+
+/** Replaces each type that holds no other, from left to right. */
+export function mapLeaves(
+  type: SparkType,
+  change: (leaf: SparkType, path: string) => SparkType,
+  path = "",
+): SparkType {
+  const inner = (part: SparkType, name: string) => mapLeaves(part, change, pathTo(path, name));
+  if (type.kind === "array") return { ...type, element: inner(type.element, "element") };
+  if (type.kind === "map") return { ...type, key: inner(type.key, "key"), value: inner(type.value, "value") };
+  if (type.kind !== "struct") return change(type, path);
+  return { ...type, fields: type.fields.map((field) => ({ ...field, type: inner(field.type, field.name) })) };
+}
+
+/** Each type that holds no other, with its path. */
+export function leavesOf(type: SparkType, path = ""): [path: string, leaf: SparkType][] {
+  const leaves: [string, SparkType][] = [];
+  mapLeaves(type, (leaf, at) => (leaves.push([at, leaf]), leaf), path);
+  return leaves;
+}
+
+/** For a source in which each timestamp without a zone is a `timestamp_ntz`. */
+export function withUnzonedAsNtz(column: Column): Column {
+  return { ...column, sparkType: sparkTypeName(columnType(column.type, T.timestamp_ntz)) };
+}
+
+/** For a source that says, by path, where it has a `timestamp_ntz` or an interval. It is believed where DuckDB's type agrees. */
+export function withDeclaredTypes(column: Column, declared: Map<string, SparkType>): Column {
+  const choose = (held: SparkType, path: string) => {
+    const wanted = declared.get(path) ?? T.timestamp;
+    if (held.kind === "timestamp_ntz") return wanted.kind === held.kind ? held : T.timestamp;
+    return isInterval(wanted) && spell(held) === duckdbName(wanted) ? wanted : held;
+  };
+  const type = mapLeaves(columnType(column.type, T.timestamp_ntz), choose, pathTo("", column.name));
+  return { ...column, sparkType: sparkTypeName(type) };
+}
+
+/** Each column's `sparkType`, in order. */
+export type SparkTypes = (string | undefined)[];
+
+export function withSparkTypes(columns: Column[], sparkTypes: SparkTypes = []): Column[] {
+  return columns.map((column, at) => (sparkTypes[at] ? { ...column, sparkType: sparkTypes[at] } : column));
 }

@@ -1,6 +1,7 @@
 import type { Session } from "../../engine/engine.ts";
 import { type Database, readState, writeState } from "../../job-db/database.ts";
-import { quotePath } from "../../sql/quote.ts";
+import type { Column } from "../../sql/probe.ts";
+import { quoteName, quotePath, quoteText } from "../../sql/quote.ts";
 import { fileStamp } from "../../support/files.ts";
 import type { LakeName } from "../lake-name.ts";
 import { type Commit, type Target, withWriteAccess } from "../target.ts";
@@ -18,12 +19,23 @@ export function duckdbFileTarget(name: LakeName, database: Database): Target {
 
 function statements(commit: Commit, { catalog, namespace, table }: LakeName): string[] {
   const path = quotePath([catalog, namespace, table]);
-  if (commit.type !== "create" && commit.type !== "rebuild") return changeStatements(commit, path);
+  if (commit.type !== "create" && commit.type !== "rebuild")
+    return [...changeStatements(commit, path), ...typeComments("added" in commit ? commit.added : [], path)];
   return [
     `CREATE SCHEMA IF NOT EXISTS ${quotePath([catalog, namespace])}`,
     `CREATE ${commit.type === "rebuild" ? "OR REPLACE " : ""}TABLE ${path} (${definitions(commit.rows.columns)})`,
+    ...typeComments(commit.rows.columns, path),
     insert(commit.rows, path),
   ];
+}
+
+/** Spark SQL takes a file's TIMESTAMP for an instant, unless such a comment says that it is none. */
+function typeComments(columns: Column[], table: string): string[] {
+  return columns.flatMap(({ name, sparkType }) =>
+    sparkType?.includes("timestamp_ntz")
+      ? `COMMENT ON COLUMN ${table}.${quoteName(name)} IS ${quoteText(sparkType)}`
+      : [],
+  );
 }
 
 /** How Daybook last left a file, and how the last other program did. */

@@ -1,5 +1,6 @@
+import { globSync } from "node:fs";
 import { UnsupportedSparkSql } from "../../../jobs/spark-sql/unsupported.ts";
-import { quoteName, quotePath, quoteText } from "../../../jobs/sql/quote.ts";
+import { quoteName } from "../../../jobs/sql/quote.ts";
 import { openDuckDb } from "../../spark-sql/duckdb.ts";
 import type { Recording } from "./record-suite.ts";
 
@@ -58,8 +59,7 @@ export async function replay({ name, steps }: Recording): Promise<Result[]> {
   for (const step of steps) {
     if ("table" in step) {
       await run(`CREATE SCHEMA IF NOT EXISTS spark_catalog.${quoteName(step.table[0])}`);
-      const files = quoteText(`${step.parquet}/*.parquet`);
-      await run(`CREATE OR REPLACE VIEW spark_catalog.${quotePath(step.table)} AS FROM ${files}`);
+      await duckdb.addParquet(["spark_catalog", ...step.table], globSync(`${step.parquet}/*.parquet`).sort());
     } else if ("use" in step) {
       const schema = `spark_catalog.${quoteName(step.use)}`;
       await run(`CREATE SCHEMA IF NOT EXISTS ${schema}; USE ${schema}`);
