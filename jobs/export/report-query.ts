@@ -1,7 +1,7 @@
 // A report's query, which also writes what takes more than one COPY: a workbook, and a file for each key.
 import { mkdir, rm } from "node:fs/promises";
 import { join } from "node:path";
-import type { BoundQuery, Session, WrittenFile } from "../engine/engine.ts";
+import { type BoundQuery, keepingSparkTypes, type Session, type WrittenFile } from "../engine/engine.ts";
 import { atStep, type Attempt } from "../job-kind/job-kind.ts";
 import { prepareJob, type Prepared } from "../job-kind/prepare-job.ts";
 import { listOfFiles } from "../sources/footers.ts";
@@ -71,11 +71,12 @@ function reportQuery(
   ): Promise<WrittenReport> {
     if (!whole.keptAs) await whole.query.keepAs(KEPT);
     const found = await sliceByKey(whole.keptAs ?? KEPT, whole.query.columns, format.splitBy, duckdb);
+    const ofSlice = keepingSparkTypes(format, query.columns);
     const slices = [];
     const warnings = new Set<string>();
     for (const [at, { key, sql }] of found.entries()) {
       const path = join(folder, String(at));
-      const written = await writeOne(await duckdb.prepare({ sql, dialect: "duckdb" }), path, format);
+      const written = await writeOne(await duckdb.prepare({ sql, dialect: "duckdb" }), path, ofSlice);
       written.warnings.forEach((warning) => warnings.add(warning));
       slices.push({ key, path, rows: written.rows });
     }

@@ -1,3 +1,4 @@
+import { isNtz } from "../../export/formats/spark-csv.ts";
 import { UsageError } from "../../../config/errors.ts";
 import { UNITS } from "../../calendar/period.ts";
 import { jobName } from "../../job-db/jobs.ts";
@@ -54,7 +55,7 @@ async function printPreview(attempt: Attempt, limit: number): Promise<ExitCode> 
       : `the ${UNITS[period.jobType]} ${period.startDate} to ${period.endDate}`;
   print("");
   print(plainText(`${count} row(s) of ${jobName(job)} for ${days}. Nothing was written.`));
-  if (fileZone && columns.some(({ type }) => /^timestamp/i.test(type)))
+  if (fileZone && columns.some((column) => /^timestamp/i.test(column.type) && !isNtz(column)))
     print(`Timestamps above are UTC, unless they show another offset; the file has them in ${fileZone}.`);
   for (const verdict of verdicts) print(plainText(run.settings.redact(describe(verdict))));
   if (verdicts.length === 0) print("The job has no checks.");

@@ -1,4 +1,5 @@
 import { FatalError } from "../../../config/errors.ts";
+import { refusalIn } from "../../spark-sql/refused-value.ts";
 import { SqlError } from "../../sql/probe.ts";
 import { quoteFailingLine, type Statement } from "../../sql/script.ts";
 
@@ -41,6 +42,8 @@ export function duckdbError(message: string, sent: string, origin?: Statement): 
   const report = parseReport(message);
   const { exception_type: type, exception_message: finding } = report;
   if (type === "FATAL") return new FatalError(`DuckDB stopped: ${finding}`);
+  const refusal = type === "Invalid Input" && refusalIn(finding);
+  if (refusal) return refusal;
   const [isTooDeep, , limit = "1000"] = TOO_DEEP.exec(finding) ?? [];
   if (isTooDeep) {
     const deep = `${type} Error: the SQL nests deeper than DuckDB's limit of ${limit} levels (max_expression_depth)`;

@@ -43,7 +43,12 @@ export function offendingRows(
     }
     case "range": {
       const column = quoted(check.column);
-      const { type } = find(check.column);
+      const { type, sparkType } = find(check.column);
+      // It is text by now, which has another order.
+      if (sparkType?.startsWith("interval"))
+        throw new Error(
+          `a range check cannot compare the interval "${check.column}"; cast it to a number in the query`,
+        );
       const isText = /^(varchar|string)/i.test(type);
       // NaN sorts above every number, so a minimum alone would let it through.
       const mayBeFloat =
