@@ -36,6 +36,8 @@ export interface Batch extends Shape {
   withoutTime: number;
   /** True if the rows are known to need no sorting by time. */
   isInOrder: boolean;
+  /** True if each key is known to occur once. */
+  hasDistinctKeys: boolean;
 }
 
 const READ = "daybook_read";
@@ -113,7 +115,8 @@ export async function readBatch(
   const isWanted =
     inSlices(slices, time, "s", dialect) + (time ? ` OR ${time.sql("s", dialect)} IS NULL` : "");
   const select = `SELECT ${values.join(", ")} FROM`;
-  if (latestBy.length === 0 || !(await repeatsKeys(shape, session))) {
+  const hasDistinctKeys = isStaged && shape.keys.length > 0 && (await hashesDiffer(shape, session));
+  if (latestBy.length === 0 || hasDistinctKeys || (!isStaged && !(await repeatsKeys(shape, session)))) {
     await session.rows(`CREATE OR REPLACE TEMPORARY VIEW ${RESULT} AS ${select} ${READ} s WHERE ${isWanted}`);
   } else {
     const sql = `${select} (${ranked(shape)}) s WHERE daybook_rank = 1 AND (${isWanted})`;
@@ -125,15 +128,23 @@ export async function readBatch(
   );
   const counts = await countByTime(RESULT, shape, session);
   const isInOrder = await comesInOrder(counts.rows, shape, session);
-  return { ...shape, session, leftOut: Number(leftOut), isInOrder, ...counts };
+  return { ...shape, session, leftOut: Number(leftOut), isInOrder, hasDistinctKeys, ...counts };
 }
 
 /** Ranking costs several times as much as this test, and most batches have each key once. */
 async function repeatsKeys({ keys, dialect }: Shape, session: Session): Promise<boolean> {
   const list = keys.map((key) => comparable(key, "s", dialect)).join(", ");
-  // Comparing hashes would be quicker, but a hash ignores a key's collation.
   const sql = `SELECT 1 FROM ${READ} s GROUP BY ${list} HAVING count(*) > 1 LIMIT 1`;
   return (await session.rows(sql)).length > 0;
+}
+
+/** Twice as quick as grouping the keys. Only for staged rows, since a hash ignores a key's collation and they have none. */
+async function hashesDiffer({ keys }: Shape, session: Session): Promise<boolean> {
+  const hashes = `SELECT hash(${keys.map((key) => comparable(key, "s", "duckdb")).join(", ")}) AS h FROM ${READ} s`;
+  return (
+    (await session.rows(`SELECT 1 FROM (${hashes}) QUALIFY h = lag(h) OVER (ORDER BY h) LIMIT 1`)).length ===
+    0
+  );
 }
 
 /** Whether a large batch comes in time order, as most files of readings do. Looking is much quicker than sorting. */

@@ -38,7 +38,7 @@ export async function refuseUnsafeRows(
     );
   }
 
-  if (request.strategy !== "upsert" || latestBy.length > 0) return;
+  if (request.strategy !== "upsert" || latestBy.length > 0 || batch.hasDistinctKeys) return;
   const names = nameList(keys, dialect);
   const asText = keys.map(({ name }) => `CAST(${quoteName(name, dialect)} AS STRING)`).join(", ");
   const [found] = await session.rows(
