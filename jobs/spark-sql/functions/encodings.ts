@@ -1,6 +1,6 @@
 import { refuse, refuseValue } from "../unsupported.ts";
 import { wrapAround } from "../values/cast.ts";
-import { type Algorithm, crc32, hashOf, MURMUR3, XXHASH64 } from "../values/hashing.ts";
+import { type Algorithm, crc32, hashOf, inTurn, MURMUR3, XXHASH64 } from "../values/hashing.ts";
 import { matches } from "../values/text-to-value.ts";
 import { type SparkType, T } from "../values/types.ts";
 import { cases, mapList, share } from "../values/value.ts";
@@ -89,11 +89,13 @@ export const ENCODINGS: Rules = {
     "string -> string",
     (text) => `replace(replace(replace(url_encode(${text}), '%20', '+'), '~', '%7E'), '%2A', '*')`,
   ),
-  url_decode: fn("string -> string", (text) =>
-    cases(
-      [`NOT ${matches(text, "([^%]|%[0-9a-fA-F]{2})*")}`, refuseValue("url_decode of a stray %", text)],
-      `url_decode(replace(${text}, '+', ' '))`,
-    ),
+  url_decode: fn("string -> string", (given) =>
+    // TRY takes only a plain name, not a subquery or a refusal.
+    inTurn(given, (text) => {
+      const refusal = refuseValue("url_decode of a stray % or of bytes that are not UTF-8", text);
+      const decoded = `coalesce(TRY(url_decode(replace(${text}, '+', ' '))), ${refusal})`;
+      return cases([matches(text, "([^%]|%[0-9a-fA-F]{2})*"), decoded], [`${text} IS NOT NULL`, refusal]);
+    }),
   ),
   conv: fn("string, int!, int! -> string", convert),
 };

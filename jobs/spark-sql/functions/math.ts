@@ -1,5 +1,5 @@
 import { refuseValue } from "../unsupported.ts";
-import { wrapAround } from "../values/cast.ts";
+import { cast, wrapAround } from "../values/cast.ts";
 import { toNumeric } from "../values/coercion.ts";
 import {
   strictExp,
@@ -174,7 +174,7 @@ export const MATH: Rules = {
       const bucket = cases(
         [`if(${from} < ${to}, ${x} < ${from}, ${x} > ${from})`, "0"],
         [`if(${from} < ${to}, ${x} >= ${to}, ${x} <= ${to})`, `${count} + 1`],
-        `CAST(trunc(${count} * (${x} - ${from}) / (${to} - ${from})) AS BIGINT) + 1`,
+        `${cast({ sql: `(${count} * (${x} - ${from}) / (${to} - ${from}))`, type: T.double }, T.bigint).sql} + 1`,
       );
       return cases([isValid, bucket]);
     }),

@@ -7,6 +7,7 @@ import { matches } from "../values/text-to-value.ts";
 import { decimal, duckdbName, isNumeric, MAX_PRECISION, T } from "../values/types.ts";
 import { cases, nullOf, share, sqlText, type Value } from "../values/value.ts";
 import { argumentAs, type CallSite, constantOf, type Rules, taking } from "./define.ts";
+import { formatNumber } from "./format-number.ts";
 
 interface NumberFormat {
   text: string;
@@ -119,6 +120,7 @@ const toNumber = (isStrict: boolean) =>
   });
 
 export const NUMBER_FORMATS: Rules = {
+  format_number: formatNumber,
   "to_char to_varchar": taking(2, 2, (site, value, formatArgument) => {
     if (!isNumeric(value.type) && !["string", "void"].includes(value.type.kind)) return undefined;
     const format = formatOf(formatArgument, site);

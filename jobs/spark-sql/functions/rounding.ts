@@ -1,6 +1,6 @@
-import { refuse, refuseValue } from "../unsupported.ts";
+import { refuse } from "../unsupported.ts";
 import { cast, wrapAround } from "../values/cast.ts";
-import { asDecimal, toNumeric } from "../values/coercion.ts";
+import { toNumeric } from "../values/coercion.ts";
 import {
   type DecimalValue,
   digitsOf,
@@ -8,10 +8,17 @@ import {
   fromDigits,
   powerOfTen,
 } from "../values/decimal-arithmetic.ts";
-import { decimal, isFloating, isIntegral, isNumeric, T } from "../values/types.ts";
+import {
+  decimal,
+  isFloating,
+  isIntegral,
+  isNumeric,
+  MAX_PRECISION,
+  type SparkType,
+  T,
+} from "../values/types.ts";
 import { cases, intOf, nullOf, share, sqlCast, type Value } from "../values/value.ts";
 import { type CallSite, constantOf, type Rules, taking } from "./define.ts";
-import { NUMBER_FORMATS } from "./number-formats.ts";
 
 /** For each mode, SQL for whether to round away from zero, given the kept and the dropped digits. */
 const MODES = {
@@ -31,7 +38,7 @@ function roundedDigits(digits: string, dropped: number, places: number, mode: Mo
   return places < 0 ? `(${kept} * ${powerOfTen(-places)})` : kept;
 }
 
-function roundDecimal(value: DecimalValue, places: number, mode: Mode): DecimalValue {
+export function roundDecimal(value: DecimalValue, places: number, mode: Mode): DecimalValue {
   const { precision, scale } = value.type;
   const [whole, kept] = [precision - scale + 1, Math.min(scale, places)];
   const type = places < 0 ? decimal(Math.max(whole, 1 - places), 0) : decimal(whole + kept, kept);
@@ -66,19 +73,24 @@ function roundDouble(sql: string, places: number, mode: "round" | "bround"): str
   });
 }
 
-function placesOf(places: Value, site: CallSite): number | null {
-  const text = constantOf(places, T.int, site);
-  if (Math.abs(Number(text)) > 18) refuse(`${site.name} to ${text} places`);
-  return text === null ? null : Number(text);
+/** The constant number of places to which a number of this type is rounded. */
+export function placesOf(argument: Value, type: SparkType, site: CallSite): number | null {
+  const text = constantOf(argument, T.int, site);
+  const places = Number(text);
+  const dropped = (type.kind === "decimal" ? type.scale : 0) - places;
+  if (isFloating(type) ? Math.abs(places) > 18 : dropped > MAX_PRECISION || places <= -MAX_PRECISION)
+    refuse(`${site.name} to ${text} places`);
+  return text === null ? null : places;
 }
 
 const rounding = (mode: "round" | "bround") =>
   taking(1, 2, (site, argument, placesArgument = intOf(0)) => {
     const value = toNumeric(argument);
     const { sql, type } = value;
-    const places = placesOf(placesArgument, site);
+    const places = placesOf(placesArgument, type, site);
     if (!isNumeric(type)) return undefined;
-    if (places === null) return type.kind === "decimal" ? undefined : nullOf(type);
+    if (places === null)
+      return nullOf(type.kind === "decimal" ? roundDecimal({ sql, type }, 0, mode).type : type);
     if (type.kind === "decimal") return roundDecimal({ sql, type }, places, mode);
     if (isFloating(type))
       return cast({ sql: roundDouble(cast(value, T.double).sql, places, mode), type: T.double }, type);
@@ -92,10 +104,10 @@ const toWhole = (mode: "ceil" | "floor") =>
     const value = toNumeric(argument);
     const { sql, type } = value;
     if (placesArgument) {
-      const places = placesOf(placesArgument, site);
-      const exact = exactDecimal(type);
+      const exact = exactDecimal(argument.type);
+      const places = placesOf(placesArgument, exact, site);
       return isNumeric(type) && places !== null
-        ? roundDecimal({ ...cast(value, exact), type: exact }, places, mode)
+        ? roundDecimal({ ...cast(argument, exact), type: exact }, places, mode)
         : undefined;
     }
     if (type.kind === "decimal") {
@@ -106,50 +118,9 @@ const toWhole = (mode: "ceil" | "floor") =>
     return isFloating(type) ? cast({ sql: `${mode}(${sql})`, type }, T.bigint) : undefined;
   });
 
-/** Java's DecimalFormat rounds half to even, and a double by its exact binary value, as printf does. */
-function fixedText(value: Value, places: number): string {
-  if (isFloating(value.type)) {
-    return share([cast(value, T.double).sql], (x) => {
-      const refusal = refuseValue("format_number of a double with more than 15 digits", x);
-      return cases([`abs(${x}) >= 1e${15 - places}`, refusal], `printf('%.${places}f', ${x})`);
-    });
-  }
-  const type = asDecimal(value.type);
-  return share([cast(value, type).sql], (x) => {
-    const rounded = roundDecimal({ sql: `abs(${x})`, type }, places, "bround");
-    const { scale } = rounded.type;
-    const zeros = (scale === 0 && places > 0 ? "." : "") + "0".repeat(places - scale);
-    return `(if(${x} < 0, '-', '') || CAST(${rounded.sql} AS VARCHAR) || '${zeros}')`;
-  });
-}
-
-const formatNumber = taking(2, 2, (site, argument, format) => {
-  const value = toNumeric(argument);
-  // Of Java's DecimalFormat patterns, only those such as #,##0.00 and #,###.## are supported.
-  const pattern = format.type.kind === "string" ? (constantOf(format, T.string, site) ?? "") : undefined;
-  const found = /^((?:#+,)*#+,##[#0]|#*0|#+)(?:\.(?=.)(0*)(#*))?$/.exec(pattern ?? "#,##0");
-  if (!found || !isNumeric(value.type)) return undefined;
-  const [, whole = "", fixed = "", optional = ""] = found;
-  const places = pattern === undefined ? placesOf(format, site) : fixed.length + optional.length;
-  if (places === null || places < 0) return nullOf(T.string);
-  let text = fixedText(value, places);
-  if (optional)
-    text = String.raw`regexp_replace(regexp_replace(${text}, '0{1,${optional.length}}$', ''), '\.$', '')`;
-  if (whole.endsWith("#") && fixed) text = String.raw`regexp_replace(${text}, '^(-?)0\.', '\1.')`;
-  if (!whole.includes(",")) return { sql: text, type: T.string };
-  const sql = share([text], (number) => {
-    const digits = String.raw`regexp_extract(${number}, '^-?(\d*)', 1)`;
-    const grouped = String.raw`ltrim(reverse(regexp_replace(reverse(${digits}), '(\d{3})', '\1,', 'g')), ',')`;
-    return String.raw`(regexp_extract(${number}, '^-?') || ${grouped} || regexp_extract(${number}, '\..*'))`;
-  });
-  return { sql, type: T.string };
-});
-
 export const ROUNDING: Rules = {
   round: rounding("round"),
   bround: rounding("bround"),
   "ceil ceiling": toWhole("ceil"),
   floor: toWhole("floor"),
-  format_number: formatNumber,
-  ...NUMBER_FORMATS,
 };

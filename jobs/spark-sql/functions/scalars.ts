@@ -14,6 +14,7 @@ import { JOINING } from "./joining.ts";
 import { JSON_SCHEMA } from "./json-schema.ts";
 import { JSON_FUNCTIONS } from "./json.ts";
 import { MATH } from "./math.ts";
+import { NUMBER_FORMATS } from "./number-formats.ts";
 import { PATTERNS } from "./patterns.ts";
 import { ROUNDING } from "./rounding.ts";
 import { SPELLING } from "./spelling.ts";
@@ -38,6 +39,7 @@ export const SCALARS = byName(
   JSON_FUNCTIONS,
   JSON_SCHEMA,
   MATH,
+  NUMBER_FORMATS,
   PATTERNS,
   ROUNDING,
   SPELLING,
