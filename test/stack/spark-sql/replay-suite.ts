@@ -1,4 +1,5 @@
-import { globSync } from "node:fs";
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
 import { UnsupportedSparkSql } from "../../../jobs/spark-sql/unsupported.ts";
 import { quoteName } from "../../../jobs/sql/quote.ts";
 import { openDuckDb } from "../../spark-sql/duckdb.ts";
@@ -59,7 +60,13 @@ export async function replay({ name, steps }: Recording): Promise<Result[]> {
   for (const step of steps) {
     if ("table" in step) {
       await run(`CREATE SCHEMA IF NOT EXISTS spark_catalog.${quoteName(step.table[0])}`);
-      await duckdb.addParquet(["spark_catalog", ...step.table], globSync(`${step.parquet}/*.parquet`).sort());
+      await duckdb.addParquet(
+        ["spark_catalog", ...step.table],
+        readdirSync(step.parquet)
+          .filter((file) => file.endsWith(".parquet"))
+          .map((file) => join(step.parquet, file))
+          .sort(),
+      );
     } else if ("use" in step) {
       const schema = `spark_catalog.${quoteName(step.use)}`;
       await run(`CREATE SCHEMA IF NOT EXISTS ${schema}; USE ${schema}`);
