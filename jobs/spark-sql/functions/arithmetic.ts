@@ -9,65 +9,10 @@ import {
   onAlignedDigits,
   remainderType,
 } from "../values/decimal-arithmetic.ts";
-import {
-  bitsOf,
-  isDatetime,
-  isFloating,
-  isIntegral,
-  isInterval,
-  isNumeric,
-  isWholeDays,
-  intervalOf,
-  type SparkType,
-  T,
-} from "../values/types.ts";
+import { bitsOf, isFloating, isIntegral, isInterval, isNumeric, type SparkType, T } from "../values/types.ts";
 import { cases, narrowed, share, sqlCast, type Value } from "../values/value.ts";
 import { argumentAs, type Rule, type Rules, taking } from "./define.ts";
-
-function addInterval(value: Value, amount: string, interval: Value["type"]): Value | undefined {
-  const { sql, type } = value;
-  if (interval.kind === "months") {
-    return isDatetime(type) ? { sql: sqlCast(`${sql} + to_months(${amount})`, type), type } : undefined;
-  }
-  if (type.kind === "date" && isWholeDays(interval)) {
-    return { sql: `(${sql} + CAST(${amount} // 86400000000 AS INTEGER))`, type };
-  }
-  if (!isDatetime(type) && type.kind !== "string") return undefined;
-  const moved = { sql: `(${cast(value, T.timestamp).sql} + to_microseconds(${amount}))`, type: T.timestamp };
-  return type.kind === "string" ? cast(moved, type) : moved;
-}
-
-/** `+` and `-` where a date, timestamp or interval takes part. */
-function addToDatetime(left: Value, operator: "+" | "-", right: Value): Value | undefined {
-  const amount = operator === "+" ? right.sql : `(- ${right.sql})`;
-  if (isInterval(left.type) && isInterval(right.type)) {
-    const type = widerType(left.type, right.type);
-    return type && { sql: `(${left.sql} + ${amount})`, type };
-  }
-  if (isInterval(right.type)) return addInterval(left, amount, right.type);
-  if (left.type.kind === "date" && isIntegral(right.type) && bitsOf(right.type) <= 32) {
-    return { sql: `(${left.sql} ${operator} ${cast(right, T.int).sql})`, type: T.date };
-  }
-  if (operator === "+") {
-    const isReversed = isInterval(left.type) || (isIntegral(left.type) && right.type.kind === "date");
-    return isReversed ? addToDatetime(right, operator, left) : undefined;
-  }
-  if (left.type.kind === "string" && right.type.kind === "date")
-    return addToDatetime(cast(left, T.date), operator, right);
-  if (!isDatetime(left.type) || !isDatetime(right.type)) return undefined;
-  const [later, earlier] = [left, right].map((value) => `epoch_us(${cast(value, T.timestamp).sql})`);
-  return {
-    sql: `(${later} - ${earlier})`,
-    type: left.type.kind === "date" && right.type.kind === "date" ? intervalOf("day") : T.micros,
-  };
-}
-
-function scaleInterval(a: Value, b: Value): Value | undefined {
-  const [interval, factor] = isInterval(a.type) ? [a, b] : [b, a];
-  if (!isInterval(interval.type) || !isIntegral(factor.type)) return undefined;
-  const type = interval.type.kind === "months" ? T.months : T.micros;
-  return { sql: sqlCast(`${interval.sql} * ${factor.sql}`, type), type };
-}
+import { addTimes, scaleInterval } from "./intervals.ts";
 
 interface Operation {
   decimals?: (a: DecimalValue, b: DecimalValue) => Value;
@@ -95,12 +40,12 @@ const wrapping = (operator: string) => (a: Value, b: Value) => {
 };
 
 const additive = (operator: "+" | "-") =>
-  taking(2, 2, (_, left, right) => {
+  taking(2, 2, (site, left, right) => {
     const operation = {
       decimals: (a: DecimalValue, b: DecimalValue) => addDecimals(a, b, operator),
       others: wrapping(operator),
     };
-    return onNumbers(left, right, operation) ?? addToDatetime(left, operator, right);
+    return onNumbers(left, right, operation) ?? addTimes(left, operator, right, site);
   });
 
 /** Both engines give a remainder the dividend's sign. `MIN_INT % -1` fails in DuckDB, so it is widened. */
@@ -125,7 +70,9 @@ function remainder(write: (a: string, b: string, type?: SparkType) => string) {
 function negate(value: Value): Value | undefined {
   const { sql, type } = toNumeric(value);
   if (isIntegral(type)) return { sql: wrapAround(`-CAST(${sql} AS HUGEINT)`, type), type };
-  return isNumeric(type) || isInterval(type) ? { sql: `(- ${sql})`, type } : undefined;
+  return isNumeric(type) || isInterval(type) || type.kind === "interval"
+    ? { sql: `(- ${sql})`, type }
+    : undefined;
 }
 
 /** Gives NULL where the plain operator would wrap around. */
@@ -141,7 +88,10 @@ const checked = (operator: string, plain: Rule) =>
 const multiply = taking(
   2,
   2,
-  (_, a, b) => onNumbers(a, b, { decimals: multiplyDecimals, others: wrapping("*") }) ?? scaleInterval(a, b),
+  (site, a, b) =>
+    onNumbers(a, b, { decimals: multiplyDecimals, others: wrapping("*") }) ??
+    scaleInterval(a, "*", b, site) ??
+    scaleInterval(b, "*", a, site),
 );
 
 const bitwise = (write: (a: string, b: string) => string) =>
@@ -171,7 +121,8 @@ export const ARITHMETIC: Rules = {
   try_add: checked("+", additive("+")),
   try_subtract: checked("-", additive("-")),
   try_multiply: checked("*", multiply),
-  "/ try_divide": taking(2, 2, (_, left, right) => {
+  "/ try_divide": taking(2, 2, (site, left, right) => {
+    if (isInterval(left.type)) return scaleInterval(left, "/", right, site);
     const divide = (a: Value, b: Value) => ({
       sql: `(${cast(a, T.double).sql} / nullif(${cast(b, T.double).sql}, 0))`,
       type: T.double,
@@ -186,6 +137,8 @@ export const ARITHMETIC: Rules = {
   div: taking(2, 2, (_, left, right) => {
     const quotient = (a: string, b: string) =>
       wrapAround(`CAST(${a} AS HUGEINT) // nullif(${b}, 0)`, T.bigint);
+    if (isInterval(left.type) && left.type.kind === right.type.kind)
+      return { sql: quotient(left.sql, right.sql), type: T.bigint };
     return onNumbers(left, right, {
       decimals: (a, b) => ({ sql: onAlignedDigits(a, b, quotient), type: T.bigint }),
       others: (a, b) => (isIntegral(a.type) ? { sql: quotient(a.sql, b.sql), type: T.bigint } : undefined),
@@ -201,7 +154,7 @@ export const ARITHMETIC: Rules = {
   }),
   negative: taking(1, 1, (_, value) => negate(value)),
   positive: taking(1, 1, (_, value) =>
-    isNumeric(toNumeric(value).type) ? { ...toNumeric(value), literal: undefined } : undefined,
+    negate(value) ? { ...toNumeric(value), literal: undefined } : undefined,
   ),
   "&": bitwise((a, b) => `(${a} & ${b})`),
   "|": bitwise((a, b) => `(${a} | ${b})`),

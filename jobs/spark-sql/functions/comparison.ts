@@ -3,7 +3,7 @@ import { cast } from "../values/cast.ts";
 import { narrowLiteral, unify, widerType } from "../values/coercion.ts";
 import { sortKey } from "../values/ordering.ts";
 import { matches, textsOfIntegers } from "../values/text-to-value.ts";
-import { isAtomic, isNumeric, sparkName, type SparkType, T } from "../values/types.ts";
+import { isAtomic, isInterval, isNumeric, sparkName, type SparkType, T } from "../values/types.ts";
 import type { Value } from "../values/value.ts";
 import { argumentAs, type CallSite, type Rule, type Rules, taking } from "./define.ts";
 
@@ -15,7 +15,8 @@ function comparedType(a: SparkType, b: SparkType, isEquality: boolean): SparkTyp
     [a, b],
     [b, a],
   ] as const) {
-    if (one.kind === "string" && isAtomic(other)) return other.kind === "decimal" ? T.double : other;
+    if (one.kind === "string" && isAtomic(other) && !isInterval(other))
+      return other.kind === "decimal" ? T.double : other;
     if (one.kind === "boolean" && isNumeric(other) && isEquality) return other;
   }
   return widerType(a, b, false);

@@ -1,14 +1,21 @@
-import { refuse, refuseValue } from "../unsupported.ts";
-import { cast, floorDivide } from "../values/cast.ts";
-import { formatTime, parseTime } from "../values/date-pattern.ts";
+import { refuse } from "../unsupported.ts";
+import { cast } from "../values/cast.ts";
 import { fromDigits } from "../values/decimal-arithmetic.ts";
-import { offsetSeconds } from "../values/text-to-value.ts";
-import { bitsOf, decimal, isDatetime, isIntegral, isNumeric, type SparkType, T } from "../values/types.ts";
-import { cases, literalOf, opaque, share, sqlText, type Value } from "../values/value.ts";
-import { argumentAs, byName, constantOf, fn, type Rule, type Rules, taking, unlessNull } from "./define.ts";
-
-const DEFAULT_PATTERN = "yyyy-MM-dd HH:mm:ss";
-const NOW = "make_timestamp(epoch_us(now()))";
+import { bitsOf, decimal, INTERVAL_FIELDS, isIntegral, isInterval, sparkName, T } from "../values/types.ts";
+import { cases, nullOf, opaque, share, sqlCast, type Value } from "../values/value.ts";
+import {
+  argumentAs,
+  byName,
+  type CallSite,
+  constantOf,
+  fn,
+  type Rule,
+  type Rules,
+  taking,
+} from "./define.ts";
+import { intervalPart, INTERVALS } from "./intervals.ts";
+import { sequence } from "./sequence.ts";
+import { TIMESTAMPS } from "./timestamps.ts";
 
 const datePart = (write: (date: string) => string) => fn("date -> int", write);
 const timePart = (name: string) => fn("timestamp -> int", (time) => `${name}(${time})`);
@@ -43,6 +50,18 @@ const EXTRACTED = byName<Rule>({
   ),
 });
 
+const extract = taking(2, 2, (site, field, source) => {
+  const name = constantOf(field, T.string, site);
+  if (name === null) return nullOf(T.double);
+  const rule = EXTRACTED.get(name.toLowerCase()) ?? refuse(`${site.name} of the field ${name}`);
+  if (!isInterval(source.type) && source.type.kind !== "interval") return rule([source], site);
+  const unit = INTERVAL_FIELDS.find((each) => EXTRACTED.get(each) === rule);
+  return (
+    (unit && intervalPart(unit, source)) ??
+    refuse(`${site.name} of the field ${name} from an ${sparkName(source.type)}`)
+  );
+});
+
 const DATE_UNITS = { "year yyyy yy": "year", quarter: "quarter", "month mon mm": "month", week: "week" };
 const TIME_UNITS = { "day dd": "day", hour: "hour", minute: "minute", second: "second" };
 const TRUNCATED_DATE = byName(DATE_UNITS);
@@ -51,10 +70,34 @@ const TRUNCATED_TIME = byName<string>(DATE_UNITS, TIME_UNITS, {
   microsecond: "microsecond",
 });
 
-function truncate(time: string, format: string, units: Map<string, string>): string {
-  const unit = units.get(format.toLowerCase());
-  return unit ? opaque(`date_trunc('${unit}', ${time})`) : "NULL";
+/** Changes a time in the way that a word names, in any letter case. An unknown word gives NULL. */
+function byWord<Meaning>(
+  word: Value,
+  meanings: Map<string, Meaning>,
+  { sql, type }: Value,
+  site: CallSite,
+  write: (time: string, meaning: Meaning) => string,
+): Value {
+  const { literal, sql: text } = site.fold(argumentAs(word, T.string, site));
+  if (literal !== undefined) {
+    const meaning = meanings.get(literal?.toLowerCase() ?? "");
+    return meaning === undefined
+      ? nullOf(type)
+      : {
+          sql: sqlCast(
+            share([sql], (time) => write(time, meaning)),
+            type,
+          ),
+          type,
+        };
+  }
+  const chosen = share([sql, `lower(${text})`], (time, lower) =>
+    cases(...[...meanings].map(([name, meaning]) => [`${lower} = '${name}'`, write(time, meaning)] as const)),
+  );
+  return { sql: sqlCast(chosen, type), type };
 }
+
+const truncate = (time: string, unit: string) => opaque(`date_trunc('${unit}', ${time})`);
 
 const MONTHS_IN = byName({ year: 12, quarter: 3, month: 1 });
 const MICROS_IN = byName({
@@ -68,10 +111,13 @@ const MICROS_IN = byName({
 });
 const microsIn = (unit: string) => MICROS_IN.get(unit.toLowerCase()) ?? refuse(`the time unit ${unit}`);
 
-const timestampAdd = fn("string!, int, timestamp -> timestamp", (unit, count, time) => {
+const addUnits = fn("string!, int, timestamp -> timestamp", (unit, count, time) => {
   const months = MONTHS_IN.get(unit.toLowerCase());
   return `${time} + ${months ? `to_months(${count} * ${months})` : `to_microseconds(${count}::BIGINT * ${microsIn(unit)})`}`;
 });
+
+const timestampAdd: Rule = (args, site) =>
+  cast(addUnits(args, site), args[2]?.type.kind === "timestamp_ntz" ? T.timestamp_ntz : T.timestamp);
 
 const monthNumber = (time: string) => `(year(${time}) * 12 + month(${time}))`;
 
@@ -96,14 +142,14 @@ function monthsBetween(end: string, start: string, isRounded = "true"): string {
   return cases([isWhole, months], isRounded === "true" ? `floor(${exact} * 1e8 + 0.5) / 1e8` : exact);
 }
 
-const WEEKDAYS = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
+const WEEKDAYS = new Map(
+  ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"].flatMap((day, index) =>
+    [day, day.slice(0, 2), day.slice(0, 3)].map((name) => [name, index]),
+  ),
+);
 
-function nextDay(date: string, name: string): string {
-  const index = WEEKDAYS.findIndex((day) =>
-    [day, day.slice(0, 2), day.slice(0, 3)].includes(name.toLowerCase()),
-  );
-  return index < 0 ? "NULL" : `${date} + CAST((${index + 7} - isodow(${date})) % 7 + 1 AS INTEGER)`;
-}
+const nextDay = (date: string, index: number) =>
+  `${date} + CAST((${index + 7} - isodow(${date})) % 7 + 1 AS INTEGER)`;
 
 function addDays(operator: string): Rule {
   const add = fn("date, int -> date", (date, days) => `${date} ${operator} ${days}`);
@@ -115,100 +161,13 @@ function addDays(operator: string): Rule {
   });
 }
 
-const parse = fn("string, string! -> timestamp", parseTime);
-
-/** `to_date` and `to_timestamp`. The pattern is ignored if the value is already a date or timestamp. */
-const readAs = (type: SparkType) =>
-  taking(1, 2, (site, value, pattern?: Value) => {
-    if (!pattern && type.kind === "date" && !isDatetime(value.type))
-      return cast(argumentAs(value, T.string, site), type);
-    return cast(pattern && !isDatetime(value.type) ? parse([value, pattern], site) : value, type);
-  });
-
-const unixTimestamp = taking(0, 2, (site, value = { sql: NOW, type: T.timestamp }, pattern?: Value) => {
-  const time = readAs(T.timestamp)([value, pattern ?? literalOf(DEFAULT_PATTERN, T.string)], site);
-  return { sql: `(epoch_us(${time.sql}) // 1000000)`, type: T.bigint };
-});
-
-const sinceEpoch = (micros: number) =>
-  taking(1, 1, (_, { sql, type }) =>
-    type.kind === "timestamp" ? { sql: floorDivide(`epoch_us(${sql})`, micros), type: T.bigint } : undefined,
-  );
-const afterEpoch = (micros: number) =>
-  taking(1, 1, (_, { sql, type }) =>
-    isIntegral(type)
-      ? { sql: `make_timestamp(CAST(${sql} AS BIGINT) * ${micros})`, type: T.timestamp }
-      : undefined,
-  );
-
-const tryDate = (year: string, month: string, day: string) =>
-  `list_transform([{y: ${year}, m: ${month}, d: ${day}}], lambda p$: TRY(make_date(p$.y, p$.m, p$.d)))[1]`;
-
-const makeTimestamp = taking(6, 6, (site, ...args) => {
-  const seconds = argumentAs(args[5] as Value, decimal(16, 6), site).sql;
-  const whole = args.slice(0, 5).map((arg) => argumentAs(arg, T.int, site).sql);
-  const operands = [...whole, seconds];
-  const sql = share(operands, (year, month, day, hour, minute, second) => {
-    const isValid = `${hour} BETWEEN 0 AND 23 AND ${minute} BETWEEN 0 AND 59 AND ${second} BETWEEN 0 AND 60`;
-    const micros = `(${hour} * 60 + ${minute}) * 60000000::BIGINT + CAST(${second} * 1000000 AS BIGINT)`;
-    return cases([isValid, `CAST(${tryDate(year, month, day)} AS TIMESTAMP) + to_microseconds(${micros})`]);
-  });
-  return { sql, type: T.timestamp };
-});
-
 const dateDiff = fn("date, date -> int", (end, start) => `${end} - ${start}`);
-
-const REGION = "[A-Z][A-Za-z]+(/[A-Z][A-Za-z0-9_+-]*)+";
-const FIXED_ZONE =
-  /^(Z|UTC|GMT|UT|(UTC|GMT|UT)?[+-](0?\d|1[0-7])(:[0-5]\d)?|(UTC|GMT|UT)?[+-](0\d|1[0-7])[0-5]\d)$/;
-
-/** Fails the query before 1970, where the engines' time zone databases differ. */
-const since1970 = (time: string, sql: string) =>
-  cases([`${time} < TIMESTAMP '1970-01-01'`, refuseValue("a named time zone before 1970", time)], sql);
-
-const localTime = (time: string, zone: string) => `timezone(${zone}, make_timestamptz(epoch_us(${time})))`;
-
-/** Local time to UTC. If it occurs twice, Java takes the first and DuckDB the second, so try the first. */
-function utcTime(time: string, zone: string): string {
-  const dayBefore = `(${time} - INTERVAL 1 DAY)`;
-  const earlier = `(${time} - to_microseconds(epoch_us(${localTime(dayBefore, zone)}) - epoch_us(${dayBefore})))`;
-  const later = `make_timestamp(epoch_us(timezone(${zone}, ${time})))`;
-  return share([earlier, later], (first, second) =>
-    cases([`${localTime(first, zone)} = ${time}`, first], second),
-  );
-}
-
-function shiftZone(sign: "+" | "-", inRegion: typeof localTime): Rule {
-  const byOffset = (time: string, zone: string) => {
-    const seconds = `coalesce(${offsetSeconds(zone)}, ${refuseValue("a time zone that is neither a region nor an offset", zone)})`;
-    return unlessNull([time, zone], `${time} ${sign} to_seconds(${seconds})`);
-  };
-  const anyZone = fn("timestamp, string -> timestamp", (time, zone) =>
-    cases(
-      [`regexp_full_match(${zone}, '${REGION}')`, since1970(time, inRegion(time, zone))],
-      byOffset(time, zone),
-    ),
-  );
-  const oneZone = fn("timestamp, string! -> timestamp", (time, zone) => {
-    if (new RegExp(`^${REGION}$`).test(zone)) return since1970(time, inRegion(time, sqlText(zone)));
-    if (!FIXED_ZONE.test(zone)) {
-      refuse(`the time zone ${zone}`, "Name a region such as Asia/Ho_Chi_Minh or an offset such as +07:00");
-    }
-    return `${time} ${sign} to_seconds(${offsetSeconds(sqlText(zone))})`;
-  });
-  return (args, site) => (args[1]?.isConstant ? oneZone : anyZone)(args, site);
-}
 
 export const DATES: Rules = {
   ...PARTS,
   dayofmonth: PARTS.day,
   weekday: datePart((date) => `isodow(${date}) - 1`),
-  "extract date_part datepart": taking(2, 2, (site, field, source) => {
-    const name = constantOf(field, T.string, site) ?? "NULL";
-    return (EXTRACTED.get(name.toLowerCase()) ?? refuse(`${site.name} of the field ${name}`))([source], site);
-  }),
-  "current_date curdate": fn("-> date", () => NOW),
-  "current_timestamp now": fn("-> timestamp", () => NOW),
+  "extract date_part datepart": extract,
   "date_add dateadd": (args, site) => (args.length === 3 ? timestampAdd : addDays("+"))(args, site),
   date_sub: addDays("-"),
   "datediff date_diff": (args, site) => (args.length === 3 ? timestampDiff : dateDiff)(args, site),
@@ -217,37 +176,16 @@ export const DATES: Rules = {
   add_months: fn("date, int -> date", (date, months) => `${date} + to_months(${months})`),
   months_between: fn("timestamp, timestamp, boolean!? -> double", monthsBetween),
   last_day: fn("date -> date", (date) => `last_day(${date})`),
-  next_day: fn("date, string! -> date", nextDay),
-  trunc: fn("date, string! -> date", (date, format) => truncate(date, format, TRUNCATED_DATE)),
-  date_trunc: fn("string!, timestamp -> timestamp", (format, time) => truncate(time, format, TRUNCATED_TIME)),
-  date_format: fn("timestamp, string! -> string", formatTime),
-  from_unixtime: fn("bigint, string!? -> string", (seconds, pattern = DEFAULT_PATTERN) =>
-    share([`make_timestamp(${seconds} * 1000000)`], (time) => formatTime(time, pattern)),
+  next_day: taking(2, 2, (site, date, name) =>
+    byWord(name, WEEKDAYS, argumentAs(date, T.date, site), site, nextDay),
   ),
-  to_date: readAs(T.date),
-  "to_timestamp try_to_timestamp": readAs(T.timestamp),
-  "unix_timestamp to_unix_timestamp": unixTimestamp,
-  make_date: fn("int, int, int -> date", tryDate),
-  make_timestamp: makeTimestamp,
-  make_ym_interval: fn("int?, int? -> months", (years = "0", months = "0") => `${years} * 12 + ${months}`),
-  make_dt_interval: fn(
-    "int?, int?, int? -> micros",
-    (days = "0", hours = "0", minutes = "0") =>
-      `((${days}::BIGINT * 24 + ${hours}) * 60 + ${minutes}) * 60000000`,
+  trunc: taking(2, 2, (site, date, unit) =>
+    byWord(unit, TRUNCATED_DATE, argumentAs(date, T.date, site), site, truncate),
   ),
-  unix_date: taking(1, 1, (site, date) =>
-    date.type.kind === "date" ? dateDiff([date, literalOf("1970-01-01", T.date)], site) : undefined,
+  date_trunc: taking(2, 2, (site, unit, time) =>
+    byWord(unit, TRUNCATED_TIME, argumentAs(time, T.timestamp, site), site, truncate),
   ),
-  date_from_unix_date: fn("int -> date", (days) => `DATE '1970-01-01' + ${days}`),
-  unix_seconds: sinceEpoch(1e6),
-  unix_millis: sinceEpoch(1e3),
-  unix_micros: sinceEpoch(1),
-  timestamp_seconds: taking(1, 1, (_, seconds) =>
-    isNumeric(seconds.type) ? cast(seconds, T.timestamp) : undefined,
-  ),
-  timestamp_millis: afterEpoch(1e3),
-  timestamp_micros: afterEpoch(1),
-  from_utc_timestamp: shiftZone("+", localTime),
-  to_utc_timestamp: shiftZone("-", utcTime),
-  current_timezone: fn("-> string", () => "'UTC'"),
+  sequence,
+  ...TIMESTAMPS,
+  ...INTERVALS,
 };

@@ -1,5 +1,13 @@
 import { refuse } from "../unsupported.ts";
-import { FIELD_SIZES, fieldLimit, intervalPattern } from "../values/intervals.ts";
+import {
+  FIELD_SIZES,
+  fieldLimit,
+  intervalPattern,
+  microsOf,
+  sumOf,
+  termsOf,
+  unitOf,
+} from "../values/intervals.ts";
 import {
   fieldsOf,
   INTERVAL_FIELDS,
@@ -14,38 +22,18 @@ import { literalOf, type Value } from "../values/value.ts";
 /** `text` is a string's value, and `key` a word in upper case or a symbol. */
 type Tokens = readonly { kind: string; text: string; key: string }[];
 
-/** Each unit's field, and the months or microseconds in it. */
-const UNITS = new Map<string, [IntervalField, number]>([
-  ...INTERVAL_FIELDS.map((field): [string, [IntervalField, number]] => [field, [field, FIELD_SIZES[field]]]),
-  ["week", ["day", 7 * FIELD_SIZES.day]],
-  ["millisecond", ["second", 1000]],
-  ["microsecond", ["second", 1]],
-]);
-
-const unitOf = (word = "") => UNITS.get(word.toLowerCase().replace(/s$/, ""));
 const fieldOf = (word = "") => INTERVAL_FIELDS.find((field) => field === word.toLowerCase());
-const microsOf = (fraction: string) => BigInt(fraction.padEnd(6, "0").slice(0, 6));
 
 function counted(count: bigint, type: IntervalType): Value | undefined {
   const fits = BigInt.asIntN(type.kind === "months" ? 32 : 64, count) === count;
   return fits ? literalOf(String(count), type) : undefined;
 }
 
-/** `1 day -2.5 seconds`. */
 function sumOfUnits(text: string): Value | undefined {
-  const terms = /([+-]?)\s*(?=\.?\d)(\d*)(?:\.(\d{0,9}))?\s+([a-z]+)(?:\s+|$)/giy;
-  if (text.replace(terms, "")) return undefined;
-  const used = new Set<IntervalField>();
-  let total = 0n;
-  for (const [, sign, whole = "", fraction, unit] of text.matchAll(terms)) {
-    const [field, size] = unitOf(unit) ?? [];
-    if (!field || !size || (fraction !== undefined && size !== FIELD_SIZES.second)) return undefined;
-    total += (BigInt(whole) * BigInt(size) + microsOf(fraction ?? "")) * (sign === "-" ? -1n : 1n);
-    used.add(field);
-  }
-  const fields = INTERVAL_FIELDS.filter((field) => used.has(field));
+  const terms = termsOf(text) ?? [];
+  const fields = INTERVAL_FIELDS.filter((field) => terms.some((term) => term.field === field));
   const type = fields[0] && rangeOf(fields[0], fields.at(-1));
-  return type && counted(total, type);
+  return type && counted(sumOf(terms), type);
 }
 
 function rangeOf(start: IntervalField, end: IntervalField | undefined): IntervalType | undefined {
@@ -109,5 +97,5 @@ export function intervalLiteral(tokens: Tokens, start: number): { value: Value; 
   if (end > start) return checked(sumOfUnits(terms.join(" ")), end);
   const whole = tokens[start];
   if (whole?.kind !== "string") return undefined;
-  return checked(sumOfUnits(whole.text.trim().replace(/^interval\s+/i, "")), start + 1);
+  return checked(sumOfUnits(whole.text), start + 1);
 }

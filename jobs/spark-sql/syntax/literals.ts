@@ -29,10 +29,20 @@ export function numberLiteral(written: string): Value {
       : refuse(`the number ${written}`);
   }
   if (type) return literalOf(text, type);
-  const [whole = "", fraction = ""] = text.replace(/^-?0*/, "").split(".");
-  const precision = Math.max(whole.length + fraction.length, 1);
-  if (precision > MAX_PRECISION || text.includes("E")) refuse(`the number ${written}`);
-  return literalOf(text, decimal(precision, fraction.length));
+  return decimalLiteral(text) ?? refuse(`the number ${written}`);
+}
+
+/** An exponent moves the point: 15E3 is a decimal(5,0), and 1.5E-3 a decimal(4,4). */
+function decimalLiteral(text: string): Value | undefined {
+  const [, sign = "", whole = "", fraction = "", exponent = "0"] =
+    /^(-?)(\d*)\.?(\d*)(?:E([+-]?\d+))?$/.exec(text) ?? [];
+  const [digits, places] = [String(BigInt(whole + fraction)), fraction.length - Number(exponent)];
+  const scale = Math.max(places, 0);
+  const precision = Math.max(digits.length + scale - places, scale);
+  if (precision > MAX_PRECISION) return undefined;
+  const padded = (digits + "0".repeat(scale - places)).padStart(scale + 1, "0");
+  const plain = scale > 0 ? `${padded.slice(0, -scale)}.${padded.slice(-scale)}` : padded;
+  return literalOf(sign + plain, decimal(precision, scale));
 }
 
 /** `DATE '…'`, `TIMESTAMP '…'` or `X'…'`; `undefined` for any other word. */

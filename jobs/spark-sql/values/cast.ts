@@ -1,9 +1,16 @@
 // Spark's CAST with ANSI mode off: it truncates, wraps around or gives NULL where DuckDB rounds or fails.
 
 import { quoteName } from "../../sql/quote.ts";
-import { refuse } from "../unsupported.ts";
+import { refuse, refuseValue } from "../unsupported.ts";
 import { viaNarrowDecimal } from "../wide-decimal.ts";
-import { matches, numberTextToDecimal, textToValue } from "./text-to-value.ts";
+import {
+  intervalAsNumber,
+  intervalToInterval,
+  literalToCalendarInterval,
+  orFail,
+  toInterval,
+} from "./interval-casts.ts";
+import { matches, NAMED_TIMES, numberTextToDecimal, textToValue } from "./text-to-value.ts";
 import {
   bitsOf,
   containsType,
@@ -17,7 +24,6 @@ import {
   isNumeric,
   isSameType,
   isTimestamp,
-  isWholeDays,
   sparkName,
   type SparkType,
   T,
@@ -99,8 +105,8 @@ function numberToNumber(sql: string, from: SparkType, to: SparkType): string {
   return wrapAround(`(${sql} & ${2 ** bitsOf(to) - 1})`, to);
 }
 
-function castNested(sql: string, from: SparkType, to: SparkType): string | undefined {
-  const inner = (item: string, a: SparkType, b: SparkType) => cast({ sql: item, type: a }, b).sql;
+function castNested(sql: string, from: SparkType, to: SparkType, convert = cast): string | undefined {
+  const inner = (item: string, a: SparkType, b: SparkType) => convert({ sql: item, type: a }, b).sql;
   if (from.kind === "array" && to.kind === "array")
     return mapList(sql, (item) => inner(item, from.element, to.element));
   if (from.kind === "map" && to.kind === "map") {
@@ -118,11 +124,51 @@ function castNested(sql: string, from: SparkType, to: SparkType): string | undef
   });
 }
 
+/** The casts between intervals and numbers or text, with NULL for a value that does not fit. */
+function tryIntervalCast(sql: string, from: SparkType, to: SparkType): string | undefined {
+  if (isInterval(to)) return toInterval(sql, from, to);
+  const isExact = isIntegral(to) || to.kind === "decimal";
+  return isInterval(from) && isExact ? tryCast(intervalAsNumber(sql, from, to), to).sql : undefined;
+}
+
+/** A number of seconds since 1970. */
+function numberToTimestamp(
+  sql: string,
+  from: SparkType,
+  beyond = (x: string) => refuseValue("a timestamp beyond the year 290000", x),
+) {
+  const micros = (x: string) => {
+    if (isIntegral(from)) return `CAST(${x} AS BIGINT) * 1000000`;
+    const wide = from.kind === "decimal" ? `DECIMAL(38,${from.scale})` : "DOUBLE";
+    return `CAST(trunc(CAST(${x} AS ${wide}) * 1000000) AS BIGINT)`;
+  };
+  if (isIntegral(from) && bitsOf(from) < 64) return `make_timestamp(${micros(sql)})`;
+  return share([sql], (x) => {
+    const seconds = sqlCast(x, T.double);
+    return cases(
+      [`abs(${seconds}) < 9.2e12`, `make_timestamp(${micros(x)})`],
+      [`isfinite(${seconds})`, beyond(x)],
+    );
+  });
+}
+
 function castSql(sql: string, from: SparkType, to: SparkType): string | undefined {
   if (from.kind === "void") return sqlCast(sql, to);
   if (to.kind === "string") {
     if (isUnordered(from)) refuseUnordered("the text");
     return containsType(from, (type) => type.kind === "foreign") ? undefined : valueToText(sql, from);
+  }
+  if (isInterval(from) && isInterval(to)) return intervalToInterval(sql, from, to);
+  if (tryIntervalCast(sql, from, to)) {
+    return orFail(
+      [sql],
+      `a value that does not fit ${sparkName(to)}`,
+      (x) => tryIntervalCast(x, from, to) ?? x,
+    );
+  }
+  if (isIntegral(from) && to.kind === "binary") {
+    const digits = bitsOf(from) / 4;
+    return `unhex(right(lpad(hex(CAST(${sql} AS BIGINT)), 16, '0'), ${digits}))`;
   }
   if (from.kind === "string") return textToValue(sql, to);
   if (isNumeric(from) && isNumeric(to)) return numberToNumber(sql, from, to);
@@ -130,23 +176,17 @@ function castSql(sql: string, from: SparkType, to: SparkType): string | undefine
     return cast({ sql: sqlCast(sql, T.int), type: T.int }, to).sql;
   if (isNumeric(from) && to.kind === "boolean") return `(${sql} <> 0)`;
   if (from.kind === "date" && (isNumeric(to) || to.kind === "boolean")) return nullOf(to).sql;
+  if (isTimestamp(from) && isTimestamp(to)) return sql;
   if (isDatetime(from) && isDatetime(to)) return sqlCast(sql, to);
-  if (isInterval(from) && from.kind === to.kind) return sql;
-  if (isWholeDays(from) && bitsOf(to) >= 32) return sqlCast(`${sql} // 86400000000`, to);
+  if (from.kind === "boolean" && to.kind === "timestamp") return `make_timestamp(CAST(${sql} AS BIGINT))`;
+  if (from.kind === "timestamp" && to.kind === "boolean") return `(epoch_us(${sql}) <> 0)`;
   if (from.kind === "timestamp") {
     const seconds: Value = isIntegral(to)
       ? { sql: floorDivide(`epoch_us(${sql})`, 1e6), type: T.bigint }
       : { sql: `(epoch_us(${sql}) / 1e6)`, type: T.double };
     return isNumeric(to) ? cast(seconds, to).sql : undefined;
   }
-  if (isNumeric(from) && to.kind === "timestamp") {
-    if (isIntegral(from)) return `make_timestamp(CAST(${sql} AS BIGINT) * 1000000)`;
-    if (from.kind === "decimal")
-      return `make_timestamp(CAST(trunc(CAST(${sql} AS DECIMAL(38,${from.scale})) * 1000000) AS BIGINT))`;
-    return share([sql], (x) =>
-      cases([`isfinite(${x})`, `make_timestamp(CAST(trunc(CAST(${x} AS DOUBLE) * 1e6) AS BIGINT))`]),
-    );
-  }
+  if (isNumeric(from) && to.kind === "timestamp") return numberToTimestamp(sql, from);
   return castNested(sql, from, to);
 }
 
@@ -173,8 +213,12 @@ export function cast(value: Value, to: SparkType): Value {
   const { type: from, literal, isConstant } = value;
   if (isSameType(from, to)) return value;
   if (literal === null) return nullOf(to);
-  if (isDatetime(to) && /^\s*(epoch|now|today|yesterday|tomorrow)\b/i.test(literal ?? "")) {
-    refuse(`'${literal}' as a date`, "Write the date, or use current_date");
+  if (literal !== undefined && from.kind === "string") {
+    if (to.kind === "interval") return { sql: literalToCalendarInterval(literal), type: to, isConstant };
+    const [word = "", zone = "UTC"] = literal.trim().split(/\s+(.*)/s);
+    const named = isDatetime(to) && NAMED_TIMES.get(word.toLowerCase());
+    if (named && zone !== "UTC") refuse(`'${literal}' as a date`, "Write the date, or use current_date");
+    if (named) return { sql: sqlCast(named, to), type: to, isConstant };
   }
   if (literal !== undefined && canRetypeLiteral(literal, from, to)) return literalOf(literal, to);
   const sql = castSql(value.sql, from, to) ?? refuse(`a cast from ${sparkName(from)} to ${sparkName(to)}`);
@@ -196,9 +240,13 @@ export function tryCast(value: Value, to: SparkType): Value {
   if (isIntegral(to) && isNumeric(from)) {
     return { sql: narrowed(isIntegral(from) ? sql : `trunc(${sql})`, to), type: to };
   }
-  const isAlike =
-    to.kind === "string" ||
-    (innerTypes(to).length === 0 &&
-      (from.kind === "string" || from.kind === "void" || isDatetime(from) === isDatetime(to)));
+  if (isIntegral(to) && from.kind === "timestamp") return tryCast(cast(value, T.bigint), to);
+  if (isNumeric(from) && to.kind === "timestamp")
+    return { sql: numberToTimestamp(sql, from, () => "NULL"), type: to };
+  const lenient =
+    (tryIntervalCast(sql, from, to) && share([sql], (x) => tryIntervalCast(x, from, to) ?? x)) ??
+    (from.kind === "map" ? undefined : castNested(sql, from, to, tryCast));
+  if (lenient) return { sql: lenient, type: to };
+  const isAlike = innerTypes(to).length === 0 || from.kind === "void" || isSameType(from, to);
   return isAlike ? cast(value, to) : refuse(`try_cast from ${sparkName(from)} to ${sparkName(to)}`);
 }

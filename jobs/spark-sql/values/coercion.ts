@@ -38,7 +38,7 @@ function widerNested(a: SparkType, b: SparkType, allowText: boolean): SparkType 
     return element && { ...arrayOf(element), unordered: a.unordered ?? b.unordered };
   }
   if (a.kind === "map" && b.kind === "map") {
-    const [key, value] = [widerType(a.key, b.key, false), widerType(a.value, b.value, allowText)];
+    const [key, value] = [widerType(a.key, b.key, allowText), widerType(a.value, b.value, allowText)];
     return key && value && { kind: "map", key, value };
   }
   if (a.kind !== "struct" || b.kind !== "struct" || a.fields.length !== b.fields.length) return undefined;
@@ -66,7 +66,8 @@ export function widerType(a: SparkType, b: SparkType, allowText = true): SparkTy
     return intervalOf(fields[0] ?? a.start, fields.at(-1));
   }
   const other = a.kind === "string" ? b : b.kind === "string" ? a : undefined;
-  if (other) return allowText && (isNumeric(other) || isDatetime(other)) ? T.string : undefined;
+  if (other)
+    return allowText && (isNumeric(other) || isDatetime(other) || isInterval(other)) ? T.string : undefined;
   return widerNested(a, b, allowText);
 }
 

@@ -1,6 +1,6 @@
 // Intervals to and from text. A year-month interval is a count of months, a day-time one of microseconds.
 
-import { fieldsOf, type IntervalField, type IntervalType, sparkName } from "./types.ts";
+import { fieldsOf, INTERVAL_FIELDS, type IntervalField, type IntervalType, sparkName } from "./types.ts";
 import { cases, share } from "./value.ts";
 
 /** How many months or microseconds each field counts. */
@@ -22,6 +22,40 @@ const LATER_FIELDS: Partial<Record<IntervalField, [separator: string, limit: num
 };
 
 export const fieldLimit = (field: IntervalField) => LATER_FIELDS[field]?.[1] ?? Infinity;
+
+/** Each unit's field, and the months or microseconds in it. */
+const UNITS = new Map<string, [IntervalField, number]>([
+  ...INTERVAL_FIELDS.map((field): [string, [IntervalField, number]] => [field, [field, FIELD_SIZES[field]]]),
+  ["week", ["day", 7 * FIELD_SIZES.day]],
+  ["millisecond", ["second", 1000]],
+  ["microsecond", ["second", 1]],
+]);
+
+export const unitOf = (word = "") => UNITS.get(word.toLowerCase().replace(/s$/, ""));
+export const microsOf = (fraction: string) => BigInt(fraction.padEnd(6, "0").slice(0, 6));
+
+interface Term {
+  field: IntervalField;
+  /** In months or microseconds. */
+  count: bigint;
+}
+
+export const sumOf = (terms: Term[]) => terms.reduce((sum, { count }) => sum + count, 0n);
+
+/** The terms of `1 day -2.5 seconds`; `undefined` for text of another form. */
+export function termsOf(written: string): Term[] | undefined {
+  const text = written.trim().replace(/^interval\s+/i, "");
+  const term = /([+-]?)\s*(?=\.?\d)(\d*)(?:\.(\d{0,9}))?\s+([a-z]+)(?:\s+|$)/giy;
+  if (!text || text.replace(term, "")) return undefined;
+  const terms: Term[] = [];
+  for (const [, sign, whole = "", fraction, unit] of text.matchAll(term)) {
+    const [field, size] = unitOf(unit) ?? [];
+    if (!field || !size || (fraction !== undefined && size !== FIELD_SIZES.second)) return undefined;
+    const count = BigInt(whole) * BigInt(size) + microsOf(fraction ?? "");
+    terms.push({ field, count: sign === "-" ? -count : count });
+  }
+  return terms;
+}
 
 /** A pattern for text such as `-1 02:03:04.5`. Its groups are the sign, each field, and the fraction of a second. */
 export function intervalPattern(type: IntervalType): string {

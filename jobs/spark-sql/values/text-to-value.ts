@@ -1,10 +1,11 @@
 // Spark's casts from strings. Each checks the text with a regex, since DuckDB's casts accept other forms.
 
 import { refuseValue } from "../unsupported.ts";
-import { bitsOf, duckdbName, isFloating, type SparkType } from "./types.ts";
+import { isRegion, offsetSeconds, shiftZone } from "./time-zones.ts";
+import { bitsOf, duckdbName, isFloating, isTimestamp, type SparkType } from "./types.ts";
 import { cases, share } from "./value.ts";
 
-const BLANKS = String.raw`[\x00-\x20\x7f]*`;
+export const BLANKS = String.raw`[\x00-\x20\x7f]*`;
 const JAVA_BLANKS = String.raw`[\x00-\x20]*`;
 const NUMBER = String.raw`[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?`;
 
@@ -87,40 +88,38 @@ function toDate(text: string): string {
   );
 }
 
-/** `Z`, `UTC`, `+07:00`, `GMT+7` and the like as seconds east of UTC; NULL for any other text. */
-export function offsetSeconds(zone: string): string {
-  const pattern = String.raw`(?:UTC|GMT|UT)?([+-])(\d\d?)(?::(\d\d?)|(\d\d))?`;
-  const seconds = `(TRY_CAST(o$.h AS INTEGER) * 60 + coalesce(TRY_CAST(o$.m || o$.mm AS INTEGER), 0)) * 60`;
-  const isValid = `${seconds} <= 18 * 3600 AND o$.m || o$.mm NOT SIMILAR TO '[6-9].' AND (o$.mm = '' OR length(o$.h) = 2)`;
-  const groups = `regexp_extract(${zone}, '^${pattern}$', ['sign', 'h', 'm', 'mm'])`;
-  const parsed = `list_transform([${groups}], lambda o$: if(${isValid}, if(o$.sign = '-', -1, 1) * ${seconds}, NULL))[1]`;
-  return `if(${zone} IN ('Z', 'UTC', 'GMT', 'UT'), 0, ${parsed})`;
-}
+export const NOW = "make_timestamp(epoch_us(now()))";
 
-function toTimestamp(text: string): string {
+/** The words that Spark takes for a time in a literal, though not in a column. */
+export const NAMED_TIMES = new Map([
+  ["epoch", "TIMESTAMP '1970-01-01'"],
+  ["now", NOW],
+  ...["yesterday", "today", "tomorrow"].map(
+    (word, index) => [word, `(CAST(${NOW} AS DATE) + ${index - 1})`] as const,
+  ),
+]);
+
+/** With `isLocal`, a zone in the text must be valid but is ignored, as it is for a `timestamp_ntz`. */
+function toTimestamp(text: string, isLocal: boolean): string {
   const time = String.raw`(\d\d?)(?::(\d\d?)(?::(\d\d?)(?:\.(\d*))?${JAVA_BLANKS}([^\d\x00-\x20].*?)?)?)?`;
   const spelled = String.raw`${BLANKS}([+-]?\d{4,6})(?:-(\d\d?)(?:-(\d\d?)(?:[ T]${time})?)?)?${BLANKS}`;
   const [hour, minute, second] = [field("h", 0), field("i", 0), field("s", 0)];
-  const names = ["y", "m", "d", "h", "i", "s", "f", "z"];
-  const mayBeZone = String.raw`.*/.*|[A-Z]{2}T|[+-]\d\d:?\d\d:?\d\d|[A-Z][A-Za-z]{2,}[\w+-]*|GB|NZ|W-SU|GB-Eire|NZ-CHAT`;
-  const offset = `coalesce(if(p$.z = '', 0, ${offsetSeconds("p$.z")}), if(${matches("p$.z", mayBeZone)}, ${refuseValue("a timestamp whose text names a time zone", "p$.z")}, NULL))`;
-  const micros = `(${hour} * 3600 + ${minute} * 60 + ${second} - ${offset}) * 1000000::BIGINT + CAST(rpad(p$.f, 6, '0') AS INTEGER)`;
-  const instant = `if(${hour} < 24 AND ${minute} < 60 AND ${second} < 60, TRY(CAST(${DATE_OF_FIELDS} AS TIMESTAMP)) + to_microseconds(${micros}), NULL)`;
+  const micros = `(${hour} * 3600 + ${minute} * 60 + ${second}) * 1000000::BIGINT + CAST(rpad(p$.f, 6, '0') AS INTEGER)`;
+  const local = `if(${hour} < 24 AND ${minute} < 60 AND ${second} < 60, TRY(CAST(${DATE_OF_FIELDS} AS TIMESTAMP) + to_microseconds(${micros})), NULL)`;
+  const zoned = isLocal
+    ? cases([`p$.z = '' OR ${offsetSeconds("p$.z")} IS NOT NULL OR ${isRegion("p$.z")}`, local])
+    : share([local], (time) => cases(["p$.z = ''", time], shiftZone("toUtc", time, "p$.z")));
+  // A time of day alone is one of today, which in another zone may be another date.
+  const today = `strftime(${NOW}, '%Y-%m-%d ') || ltrim(ltrim(${text}), 'T')`;
+  const dated = `if(${matches(text, String.raw`\s*\d\d?:[\d:.]+\s*|T\d[\d:.]*\s*`)}, ${today}, ${text})`;
+  const isZonedTime = matches(text, String.raw`\s*T?\d\d?:\d\d?:[\d.]+\s*[A-Z+-].*`);
   return cases(
     [
       matches(text, String.raw`${ISO_DATE}([ T]([01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d{1,6})?)?`),
       `TRY_CAST(${text} AS TIMESTAMP)`,
     ],
-    [
-      matches(text, String.raw`\s*(T\d\d?|T\d\d?:\d.*|\d\d?:\d.*[^\d:.].*)\s*`),
-      refuseValue("a time of day without a date", text),
-    ],
-    withGroups(
-      `if(${matches(text, String.raw`\s*\d\d?:[\d:.]+`)}, strftime(now(), '%Y-%m-%d ') || ltrim(${text}), ${text})`,
-      spelled,
-      names,
-      instant,
-    ),
+    ...(isLocal ? [] : [[isZonedTime, refuseValue("a time of day with a zone but no date", text)] as const]),
+    withGroups(isLocal ? text : dated, spelled, ["y", "m", "d", "h", "i", "s", "f", "z"], zoned),
   );
 }
 
@@ -131,6 +130,6 @@ export function textToValue(sql: string, to: SparkType): string | undefined {
   if (to.kind === "decimal") return share([sql], (text) => toDecimal(text, type));
   if (to.kind === "boolean") return share([sql], toBoolean);
   if (to.kind === "date") return share([sql], toDate);
-  if (to.kind === "timestamp") return share([sql], toTimestamp);
+  if (isTimestamp(to)) return share([sql], (text) => toTimestamp(text, to.kind === "timestamp_ntz"));
   return to.kind === "binary" ? `encode(${sql})` : undefined;
 }

@@ -18,7 +18,6 @@ const DUCKDB_NAMES = {
   timestamp_ntz: "TIMESTAMP",
   // What `make_interval` gives: months, days and microseconds side by side.
   interval: "INTERVAL",
-  days: "BIGINT",
 };
 
 export type PlainKind = keyof typeof DUCKDB_NAMES;
@@ -101,7 +100,10 @@ export const isInterval = (type: SparkType): type is IntervalType =>
 /** `interval day`, which added to a date gives a date and not a timestamp. */
 export const isWholeDays = (type: SparkType) => isInterval(type) && type.end === "day";
 export const isAtomic = (type: SparkType) =>
-  isNumeric(type) || isDatetime(type) || ["string", "boolean", "binary"].includes(type.kind);
+  isNumeric(type) ||
+  isDatetime(type) ||
+  isInterval(type) ||
+  ["string", "boolean", "binary"].includes(type.kind);
 export const isSameType = (a: SparkType, b: SparkType) => sparkName(a) === sparkName(b);
 
 /** The types directly inside an array, map or struct. */

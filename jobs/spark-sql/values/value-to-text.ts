@@ -8,9 +8,12 @@ export const fieldAt = (struct: string, index: number) => `struct_extract_at(${s
 
 function datetimeText(value: string): string {
   const text = `CAST(${value} AS VARCHAR)`;
+  // DuckDB writes 0044-03-15 (BC) for the year that Java counts as -0043.
+  const afterYear = String.raw`regexp_replace(${text}, '^\d+(.{6}) \(BC\)', '\1')`;
+  const early = `if(year(${value}) < 0, '-', '') || printf('%04d', - year(${value})) || ${afterYear}`;
   return cases(
     [`${value} >= DATE '10000-01-01'`, `'+' || ${text}`],
-    [`${value} < DATE '0001-01-01'`, refuseValue("the text of a date before the year 1", text)],
+    [`${value} < DATE '0001-01-01'`, early],
     text,
   );
 }
@@ -27,7 +30,16 @@ export function valueToText(sql: string, type: SparkType): string | undefined {
     case "boolean":
       return text;
     case "binary":
-      return `decode(${sql})`;
+      return share([sql], (bytes) => {
+        const decoded = `decode(${bytes}, 'replace')`;
+        return cases(
+          [
+            `encode(${decoded}) <> ${bytes}`,
+            refuseValue("bytes that are not UTF-8 as a string", `hex(${bytes})`),
+          ],
+          decoded,
+        );
+      });
     case "float":
     case "double":
       return share(
