@@ -2,9 +2,9 @@ import { cast } from "../values/cast.ts";
 import { unify } from "../values/coercion.ts";
 import { containsType, isAtomic, sparkName, type SparkType, T } from "../values/types.ts";
 import { cases, literalOf, nullOf, share, sqlCast, sqlList, type Value } from "../values/value.ts";
+import { decodeBytes } from "./binary.ts";
 import { compare, truth } from "./comparison.ts";
 import { argumentAs, type CallSite, fn, type Rules, taking } from "./define.ts";
-import { decodeBytes } from "./encodings.ts";
 
 /** CASE, from `condition, result, condition, result, …` and an optional last result for ELSE. */
 function caseOf(site: CallSite, ...args: Value[]): Value {
@@ -64,6 +64,13 @@ export const CONDITIONAL: Rules = {
     sql: `error(${argumentAs(message, T.string, site).sql})`,
     type: T.void,
   })),
+  assert_true: taking(1, 2, (site, condition, message = literalOf("assert_true failed", T.string)) => {
+    const failure = `error(coalesce(${argumentAs(message, T.string, site).sql}, 'null'))`;
+    return {
+      sql: sqlCast(cases([argumentAs(condition, T.boolean, site).sql, "NULL"], failure), T.void),
+      type: T.void,
+    };
+  }),
   isnan: fn("double -> boolean", (x) => `coalesce(isnan(${x}), false)`),
   nanvl: taking(2, 2, (site, ...args) => {
     const type =

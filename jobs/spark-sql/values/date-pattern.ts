@@ -1,32 +1,10 @@
 // Java's date patterns, such as yyyy-MM-dd HH:mm:ss, and how Spark formats with them in UTC.
 
-import { refuse, refuseValue } from "../unsupported.ts";
+import { refuseValue } from "../unsupported.ts";
+import { byLetters, piecesOf, refuseLetters } from "./pattern-pieces.ts";
 import { cases, sqlText } from "./value.ts";
 
-export type Piece = { letters: string } | { text: string } | { bracket: string };
-
-export const refuseLetters = (letters: string, pattern: string) =>
-  refuse(`"${letters}" in the date pattern ${pattern}`);
-
-/** Brackets enclose optional parts. Those left open are closed at the end, as in Java. */
-export function piecesOf(pattern: string): Piece[] {
-  let depth = 0;
-  const pieces = (pattern.match(/([a-zA-Z])\1*|'(?:[^']|'')*'|./gsu) ?? []).map((piece): Piece => {
-    if (piece === "[" || (piece === "]" && depth > 0)) {
-      depth += piece === "[" ? 1 : -1;
-      return { bracket: piece };
-    }
-    if (/^['\]{}#]$|^[a-zA-Z]/.test(piece)) return { letters: piece };
-    return { text: piece === "''" ? "'" : piece.replace(/^'|'$/g, "").replaceAll("''", "'") };
-  });
-  return [...pieces, ...Array.from({ length: depth }, () => ({ bracket: "]" }))];
-}
-
-/** Gives each value all the spellings in its key, such as `"M L"`. */
-export const byLetters = <V>(table: Record<string, V>) =>
-  new Map(
-    Object.entries(table).flatMap(([keys, value]) => keys.split(" ").map((key) => [key, value] as const)),
-  );
+export { parseTime } from "./parse-time.ts";
 
 const STRFTIME = byLetters({
   yyyy: "%Y",

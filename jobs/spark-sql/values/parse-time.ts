@@ -1,7 +1,7 @@
 // Reads text by one of Java's date patterns, as `to_timestamp` does.
 
 import { refuseValue } from "../unsupported.ts";
-import { byLetters, type Piece, piecesOf, refuseLetters } from "./date-pattern.ts";
+import { byLetters, type Piece, piecesOf, refuseLetters } from "./pattern-pieces.ts";
 import { escapeCharacter } from "./java-regex.ts";
 import { withGroups } from "./text-to-value.ts";
 import { offsetSeconds, shiftZone } from "./time-zones.ts";
