@@ -6,39 +6,27 @@ import { GENERATORS } from "../functions/generators.ts";
 import { type Call, contains, type Expression } from "../syntax/tree.ts";
 import { refuse } from "../unsupported.ts";
 import type { Value } from "../values/value.ts";
-import { asRelation, type Scope, selectFrom, siteOf } from "./scope.ts";
+import { type Scope, siteOf } from "./scope.ts";
 
-const ROW_NUMBER = "(row_number() OVER () - 1)";
-
-/** The column that `withDraws` made for a call. */
-interface Drawn {
-  drawn?: Map<Call, Value | undefined>;
-}
+export const ROW_NUMBER = "(row_number() OVER () - 1)";
 
 export const isDraw = (expression: Expression) => expression.kind === "call" && DRAWS.has(expression.name);
 
-function draw({ name, args }: Call, scope: Scope, rowNumber?: string): Value {
+export function draw({ name, args }: Call, scope: Scope, rowNumber?: string): Value {
   const values = args.map((arg) => scope.translate.expression(arg, scope));
   return (DRAWS.get(name) ?? refuse(`the function ${name}`))(values, { ...siteOf(name, scope), rowNumber });
 }
 
-export function translateDraw(node: Call, scope: Scope & Drawn): Value {
-  const { drawn, grouping, preferred, pass } = scope;
-  if (!grouping || preferred) return drawn?.get(node) ?? draw(node, scope);
+export function translateDraw(node: Call, scope: Scope): Value {
+  const { grouping, preferred, pass } = scope;
+  if (!grouping || preferred) return draw(node, scope);
   const { sql, type } = draw(node, scope, ROW_NUMBER);
   // The comment keeps two calls from being taken for one aggregate.
   return { sql: grouping.aggregate(`${sql} /* ${pass.newAlias("draw")} */`), type };
 }
 
-/**
- * The rows of a SELECT without grouping, with a column for each draw in `expressions`. `source` is the text
- * from FROM up to the end of WHERE. Returns both as they are if there is nothing to draw.
- */
-export function withDraws(
-  expressions: Expression[],
-  rows: Scope,
-  source: string,
-): { rows: Scope & Drawn; source: string } {
+/** The calls in a select list without grouping that can become columns. */
+export function drawsIn(expressions: Expression[]): Call[] {
   const found = (within: Expression[], test: (expression: Expression) => boolean) => {
     const all = new Set<Expression>();
     for (const expression of within) contains(expression, (inner) => test(inner) && !all.add(inner));
@@ -49,10 +37,5 @@ export function withDraws(
   const inLambdas = found(lambdas, isDraw);
   const calls = found(expressions, (inner) => isDraw(inner) && !inLambdas.includes(inner)) as Call[];
   const generates = expressions.some((item) => item.kind === "call" && GENERATORS.has(item.name));
-  if (calls.length === 0 || generates) return { rows, source };
-
-  const draws = calls.map((node) => ({ name: "draw", value: draw(node, rows, ROW_NUMBER) }));
-  const { sql, columns } = asRelation(selectFrom(undefined, [...draws, ...rows.columns], source), rows.pass);
-  const drawn = new Map(calls.map((node, index) => [node, columns[index]?.value]));
-  return { rows: { ...rows, columns: columns.slice(calls.length), drawn }, source: `\nFROM ${sql}` };
+  return generates ? [] : calls;
 }

@@ -1,20 +1,25 @@
 import { didYouMean } from "../../../config/suggest.ts";
 import { AGGREGATES } from "../functions/aggregates.ts";
+import { zipArrays } from "../functions/arrays.ts";
 import { fieldOf, structOf } from "../functions/collections.ts";
-import { truth } from "../functions/comparison.ts";
 import { refuseArguments } from "../functions/define.ts";
 import { GENERATORS } from "../functions/generators.ts";
 import { SCALARS } from "../functions/scalars.ts";
-import { call, type Call, contains, type Expression } from "../syntax/tree.ts";
-import { refuse } from "../unsupported.ts";
+import { isSparkFunction } from "../spark-functions.ts";
+import { call, type Call, contains, type Expression, isCall } from "../syntax/tree.ts";
+import { located, refuse } from "../unsupported.ts";
 import { cast, tryCast } from "../values/cast.ts";
-import { commonType } from "../values/coercion.ts";
-import { requireComparable } from "../values/ordering.ts";
 import { T } from "../values/types.ts";
-import { cases, literalOf, share, sqlCast, type Value } from "../values/value.ts";
-import { isAggregateOrWindow, translateAggregate } from "./aggregate-call.ts";
+import { cases, literalOf, share, sqlCast } from "../values/value.ts";
+import { isAggregate, isAggregateOrWindow, translateAggregate } from "./aggregate-call.ts";
+import { isDraw, translateDraw } from "./draws.ts";
+import { formOf } from "./form.ts";
 import { translateHigherOrder } from "./higher-order-call.ts";
-import { asRelation, type Named, resolve, type Scope, siteOf, unknownColumn } from "./scope.ts";
+import { withNegation } from "./negation.ts";
+import { type Named, resolve, type Scope, siteOf, type Term, unknownColumn } from "./scope.ts";
+import { withStarsExpanded } from "./star.ts";
+import { translateSubquery } from "./subquery.ts";
+import { windowTime } from "./time-window.ts";
 
 const ROUNDS = new Set(["round", "bround", "format_number"]);
 /** Rounding to more places than this does not hide the last digit of a double. */
@@ -23,7 +28,7 @@ const MOST_PLACES = 10;
 const TAKES_UNIT = /^(extract\/2|(timestampadd|timestampdiff|date_?add|date_?diff)\/3)$/;
 const WITHOUT_BRACKETS = /^current_(date|timestamp)$/i;
 
-function translateCast({ name, args: [operand, target] }: Call, scope: Scope): Value {
+function translateCast({ name, args: [operand, target] }: Call, scope: Scope): Term {
   if (!operand || target?.kind !== "type") return refuse(`${name} without AS`);
   const value = translateExpression(operand, {
     ...scope,
@@ -32,41 +37,62 @@ function translateCast({ name, args: [operand, target] }: Call, scope: Scope): V
   const result = (name === "cast" ? cast : tryCast)(value, target.type);
   // A cast integer is no literal to Spark, which matters to the precision of decimal arithmetic.
   const literal = target.type.kind === "string" ? result.literal : undefined;
-  return { ...result, literal, isConstant: value.isConstant };
+  return { ...result, literal, isConstant: value.isConstant, form: formOf(name, [value], result) };
 }
 
-/** A struct's fields are named after its columns. A bare row of values names them by position, so that rows compare. */
-function translateStruct({ name, args }: Call, scope: Scope): Value {
-  const nameOf = (arg: Expression) =>
-    (name === "struct" && (arg.kind === "name" ? arg.parts.at(-1) : arg.kind === "field" && arg.name)) ||
-    undefined;
-  const aliasOf = (arg?: Expression) => (arg?.kind === "call" && arg.name === "as" ? arg.args[0] : undefined);
+/** The name that `struct` and `arrays_zip` give the field for an argument. */
+const fieldNameOf = (arg: Expression) =>
+  arg.kind === "name" ? arg.parts.at(-1) : arg.kind === "field" ? arg.name : undefined;
+
+/** A struct's fields, like those of a bare row, are named after its columns and aliases. */
+function translateStruct({ args }: Call, scope: Scope): Term {
+  const aliasOf = (arg?: Expression) => (arg && isCall(arg, "as") ? arg.args[0] : undefined);
   const members = args.flatMap((arg, index) =>
     aliasOf(arg) ? [] : [{ arg, label: aliasOf(args[index + 1]) ?? arg }],
   );
-  return structOf(
-    members.map(({ arg, label }, index) => ({
-      name: nameOf(label) ?? `col${index + 1}`,
-      value: translateExpression(arg, scope),
-    })),
-  );
+  const fields = members.map(({ arg, label }, index) => ({
+    name: fieldNameOf(label) ?? `col${index + 1}`,
+    value: translateExpression(arg, scope),
+  }));
+  return { ...structOf(fields), isConstant: fields.every(({ value }) => value.isConstant) };
+}
+
+/** Rows compare by position, whatever their fields are called. */
+const isRowComparison = ({ name, args }: Call) =>
+  /^(in|[<=>!]+)$/.test(name) && args.some((arg) => isCall(arg, "(,)"));
+
+function byPosition(value: Term): Term {
+  if (value.type.kind !== "struct") return value;
+  const fields = value.type.fields.map(({ type }, index) => ({ name: `col${index + 1}`, type }));
+  return { ...cast(value, { kind: "struct", fields }), isConstant: value.isConstant };
 }
 
 function refuseFunction(name: string): never {
-  const known = [...SCALARS.keys(), ...AGGREGATES.keys()].filter(({ length }) => length > 3);
+  const known = isSparkFunction(name)
+    ? []
+    : [...SCALARS.keys(), ...AGGREGATES.keys()].filter(({ length }) => length > 3);
   return refuse(`the function ${name}${didYouMean(name, known).replace(/^; (.*)/, " ($1)")}`);
 }
 
-function translateCall(node: Call, scope: Scope, isFilter = false): Value {
+function translateCall(node: Call, scope: Scope, isFilter = false): Term {
   const { name, args } = node;
+  // In a subquery of HAVING, an aggregate outside the subquery's own select list is one of the outer query.
+  if (isAggregate(node) && !scope.grouping && scope.outer?.grouping && scope.correlation) {
+    scope.correlation.references++;
+    return translateAggregate(node, scope.outer);
+  }
   if (isAggregateOrWindow(node)) return translateAggregate(node, scope);
   if (node.distinct || node.filter || node.ignoreNulls || node.withinGroup)
     refuse(`${name} used as an aggregate`);
+  if (isDraw(node)) return translateDraw(node, scope);
+  if (name === "arrays_zip")
+    return zipArrays(args.map((arg) => ({ name: fieldNameOf(arg), value: translateExpression(arg, scope) })));
   if (name === "cast" || name === "try_cast") return translateCast(node, scope);
   if (name === "struct" || name === "(,)") return translateStruct(node, scope);
   if (args.some(({ kind }) => kind === "lambda")) return translateHigherOrder(node, scope);
   if (GENERATORS.has(name)) refuse(`${name} inside another expression`);
-  const rule = SCALARS.get(name) ?? refuseFunction(name);
+  if (name === "window") refuse("window outside the select list and GROUP BY");
+  const rule = name === "window_time" ? windowTime : (SCALARS.get(name) ?? refuseFunction(name));
   const places = args[1]?.kind === "value" ? Number(args[1].value.literal) : 0;
   const inner = ROUNDS.has(name) && places <= MOST_PLACES ? { ...scope, isRounded: true } : scope;
   const values = args.map((arg, index) =>
@@ -74,15 +100,20 @@ function translateCall(node: Call, scope: Scope, isFilter = false): Value {
       ? literalOf(arg.parts.join("."), T.string)
       : translateExpression(arg, inner, isFilter && (name === "and" || name === "or")),
   );
-  const result = rule(values, { ...siteOf(name, scope), isFilter });
+  const result = rule(isRowComparison(node) ? values.map(byPosition) : values, {
+    ...siteOf(name, scope),
+    isFilter,
+  });
   const isConstant = name !== "raise_error" && values.every((value) => value.isConstant);
   // DuckDB forgets the type of a call whose constant argument is NULL.
   const needsType = isConstant && result.literal === undefined && result.type.kind !== "void";
-  return { ...result, sql: needsType ? sqlCast(result.sql, result.type) : result.sql, isConstant };
+  const sql = needsType ? sqlCast(result.sql, result.type) : result.sql;
+  const form = formOf(name, values, result);
+  return withNegation(name, values, { ...result, sql, isConstant, form, negation: undefined }, scope);
 }
 
 /** In a grouped query, an expression stands for a key of GROUP BY if both translate alike. */
-function asGroupKey(expression: Expression, scope: Scope): Value | undefined {
+function asGroupKey(expression: Expression, scope: Scope): Term | undefined {
   const { grouping } = scope;
   if (!grouping?.hasExpressionKeys || expression.kind === "type" || expression.kind === "lambda")
     return undefined;
@@ -91,9 +122,18 @@ function asGroupKey(expression: Expression, scope: Scope): Value | undefined {
   return value.isConstant ? undefined : grouping.keyFor(value);
 }
 
-export function translateExpression(expression: Expression, scope: Scope, isFilter = false): Value {
-  const key = asGroupKey(expression, scope);
-  if (key) return key;
+export function translateExpression(expression: Expression, scope: Scope, isFilter = false): Term {
+  return located(expression, () => {
+    const column = scope.computed?.get(expression);
+    return (
+      (column && resolve(scope, column)) ??
+      asGroupKey(expression, scope) ??
+      translateByKind(expression, scope, isFilter)
+    );
+  });
+}
+
+function translateByKind(expression: Expression, scope: Scope, isFilter: boolean): Term {
   switch (expression.kind) {
     case "value": {
       const { value } = expression;
@@ -115,43 +155,17 @@ export function translateExpression(expression: Expression, scope: Scope, isFilt
     case "field":
       return fieldOf(translateExpression(expression.of, scope), expression.name);
     case "call":
-      return translateCall(expression, scope, isFilter);
+      return translateCall(withStarsExpanded(expression, scope), scope, isFilter);
     case "subquery":
-      return translateSubquery(expression, scope);
+      return translateSubquery(expression, scope, isFilter);
     default:
-      return refuse(`a ${expression.kind} in this place`);
+      return refuse(`${expression.kind === "star" ? "*" : `a ${expression.kind}`} in this place`);
   }
 }
 
-function translateSubquery({ use, query, args }: Expression & { kind: "subquery" }, scope: Scope): Value {
-  const { pass, translate, ctes } = scope;
-  const translated = translate.query(query, { pass, translate, ctes, columns: [], outer: scope });
-  if (use === "exists") return truth(`EXISTS (${translated.sql})`);
-  const { sql: from, columns } = asRelation(translated, pass);
-  const [first] = columns;
-  const expected = Math.max(args.length, 1);
-  if (!first || columns.length !== expected)
-    refuse(`a subquery with ${columns.length} columns where ${expected} belong`);
-  if (use === "scalar") return { sql: `(SELECT ${first.value.sql} FROM ${from})`, type: first.value.type };
-
-  const pairs = columns.map(({ value: found }, index) => {
-    const tested = translate.expression(args[index] as Expression, scope);
-    const type = commonType([tested.type, found.type], "IN");
-    requireComparable({ type });
-    return { tested: cast(tested, type).sql, found: cast(found, type).sql };
-  });
-  const [only] = pairs;
-  if (only && pairs.length === 1) return truth(`${only.tested} IN (SELECT ${only.found} FROM ${from})`);
-  // DuckDB takes two NULLs in a row of values for equal.
-  const isEqual = `(${pairs.map(({ tested, found }) => `${tested} = ${found}`).join(" AND ")})`;
-  const exists = (condition: string) => `EXISTS (SELECT 1 FROM ${from} WHERE ${condition})`;
-  return truth(
-    `CASE WHEN ${exists(isEqual)} THEN true WHEN NOT ${exists(`${isEqual} IS NULL`)} THEN false END`,
-  );
-}
-
 /** The columns of a generator, as expressions for a select list. */
-export function generate({ name, args }: Call, scope: Scope, isOuter: boolean): Named[] {
+export function generate(node: Call, scope: Scope, isOuter: boolean): Named[] {
+  const { name, args } = withStarsExpanded(node, scope);
   const values = args.map((arg) => translateExpression(arg, scope));
   const columns =
     (GENERATORS.get(name) ?? refuse(`the table function ${name}`))(values) ??

@@ -8,6 +8,8 @@ import { refuse } from "../unsupported.ts";
 import { asKey } from "../values/ordering.ts";
 import { T } from "../values/types.ts";
 import { sqlCast, type Value } from "../values/value.ts";
+import { textOfForm } from "./form.ts";
+import type { Term } from "./scope.ts";
 
 /** The grouping sets that one item of GROUP BY stands for. */
 function setsOf(item: Expression): Expression[][] {
@@ -27,7 +29,7 @@ const product = (factors: Expression[][][]) =>
 export class Grouping {
   /** Whether some key is more than a plain column. */
   readonly hasExpressionKeys: boolean;
-  private readonly keys: Value[] = [];
+  private readonly keys: Term[] = [];
   private readonly aggregates: string[] = [];
   private readonly sets: number[][];
   private readonly hasSubtotals: boolean;
@@ -51,8 +53,6 @@ export class Grouping {
       ["rollup", "cube", "grouping sets"].some((name) => isCall(item, name)),
     );
     this.sets = product(groupBy.map(setsOf)).map((set) => set.map(indexOf));
-    if (this.keys.some((_, index) => !this.sets.flat().includes(index)))
-      refuse("a key that is in no grouping set");
     if (this.keys.some((key, index) => key.isConstant && !this.sets.every((set) => set.includes(index))))
       refuse("a constant among the keys of ROLLUP, CUBE or GROUPING SETS");
     this.hasExpressionKeys = this.keys.some(
@@ -61,9 +61,11 @@ export class Grouping {
   }
 
   /** The grouped column for a value of the ungrouped rows, if that is a key. */
-  keyFor(value: Value): Value | undefined {
+  keyFor(value: Term): Term | undefined {
     const index = this.indexOfKey(value);
-    return index < 0 ? undefined : { sql: `${quoteName(this.alias)}."key ${index}"`, type: value.type };
+    if (index < 0) return undefined;
+    const negation = value.negation && { isColumn: true };
+    return { sql: `${quoteName(this.alias)}."key ${index}"`, type: value.type, negation };
   }
 
   aggregate(sql: string): string {
@@ -83,21 +85,27 @@ export class Grouping {
     };
   }
 
-  /** What follows FROM in the outer query. Call it once all expressions are translated. */
-  relation(fromAndWhere: string): string {
+  /**
+   * What follows FROM in the outer query. Call it once all expressions are translated.
+   * With `needsRows` there is no total of no rows, as there is none in Spark beside subtotals.
+   */
+  relation(fromAndWhere: string, needsRows = false): string {
     const keys = this.keys.map((key, index) => `${asKey(key).sql} AS "key ${index}"`);
     const aggregates = this.aggregates.map((sql, index) => `${sql} AS "aggregate ${index}"`);
-    const sets = this.sets.map((set) => [...new Set(set)].map((index) => `"key ${index}"`).join(", "));
-    // Spark has no grand total of no rows.
-    const groupBy = this.hasSubtotals
-      ? `\nGROUP BY GROUPING SETS ((${sets.join("), (")})) HAVING count(*) > 0`
-      : keys.length > 0
-        ? `\nGROUP BY ${sets.join()}`
-        : "\nGROUP BY ()";
-    return `(SELECT ${[...keys, ...aggregates].join(", ") || "count(*)"}${fromAndWhere}${groupBy}) AS ${quoteName(this.alias)}`;
+    // DuckDB allows no key that is in no set, so each gets a set whose rows are dropped again.
+    const unused = [...this.keys.keys()].filter((index) => !this.sets.flat().includes(index));
+    const sets = [...this.sets, ...unused.map((index) => [index])].map((set) =>
+      [...new Set(set)].map((index) => `"key ${index}"`).join(", "),
+    );
+    const groupBy = this.hasSubtotals ? `GROUPING SETS ((${sets.join("), (")}))` : sets.join() || "()";
+    const tests = ["count(*) > 0", ...unused.map((index) => `grouping("key ${index}") = 1`)];
+    const having = this.hasSubtotals || needsRows ? ` HAVING ${tests.join(" AND ")}` : "";
+    const list = [...keys, ...aggregates].join(", ") || "count(*)";
+    return `(SELECT ${list}${fromAndWhere}\nGROUP BY ${groupBy}${having}) AS ${quoteName(this.alias)}`;
   }
 
-  private indexOfKey({ sql }: Value): number {
-    return this.keys.findIndex((key) => key.sql === sql);
+  private indexOfKey(value: Term): number {
+    const form = textOfForm(value);
+    return this.keys.findIndex((key) => key.sql === value.sql || textOfForm(key) === form);
   }
 }

@@ -92,25 +92,33 @@ function skippingNulls(expression: Expression): Expression {
 }
 
 export function translateUnpivot(
-  { nameColumn, valueColumn, columns, includeNulls }: Unpivot,
+  { nameColumn, valueColumns, columns, includeNulls }: Unpivot,
   from: Relation,
   scope: Scope,
 ): Relation {
-  const expressions = columns.map(({ expression }) => expression);
-  const cells = expressions.map((each) => translateExpression(each, { ...scope, columns: from.columns }));
-  const { type, values } = unify(cells, "UNPIVOT", false);
-  const labels = columns.map(({ expression, aliases }) => sqlText(aliases[0] ?? columnName(expression)));
-  const stacked = [
-    { name: nameColumn, value: { sql: `unnest([${labels.join(", ")}])`, type: T.string } },
-    { name: valueColumn, value: { sql: `unnest([${sqlList(values)}])`, type } },
-  ];
+  const rows = columns.map(({ expression }) => membersOf(expression));
+  if (rows.some(({ length }) => length !== valueColumns.length))
+    refuse(`UNPIVOT into ${valueColumns.length} columns from another number of them`);
+  const cells = rows.map((row) =>
+    row.map((cell) => translateExpression(cell, { ...scope, columns: from.columns })),
+  );
+  const labels = rows.map((row, index) =>
+    sqlText(columns[index]?.aliases[0] ?? row.map((cell) => columnName(cell)).join("_")),
+  );
+  const stacked = valueColumns.map((name, index) => {
+    const { type, values } = unify(
+      cells.flatMap((row) => row[index] ?? []),
+      "UNPIVOT",
+      false,
+    );
+    return { name, value: { sql: `unnest([${sqlList(values)}])`, type } };
+  });
+  const label = { name: nameColumn, value: { sql: `unnest([${labels.join(", ")}])`, type: T.string } };
   const all = asRelation(
-    selectFrom(from.sql, [...unmentioned(from.columns, expressions), ...stacked]),
+    selectFrom(from.sql, [...unmentioned(from.columns, rows.flat()), label, ...stacked]),
     scope.pass,
   );
   if (includeNulls) return all;
-  return asRelation(
-    selectFrom(all.sql, all.columns, `\nWHERE ${all.columns.at(-1)?.value.sql} IS NOT NULL`),
-    scope.pass,
-  );
+  const present = all.columns.slice(-stacked.length).map(({ value }) => `${value.sql} IS NOT NULL`);
+  return asRelation(selectFrom(all.sql, all.columns, `\nWHERE ${present.join(" OR ")}`), scope.pass);
 }

@@ -1,7 +1,7 @@
 import { quoteName } from "../../sql/quote.ts";
 import { constantOf } from "../functions/define.ts";
 import type { Expression, Query, SetOperation } from "../syntax/tree.ts";
-import { refuse } from "../unsupported.ts";
+import { located, refuse } from "../unsupported.ts";
 import { cast } from "../values/cast.ts";
 import { commonType, unify } from "../values/coercion.ts";
 import { asKey } from "../values/ordering.ts";
@@ -52,14 +52,27 @@ function translateSetOperation({ operator, all, operands }: SetOperation, scope:
     const [first, second] = [conform(left, step > 1), conform(right, false)];
     const columns = first.columns.map(({ name, value }, index) => ({
       name,
-      value: { sql: value.sql, type: types[index] ?? T.void },
+      value: {
+        sql: value.sql,
+        type: types[index] ?? T.void,
+        negation: value.negation ?? second.columns[index]?.value.negation,
+      },
     }));
     return { sql: `${first.sql}\n${operator}${all ? " ALL" : ""}\n${second.sql}`, columns };
   });
 }
 
-function translateBody({ body, orderBy, limit, offset }: Query, scope: Scope): Translated {
-  if (body.kind === "select") return translateSelect(body, orderBy, scope);
+function translateBody({ body, orderBy, limit, offset }: Query, scope: Scope, isSource: boolean): Translated {
+  if (body.kind === "select") return translateSelect(body, orderBy, scope, isSource && !limit && !offset);
+  // ORDER BY sees through brackets to the columns that are not selected.
+  if (
+    body.kind === "query" &&
+    body.body.kind === "select" &&
+    !body.limit &&
+    !body.offset &&
+    orderBy.length > 0
+  )
+    return translateQuery({ ...body, orderBy }, scope);
   const inner =
     body.kind === "query"
       ? translateQuery(body, scope)
@@ -71,10 +84,14 @@ function translateBody({ body, orderBy, limit, offset }: Query, scope: Scope): T
   return selectFrom(sql, columns, orderByClause(orderBy, columns, { ...scope, columns }));
 }
 
-export function translateQuery(query: Query, outside: Scope): Translated {
+/** `isSource` tells that the query stands in FROM or WITH. */
+export const translateQuery = (query: Query, outside: Scope, isSource = false): Translated =>
+  located(query, () => translateClauses(query, outside, isSource));
+
+function translateClauses(query: Query, outside: Scope, isSource: boolean): Translated {
   const scope = { ...outside, ctes: new Map(outside.ctes) };
   const definitions = query.ctes.map((cte) => {
-    const { sql, columns } = translateQuery(cte.query, scope);
+    const { sql, columns } = translateQuery(cte.query, scope, true);
     // A name of its own, so that it hides no table that a view or an outer query means.
     const name = quoteName(scope.pass.newAlias(`${cte.name}_cte`));
     scope.ctes.set(cte.name.toLowerCase(), { sql: name, columns: renamed(columns, cte.columns) });
@@ -82,10 +99,14 @@ export function translateQuery(query: Query, outside: Scope): Translated {
   });
   const count = (clause: string, expression: Expression | undefined) => {
     if (!expression) return "";
-    const rows = constantOf(translateExpression(expression, scope), T.int, siteOf(clause, scope));
+    const rows = located(expression, () =>
+      constantOf(translateExpression(expression, scope), T.int, siteOf(clause, scope)),
+    );
     return Number(rows ?? -1) >= 0 ? `\n${clause} ${rows}` : refuse(`${clause} ${rows}`);
   };
-  const { sql, columns } = translateBody(query, scope);
+  const { sql, columns } = located(query.body.kind === "values" ? query : query.body, () =>
+    translateBody(query, scope, isSource),
+  );
   // A query in brackets may begin with a WITH of its own.
   const body = definitions.length > 0 && query.body.kind === "query" ? `SELECT * FROM (${sql})` : sql;
   const prefix = definitions.length > 0 ? `WITH ${definitions.join(",\n")}\n` : "";

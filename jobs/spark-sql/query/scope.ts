@@ -4,19 +4,31 @@ import { quoteName } from "../../sql/quote.ts";
 import { fieldOf } from "../functions/collections.ts";
 import { argumentAs, type CallSite } from "../functions/define.ts";
 import type { Expression, Query, Window } from "../syntax/tree.ts";
-import { refuse } from "../unsupported.ts";
+import { located, refuse } from "../unsupported.ts";
 import { T } from "../values/types.ts";
 import { type Value, zonedColumn } from "../values/value.ts";
+import type { Form } from "./form.ts";
 import type { Grouping } from "./grouping.ts";
+import type { Negation } from "./negation.ts";
 import { type TranslationPass, uniqueNames } from "./pass.ts";
+import type { WindowStage } from "./window-stage.ts";
+
+/** A value, with what the query around it may need to know of how it was made. */
+export interface Term extends Value {
+  form?: Form;
+  /** Set if it comes from `IN (subquery)`. */
+  negation?: Negation;
+}
 
 export interface Named {
   name: string;
-  value: Value;
+  value: Term;
   /** The table's name or alias, such as `["ice", "gold", "fact"]`. Any tail of it may qualify the column. */
   qualifier?: string[];
   /** A key of a USING join, which can be reached only through its qualifier. */
   isHidden?: boolean;
+  /** It has a name, but `*` leaves it out. */
+  isUnstarred?: boolean;
 }
 
 /** What may follow FROM, and its columns. */
@@ -30,8 +42,8 @@ export type Translated = Relation;
 
 /** Queries and expressions hold each other, so their parts are handed the way back to the top. */
 interface Translators {
-  query: (query: Query, scope: Scope) => Translated;
-  expression: (expression: Expression, scope: Scope, isFilter?: boolean) => Value;
+  query: (query: Query, scope: Scope, isSource?: boolean) => Translated;
+  expression: (expression: Expression, scope: Scope, isFilter?: boolean) => Term;
 }
 
 /** What names mean at one place in a query. */
@@ -46,9 +58,17 @@ export interface Scope {
   fallback?: Named[];
   /** The scope of the enclosing query, for a correlated subquery. */
   outer?: Scope;
+  /** For a subquery: whether it is one of IN or EXISTS, and how often it has used a name of `outer` so far. */
+  correlation?: { isTest: boolean; references: number };
+  /** Expressions that have been worked out before the select list, and the names of their columns. */
+  computed?: Map<Expression, string[]>;
+  /** What Spark makes of NOT on a column that holds an `IN (subquery)`, if that is certain. */
+  negatesColumns?: "at the source" | "plainly";
   /** Set where the rows have been grouped. */
   grouping?: Grouping;
   windows?: Map<string, Window>;
+  /** Set where a window function may stand. */
+  stage?: WindowStage;
   isRounded?: boolean;
 }
 
@@ -69,7 +89,7 @@ export const hasQualifier = ({ qualifier = [] }: Named, parts: string[]) =>
 export function lookUp(
   columns: Named[] = [],
   parts: string[],
-): { value: Value; fields: string[] } | undefined {
+): { value: Term; fields: string[] } | undefined {
   for (let at = parts.length - 1; at >= 0; at--) {
     const [qualifier, name] = [parts.slice(0, at), parts[at] ?? ""];
     const all = columns.filter((column) => isSameName(column.name, name) && hasQualifier(column, qualifier));
@@ -86,7 +106,7 @@ export function lookUp(
   return undefined;
 }
 
-export function resolve(scope: Scope, parts: string[]): Value | undefined {
+export function resolve(scope: Scope, parts: string[]): Term | undefined {
   const column = lookUp(scope.preferred, parts) ? undefined : lookUp(scope.columns, parts);
   const usable = column && scope.grouping ? scope.grouping.keyFor(column.value) : column?.value;
   const found =
@@ -99,7 +119,9 @@ export function resolve(scope: Scope, parts: string[]): Value | undefined {
       `The column "${parts.join(".")}" is neither in GROUP BY nor inside an aggregate; put it in one.`,
       "Binder",
     );
-  return scope.outer && resolve(scope.outer, parts);
+  const outer = scope.outer && resolve(scope.outer, parts);
+  if (outer && scope.correlation) scope.correlation.references++;
+  return outer;
 }
 
 export function unknownColumn(scope: Scope, parts: string[]): never {
@@ -112,20 +134,39 @@ export function unknownColumn(scope: Scope, parts: string[]): never {
   );
 }
 
-const referenceTo = (sql: string, { type, zoned }: Value): Value =>
-  zoned ? zonedColumn(sql) : { sql, type };
+/** An alias as other expressions see it. To Spark, an alias of a literal is a column like any other. */
+export const asColumn = (column: Named): Named => ({
+  ...column,
+  value: { ...column.value, literal: undefined, negation: undefined },
+});
+
+function referenceTo(alias: string, { sql, type, zoned, negation }: Term): Term {
+  if (zoned) return zonedColumn(`${alias}.${sql}`);
+  return {
+    sql: `${alias}.${sql}`,
+    type,
+    negation: negation && { sql: negation.sql && `${alias}.${negation.sql}`, isColumn: true },
+  };
+}
 
 /** A select list for these columns, and the columns as a query that has that list offers them. */
 export function project(columns: Named[]): { list: string; columns: Named[] } {
   const nameFor = uniqueNames();
-  const items = columns.map((column) => ({ column, sql: quoteName(nameFor(column.name)) }));
-  return {
-    list: items.map(({ column: { value }, sql }) => `${value.zoned ?? value.sql} AS ${sql}`).join(", "),
-    columns: items.map(({ column, sql }) => ({
-      ...column,
-      value: { sql, type: column.value.type, zoned: column.value.zoned && sql },
-    })),
+  const items: string[] = [];
+  const extras: string[] = [];
+  const add = (list: string[], sql: string, wanted: string) => {
+    const name = quoteName(nameFor(wanted));
+    list.push(`${sql} AS ${name}`);
+    return name;
   };
+  const offered = columns.map((column) => {
+    const { type, zoned, negation } = column.value;
+    const sql = add(items, zoned ?? column.value.sql, column.name);
+    const negated =
+      negation?.sql && !negation.isCostly ? add(extras, negation.sql, `not ${column.name}`) : undefined;
+    return { ...column, value: { sql, type, zoned: zoned && sql, negation: negation && { sql: negated } } };
+  });
+  return { list: [...items, ...extras].join(", "), columns: offered };
 }
 
 /** Puts a query, or the name of one, where a table can stand. */
@@ -140,7 +181,7 @@ export function asRelation(
     sql: `${isNamed ? sql : `(${sql})`} AS ${alias}`,
     columns: columns.map((column) => ({
       ...column,
-      value: referenceTo(`${alias}.${column.value.sql}`, column.value),
+      value: referenceTo(alias, column.value),
     })),
   };
 }
@@ -162,6 +203,7 @@ export function renamed(columns: Named[], names: string[]): Named[] {
 
 /** The SQL of a test that decides which rows are kept, as in WHERE or ON. */
 export function translateCondition(expression: Expression, scope: Scope, clause: string): string {
-  return argumentAs(scope.translate.expression(expression, scope, true), T.boolean, siteOf(clause, scope))
-    .sql;
+  const negatesColumns = clause === "FILTER" ? "plainly" : "at the source";
+  const test = scope.translate.expression(expression, { ...scope, negatesColumns }, true);
+  return located(expression, () => argumentAs(test, T.boolean, siteOf(clause, scope)).sql);
 }

@@ -1,13 +1,13 @@
-import { fieldOf } from "../functions/collections.ts";
 import { contains, type Expression, type Item, type Select, type SortKey } from "../syntax/tree.ts";
-import { refuse } from "../unsupported.ts";
+import { located, refuse } from "../unsupported.ts";
 import { asKey, sortKey } from "../values/ordering.ts";
 import { direction, isAggregate, isAggregateOrWindow } from "./aggregate-call.ts";
 import { columnName } from "./column-name.ts";
 import { generate, isGenerator, translateExpression } from "./expression.ts";
 import { Grouping } from "./grouping.ts";
+import { translateRows, whereOf } from "./rows.ts";
 import {
-  hasQualifier,
+  asColumn,
   isSameName,
   lookUp,
   type Named,
@@ -18,9 +18,9 @@ import {
   translateCondition,
   type Translated,
 } from "./scope.ts";
-import { translateSource } from "./source.ts";
+import { expandStar } from "./star.ts";
+import { isWindowCall, WindowStage } from "./window-stage.ts";
 
-const hasAggregate = (expression: Expression) => contains(expression, isAggregate);
 const isAll = (keys: Expression[], names: Named[]) =>
   keys.length === 1 &&
   keys[0]?.kind === "name" &&
@@ -32,24 +32,10 @@ function atOrdinal<T>(expression: Expression, items: T[]): T | undefined {
   if (expression.kind !== "value" || expression.value.type.kind !== "int" || !expression.value.literal)
     return undefined;
   const { literal } = expression.value;
-  return items[Number(literal) - 1] ?? refuse(`position ${literal} in a select list of ${items.length}`);
-}
-
-function expandStar(item: Item, scope: Scope): Item[] {
-  if (item.expression.kind !== "star") return [item];
-  const { qualifier } = item.expression;
-  const matching = scope.columns.filter((column) =>
-    qualifier.length ? hasQualifier(column, qualifier) : !column.isHidden,
+  return located(
+    expression,
+    () => items[Number(literal) - 1] ?? refuse(`position ${literal} in a select list of ${items.length}`),
   );
-  const struct = matching.length === 0 && qualifier.length > 0 ? resolve(scope, qualifier) : undefined;
-  const fields =
-    struct?.type.kind === "struct"
-      ? struct.type.fields.map(({ name }) => ({ name, value: fieldOf(struct, name) }))
-      : [];
-  const hidden = matching.filter((column) => column.isHidden);
-  const columns = [...hidden, ...matching.filter((column) => !column.isHidden), ...fields];
-  if (columns.length === 0) refuse(`${[...qualifier, "*"].join(".")}, which names no columns`);
-  return columns.map(({ name, value }) => ({ expression: { kind: "value", value }, aliases: [name] }));
 }
 
 /** An item may use the alias of one before it, where no column has that name. */
@@ -59,18 +45,16 @@ function translateItems(items: Item[], scope: Scope): Named[] {
   const earlier: Named[] = [];
   return items.flatMap(({ expression, aliases }) => {
     const here = { ...scope, fallback: earlier };
-    if (isGenerator(expression)) return renamed(generate(expression, here, false), aliases);
+    if (isGenerator(expression))
+      return located(expression, () => renamed(generate(expression, here, false), aliases));
     const columns = renamed(
       [{ name: columnName(expression), value: translateExpression(expression, here) }],
       aliases,
     );
-    // To Spark, an alias of a literal is a column like any other.
     if (aliases.length > 0) earlier.push(...columns.map(asColumn));
     return columns;
   });
 }
-
-const asColumn = (column: Named): Named => ({ ...column, value: { ...column.value, literal: undefined } });
 
 function groupingOf({ groupBy = [] }: Select, items: Item[], scope: Scope): Grouping {
   const plain = items.filter(
@@ -93,7 +77,7 @@ function groupingOf({ groupBy = [] }: Select, items: Item[], scope: Scope): Grou
   }
   const isEverything = isAll(groupBy, scope.columns);
   const keys = isEverything ? plain.map(({ expression }) => expression) : groupBy;
-  return new Grouping(scope.pass.newAlias("grouped"), keys, (key) => {
+  return new Grouping(scope.stage?.alias ?? scope.pass.newAlias("grouped"), keys, (key) => {
     const item = isEverything ? undefined : atOrdinal(key, items);
     return translateExpression(item?.expression ?? key, { ...scope, fallback: known });
   });
@@ -121,26 +105,58 @@ export function orderByClause(keys: SortKey[], outputs: Named[], scope: Scope): 
   return terms.length > 0 ? `\nORDER BY ${terms.join(", ")}` : "";
 }
 
-export function translateSelect(select: Select, orderBy: SortKey[], outside: Scope): Translated {
-  const from = select.from && translateSource(select.from, outside);
-  const rows: Scope = { ...outside, columns: from?.columns ?? [], windows: select.windows };
-  const where = select.where ? `\nWHERE ${translateCondition(select.where, rows, "WHERE")}` : "";
-  const source = (from ? `\nFROM ${from.sql}` : "") + where;
+/** `isSource` tells that the result is read as a table, which may have more columns than the select list. */
+export function translateSelect(
+  select: Select,
+  orderBy: SortKey[],
+  outside: Scope,
+  isSource: boolean,
+): Translated {
+  const has = (test: (expression: Expression) => boolean) =>
+    select.items.some(({ expression }) => contains(expression, test));
+  const isGrouped = Boolean(select.groupBy ?? select.having ?? has(isAggregate));
+  const { correlation } = outside;
+  const references = correlation?.references;
+  const rows = translateRows(select, orderBy, outside, isGrouped);
+  // Spark groups a subquery of IN or EXISTS by its correlated columns, so an aggregate of no rows gives no row.
+  const needsRows = correlation?.isTest && correlation.references !== references;
+  const input = {
+    columns: rows.scope.columns,
+    source: (rows.from ? `\nFROM ${rows.from}` : "") + whereOf(rows),
+  };
+  const stage = WindowStage.of([...select.items, ...orderBy], outside.pass);
+  const { source, columns: gathered } = stage?.gather(input) ?? input;
 
-  const items = select.items.flatMap((item) => expandStar(item, rows));
-  const isGrouped =
-    select.groupBy ?? select.having ?? items.some(({ expression }) => hasAggregate(expression));
-  const grouping = isGrouped ? groupingOf(select, items, rows) : undefined;
-  const scope = { ...rows, grouping };
-  const outputs = translateItems(items, scope).map((column) =>
-    select.distinct ? { ...column, value: asKey(column.value) } : column,
-  );
+  const hasWindow = has(isWindowCall);
+  const negatesColumns = isGrouped || hasWindow ? "plainly" : undefined;
+  const ungrouped: Scope = { ...rows.scope, columns: gathered, stage, negatesColumns };
+  const items = select.items.flatMap((item) => expandStar(item, ungrouped));
+  const grouping = isGrouped ? groupingOf(select, items, ungrouped) : undefined;
+  const scope = { ...ungrouped, grouping };
+  const outputs = translateItems(items, scope).map(({ name, value }) => {
+    // Spark pushes no filter past a window function.
+    const negation = hasWindow
+      ? undefined
+      : isSource && !select.distinct
+        ? value.negation
+        : value.negation && {};
+    return { name, value: { ...(select.distinct ? asKey(value) : value), negation } };
+  });
   const having =
     select.having &&
-    translateCondition(select.having, { ...scope, fallback: outputs.map(asColumn) }, "HAVING");
+    translateCondition(
+      select.having,
+      { ...scope, stage: undefined, fallback: outputs.map(asColumn) },
+      "HAVING",
+    );
   const order = orderByClause(orderBy, outputs, scope);
 
   const { list, columns } = project(outputs);
-  const body = grouping ? `\nFROM ${grouping.relation(source)}${having ? `\nWHERE ${having}` : ""}` : source;
-  return { sql: `SELECT ${select.distinct ? "DISTINCT " : ""}${list}${body}${order}`, columns };
+  const body = grouping
+    ? `\nFROM ${grouping.relation(source, needsRows)}${having ? `\nWHERE ${having}` : ""}`
+    : source;
+  return {
+    sql: `SELECT ${select.distinct ? "DISTINCT " : ""}${list}${stage?.around(body) ?? body}${order}`,
+    columns,
+  };
 }

@@ -1,0 +1,29 @@
+// Spark takes `a + b` and `b + a` for the same key of GROUP BY. Expressions that it cannot tell apart have one form.
+
+import { sparkName } from "../values/types.ts";
+import type { Term } from "./scope.ts";
+
+export interface Form {
+  /** The function and the type of its result. */
+  head: string;
+  operands: string[];
+}
+
+/** Neither the order of their operands matters, nor where the brackets are. */
+const COMMUTATIVE = new Set(["+", "*", "&", "|", "^", "and", "or", "greatest", "least"]);
+const SYMMETRIC = new Set(["=", "<>", "<=>", "<!>"]);
+const MIRRORED = new Map(Object.entries({ ">": "<", ">=": "<=" }));
+
+export const textOfForm = ({ form, sql }: Term) => (form ? `${form.head}(${form.operands.join()})` : sql);
+
+export function formOf(name: string, args: Term[], { type }: Term): Form {
+  const head = `${MIRRORED.get(name) ?? name} ${sparkName(type)}`;
+  const isCommutative = COMMUTATIVE.has(name);
+  const operands = args.flatMap((arg) =>
+    isCommutative && arg.form?.head === head ? arg.form.operands : textOfForm(arg),
+  );
+  if (MIRRORED.has(name)) operands.reverse();
+  if (isCommutative || SYMMETRIC.has(name)) operands.sort();
+  if (name === "in") operands.push(...operands.splice(1).sort());
+  return { head, operands };
+}

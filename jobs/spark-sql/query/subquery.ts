@@ -1,0 +1,70 @@
+import { truth } from "../functions/comparison.ts";
+import type { Expression } from "../syntax/tree.ts";
+import { refuse } from "../unsupported.ts";
+import { cast } from "../values/cast.ts";
+import { commonType } from "../values/coercion.ts";
+import { requireComparable } from "../values/ordering.ts";
+import { cases, type Value } from "../values/value.ts";
+import { asRelation, type Scope, type Term } from "./scope.ts";
+
+interface Pair {
+  tested: Value;
+  found: Value;
+}
+
+/** `x IN (subquery)`. See negation.ts for why it is not NULL. */
+function isIn({ tested, found }: Pair, from: string, isFilter: boolean): Term {
+  const standard = `${tested.sql} IN (SELECT ${found.sql} FROM ${from})`;
+  // Spark knows the answer for a constant NULL beforehand, and does not look whether the subquery is empty.
+  const write = (test: string) =>
+    tested.isConstant
+      ? cases([`${tested.sql} IS NOT NULL`, `coalesce(${test}, false)`])
+      : `coalesce(${test}, false)`;
+  // DuckDB makes a semi join only of a bare IN.
+  if (isFilter && !tested.isConstant) return truth(standard);
+  return { ...truth(write(standard)), negation: { sql: write(`NOT (${standard})`) } };
+}
+
+/** `(x, y) IN (subquery)`. DuckDB's own would take two NULLs for equal. */
+function isRowIn(pairs: Pair[], from: string): Term {
+  const isEqual = `(${pairs.map(({ tested, found }) => `${tested.sql} = ${found.sql}`).join(" AND ")})`;
+  const exists = (condition: string) => `EXISTS (SELECT 1 FROM ${from} WHERE ${condition})`;
+  // Only rows with a NULL have to be compared with every row of the other side.
+  const mayMatch = (side: keyof Pair) =>
+    exists(`(${pairs.map((pair) => `${pair[side].sql} IS NULL`).join(" OR ")}) AND ${isEqual} IS NULL`);
+  const sql = `(NOT (${exists(isEqual)} OR ${mayMatch("tested")} OR ${mayMatch("found")}))`;
+  return { ...truth(exists(isEqual)), negation: { sql, isCostly: true } };
+}
+
+export function translateSubquery(
+  { use, query, args }: Expression & { kind: "subquery" },
+  scope: Scope,
+  isFilter: boolean,
+): Term {
+  const { pass, translate, ctes } = scope;
+  const correlation = { isTest: use !== "scalar", references: 0 };
+  const translated = translate.query(query, {
+    pass,
+    translate,
+    ctes,
+    columns: [],
+    outer: scope,
+    correlation,
+  });
+  if (use === "exists") return truth(`EXISTS (${translated.sql})`);
+  const { sql: from, columns } = asRelation(translated, pass);
+  const [first] = columns;
+  const expected = Math.max(args.length, 1);
+  if (!first || columns.length !== expected)
+    refuse(`a subquery with ${columns.length} columns where ${expected} belong`);
+  if (use === "scalar") return { sql: `(SELECT ${first.value.sql} FROM ${from})`, type: first.value.type };
+
+  const pairs = columns.map(({ value: found }, index) => {
+    const tested = translate.expression(args[index] as Expression, scope);
+    const type = commonType([tested.type, found.type], "IN");
+    requireComparable({ type });
+    return { tested: { ...cast(tested, type), isConstant: tested.isConstant }, found: cast(found, type) };
+  });
+  const [only] = pairs;
+  return only && pairs.length === 1 ? isIn(only, from, isFilter) : isRowIn(pairs, from);
+}
