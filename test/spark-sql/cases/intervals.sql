@@ -8,7 +8,7 @@ SELECT string(array(CAST('1 year 2 weeks -3.5 seconds' AS interval), CAST('soon'
 SELECT try_add(INTERVAL 2147483647 MONTHS, INTERVAL 1 MONTH), try_multiply(INTERVAL 106751991 DAYS, 1.5), try_divide(INTERVAL 1 DAY, 0), try_divide(INTERVAL 1 DAY, 0d)
 SELECT sequence(DATE '2025-01-31', DATE '2025-05-30', INTERVAL 1 MONTH), sequence(TIMESTAMP '2025-03-31 10:00', TIMESTAMP '2025-01-01', INTERVAL -1 MONTH)
 SELECT sequence(TIMESTAMP_NTZ '2025-01-01', TIMESTAMP_NTZ '2025-01-01 01:00', INTERVAL 25 MINUTES), sequence(DATE '2025-01-01', DATE '2025-03-03', make_interval(0, 1, 0, 1))
-SELECT s, try_cast(s AS interval day to minute), try_cast(s AS interval hour), try_cast(s AS interval year to month), try_cast(s AS interval second)
+SELECT s, try_cast(s AS interval day to minute) a, try_cast(s AS interval hour) b, try_cast(s AS interval year to month) c, try_cast(s AS interval second) d
   FROM VALUES ('1 02:03'), (' -1 2:3 '), ('1 24:00'), ('7'), ('-1-11'), ('1-12'), ('1.25'), (''), (NULL), ('99999999999'),
   ("INTERVAL -'1 02:03' DAY TO MINUTE"), ("interval -'-7' hour"), ("INTERVAL '7' DAY"), ("INTERVAL '2-3' YEAR TO MONTH") AS v(s)
 
