@@ -29,11 +29,11 @@ export async function rules() {
 
   /** Milliseconds of processor time, which other programs disturb less than the clock. */
   async function timeOf(sql) {
-    const timer = setTimeout(() => connection.interrupt(), MOST_MS);
     const before = process.cpuUsage();
-    await connection.run(sql).finally(() => clearTimeout(timer));
-    const { user, system } = process.cpuUsage(before);
-    return (user + system) / 1000;
+    const used = () => Object.values(process.cpuUsage(before)).reduce((user, system) => user + system) / 1000;
+    const timer = setInterval(() => used() > MOST_MS && connection.interrupt(), 200);
+    await connection.run(sql).finally(() => clearInterval(timer));
+    return used();
   }
 
   async function measure(one, table) {

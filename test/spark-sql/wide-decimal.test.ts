@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { viaNarrowDecimal } from "../../jobs/spark-sql/wide-decimal.ts";
+import { readDecimal, viaNarrowDecimal } from "../../jobs/spark-sql/wide-decimal.ts";
 import { plainDuckdb } from "../support/plain-duckdb.ts";
 
 test.each([
@@ -22,4 +22,21 @@ test.each([
     );
     expect(short).toEqual(await plainDuckdb(`SELECT ${write("x")} FROM ${values}`));
   }
+});
+
+test.each([
+  [38, 10],
+  [38, 0],
+  [38, 38],
+  [19, 2],
+])("text is read as a DECIMAL(%i,%i) as DuckDB's own cast reads it", async (precision, scale) => {
+  const [wholes, fraction] = ["9".repeat(precision - scale), "9".repeat(scale)];
+  const sizes = `0 5. .5 007.004 1.00499 0.00000000005 inf nan ${"9".repeat(45)} ${"0".repeat(45)}1
+    0${wholes}.${fraction}4 0${wholes}.${fraction}5 1${wholes}`.split(/\s+/);
+  const texts = sizes.flatMap((size) => [size, `-${size}`, `+${size}`]);
+  const values = `(SELECT unnest([NULL, '${texts.join("', '")}']) AS x)`;
+  const read = (sql) => plainDuckdb(`SELECT x, (${sql})::TEXT AS number FROM ${values}`);
+  expect(await read(readDecimal("x", { precision, scale }))).toEqual(
+    await read(`TRY_CAST(x AS DECIMAL(${precision},${scale}))`),
+  );
 });

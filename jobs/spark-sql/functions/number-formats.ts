@@ -4,8 +4,9 @@ import { refuse, refuseValue } from "../unsupported.ts";
 import { cast } from "../values/cast.ts";
 import { exactDecimal } from "../values/decimal-arithmetic.ts";
 import { matches } from "../values/text-to-value.ts";
-import { decimal, duckdbName, isNumeric, MAX_PRECISION, T } from "../values/types.ts";
+import { decimal, isNumeric, MAX_PRECISION, T } from "../values/types.ts";
 import { cases, nullOf, share, sqlText, type Value } from "../values/value.ts";
+import { readDecimal } from "../wide-decimal.ts";
 import { argumentAs, type CallSite, constantOf, type Rules, taking } from "./define.ts";
 import { formatNumber } from "./format-number.ts";
 
@@ -103,7 +104,9 @@ const toNumber = (isStrict: boolean) =>
     const type = decimal(format.wholeDigits + format.scale, format.scale);
     const sql = share([argumentAs(argument, T.string, site).sql], (text) => {
       const sign = `if(${matches(text, "[^>-]*[>-][^>-]*")}, '-0', '0')`;
-      const number = `CAST(${sign} || ${replaced(text, String.raw`[^\d.]`, "", "g")} AS ${duckdbName(type)})`;
+      const number = share([`(${sign} || ${replaced(text, String.raw`[^\d.]`, "", "g")})`], (plain) =>
+        readDecimal(plain, type),
+      );
       const mismatch = `error(concat('${site.name}: "', ${text}, ${sqlText(`" does not fit the format ${format.text}; try_to_number gives NULL for such text`)}))`;
       // Spark reads text without a digit as zero if the format has a fraction, and otherwise fails.
       const hasDigit = format.scale ? "" : String.raw` AND regexp_matches(${text}, '\d')`;

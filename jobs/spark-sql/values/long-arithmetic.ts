@@ -23,16 +23,25 @@ export function unlessOverflow(a: string, b: string, quick: Write, long: Write):
 export const unsigned = (digits: string) => `CAST(abs(${digits}) AS UHUGEINT)`;
 
 /**
- * `a * b / divisor` for unsigned numbers, as `{quotient, rest}`. `b` is given as binary text, of any length.
+ * `a * b / divisor` for unsigned numbers, as `{quotient, rest, divisor}`. `b` is given as binary text, of any length.
  * Each of its bits doubles the result so far and may add `a / divisor`, so the product itself is never held.
  */
 export function productOver(a: string, bitsOfB: string, divisor: string): string {
-  const parts = (bit: string) =>
-    `{quotient: if(${bit} = '1', ${a} // ${divisor}, 0), rest: if(${bit} = '1', ${a} % ${divisor}, 0), divisor: ${divisor}}`;
-  const rest = "(sum$.rest + sum$.rest + part$.rest)";
-  const quotient = `least(sum$.quotient + sum$.quotient + part$.quotient + ${rest} // sum$.divisor, ${TOO_LARGE})`;
-  const step = `{quotient: ${quotient}, rest: ${rest} % sum$.divisor, divisor: sum$.divisor}`;
-  return `list_reduce(${mapList(`string_split(${bitsOfB}, '')`, parts)}, lambda sum$, part$: ${step})`;
+  const parts = named(a, divisor, (n, d) =>
+    named(`${n} // ${d}`, `${n} % ${d}`, (quotient, rest) =>
+      mapList(
+        `string_split(${bitsOfB}, '')`,
+        (bit) =>
+          `{quotient: if(${bit} = '1', ${quotient}, 0), rest: if(${bit} = '1', ${rest}, 0), divisor: ${d}}`,
+      ),
+    ),
+  );
+  const [rest, d] = ["(sum$.rest + sum$.rest + part$.rest)", "sum$.divisor"];
+  // The rest is below three divisors, and comparing is much faster than dividing.
+  const carry = `(CAST(${rest} >= ${d} AS UHUGEINT) + CAST(${rest} >= ${d} + ${d} AS UHUGEINT))`;
+  const quotient = `least(sum$.quotient + sum$.quotient + part$.quotient + ${carry}, ${TOO_LARGE})`;
+  const step = `{quotient: ${quotient}, rest: ${rest} - ${carry} * ${d}, divisor: ${d}}`;
+  return `list_reduce(${parts}, lambda sum$, part$: ${step})`;
 }
 
 /** A result of `productOver`, rounded half up. */

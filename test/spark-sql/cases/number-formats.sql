@@ -51,6 +51,7 @@ try_to_number(s, '00')
 try_to_number(s, 'S9,999.999')
 try_to_number(if(s RLIKE '[0-9]', s, NULL), 'MI99999999999.')
 try_to_number(if(s RLIKE '^[^.]*[1-9]', NULL, s), 'S.99')
+try_to_number(s, 'S99999999999999999999.9999999999')
 -- over queries
 SELECT s, try_to_number(s, '9,999.99') c0, try_to_number(s, '0,000.00') c1, try_to_number(s, '9,099.9') c2, try_to_number(s, '9,9,9') c3
   FROM VALUES ('1,234.5'), ('1234'), (',234'), ('0,034'), ('$12'), ('-$1,000.25'), ('12-'), ('-12-'), ('+12-'), ('<12>'), ('<12'), ('<-12>'), ('< 1 2 >'), ('12 -'), ('1,2,3'), ('1.2,3'), ('12.'), ('12. '), ('.5'), ('1.234'), (NULL) AS t(s)
