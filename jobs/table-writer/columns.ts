@@ -48,8 +48,12 @@ function canHold(stored: string, given: string): boolean {
 
 /** Whether a table's column keeps its type for this one of a query. Spark SQL puts either kind of timestamp into either. */
 export function staysAs(stored: string, { type, sparkType }: Column): boolean {
-  const unzoned = (name: string) => name.replaceAll(" WITH TIME ZONE", "");
-  return canHold(stored, type) || (!!sparkType && unzoned(stored) === unzoned(type));
+  const alike = (name: string) =>
+    (sparkType ? name.replaceAll(" WITH TIME ZONE", "") : name).replace(
+      /\btimestamp_ntz\b(?![:"])/g,
+      "timestamp",
+    );
+  return canHold(stored, type) || alike(stored) === alike(type);
 }
 
 /** Spark's intervals, whose names are in lower case. DuckDB's own INTERVAL can be stored. */

@@ -110,13 +110,18 @@ export async function openDuckDb() {
       });
     });
     const texts = held.map((type, index) =>
-      valueToText(type.kind === "timestamp" ? `c${index}::TIMESTAMP` : `c${index}`, type),
+      type.kind === "binary"
+        ? `hex(c${index})`
+        : valueToText(type.kind === "timestamp" ? `c${index}::TIMESTAMP` : `c${index}`, type),
     );
+    // Like Spark, this shows bytes that are no UTF-8 as U+FFFD.
+    const shown = (text: string | null, index: number) =>
+      text !== null && held[index].kind === "binary" ? Buffer.from(text, "hex").toString() : (text ?? "∅");
     const read = async (before = "") => {
       const rows = await probe.rows(
         `${before} SELECT ${texts} FROM (${sql}) AS result(${types.map((_, index) => `c${index}`)})`,
       );
-      return rows.map((row) => row.map((text) => text ?? "∅").join("|"));
+      return rows.map((row) => row.map(shown).join("|"));
     };
     return { names: columns.map(({ name }) => name), types: types.map(sparkName), read };
   }
