@@ -20,6 +20,7 @@ import { argumentAs, type CallSite, constantOf, type Rules, taking } from "./def
 import { type Options, optionsOf, readDatetime } from "./format-options.ts";
 import {
   hasOutsideStrings,
+  isCutShort,
   JSON_START,
   JSON_STRING,
   jsonText,
@@ -166,20 +167,24 @@ function read(json: string, type: SparkType, reading: Reading): string {
     : value;
 }
 
+/** DuckDB also reads a trailing comma, and NaN and Infinity in any spelling. */
+const onlyDuckDbReads = (text: string) =>
+  hasOutsideStrings(
+    text,
+    String.raw`,\s*[}\]]|-[nN]|\b(n[aA]|NA|Nan|i|IN|InF|Inf(init|ini|in|i)?([^a-z]|$))`,
+  );
+
 /**
- * Whether Spark gives up on this malformed text. After an error inside a field it reads on, and may yet reach an
- * end and keep some fields. That cannot happen if nothing is nested, or if the text is sound but cut short.
+ * Whether Spark gives up on this malformed text. After an error inside a field it reads on, and may yet keep some
+ * fields. It does not if nothing is nested, or if the text is only cut short.
  */
 function isHopeless(text: string): string {
   const flat = String.raw`\s*[{\[][^{}\[\]''\\\x00-\x1f]*[}\]]?\s*`;
-  const head = String.raw`regexp_extract(${text}, '(?s)^.*[}\]]')`;
-  const brackets = String.raw`regexp_replace(${head}, '${JSON_STRING}|[^{}\[\]]', '', 'g')`;
-  const open = String.raw`list_reduce(repeat([''], 8), lambda b$, _$: regexp_replace(b$, '\{\}|\[\]', '', 'g'), ${brackets})`;
-  const isCutShort = bind(
-    open,
-    (rest) => `${rest} <> '' AND json_valid(${head} || reverse(translate(${rest}, '{[', '}]')))`,
-  );
-  return `NOT regexp_matches(${text}, '${JSON_START}') OR ${head} = '' OR ${matches(text, flat)} AND NOT regexp_matches(${text}, 'INF|\\+Inf') OR ${isCutShort}`;
+  return [
+    `NOT regexp_matches(${text}, '${JSON_START}')`,
+    `${matches(text, flat)} AND NOT regexp_matches(${text}, 'INF|[+]Inf')`,
+    `${isCutShort(text)} AND NOT ${onlyDuckDbReads(text)}`,
+  ].join(" OR ");
 }
 
 function fromJson(given: string, type: SparkType, options: Options): string {
@@ -206,14 +211,9 @@ function fromJson(given: string, type: SparkType, options: Options): string {
         ? `{${type.fields.map(({ name }) => `${quoteName(name)}: NULL`).join(", ")}}`
         : "NULL";
     const unread = failsFast(options) ? failure(text) : sqlCast(nulls, type);
-    // DuckDB also reads a trailing comma, and NaN and Infinity in any spelling.
-    const onlyDuckDbReads = String.raw`,\s*[}\]]|-N|\b(n[aA][nN]|N[aA]n|NAN|i[nN][fF]|IN[fF]|InF|Inf\b|Inf[^i]|Infi[^n])`;
     return cases(
       [String.raw`${text} IS NULL OR ${matches(text, String.raw`[ \t\r\n]*`)}`, "NULL"],
-      [
-        `json_valid(${text}) AND NOT ${hasOutsideStrings(text, onlyDuckDbReads)}`,
-        `coalesce(${value}, ${unread})`,
-      ],
+      [`json_valid(${text}) AND NOT ${onlyDuckDbReads(text)}`, `coalesce(${value}, ${unread})`],
       [isHopeless(text), unread],
       refuseMalformed(text),
     );

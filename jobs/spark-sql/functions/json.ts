@@ -22,13 +22,27 @@ export const hasOutsideStrings = (json: string, pattern: string) =>
     "false",
   );
 
+/** Whether text is the sound start of some JSON, and does not end between a nested key and its value. */
+export function isCutShort(text: string): string {
+  const brackets = String.raw`regexp_replace(${text}, '${JSON_STRING}?|[^{}\[\]]', '', 'g')`;
+  const unclosed = String.raw`list_reduce(repeat([''], 8), lambda b$, _$: regexp_replace(b$, '\{\}|\[\]', '', 'g'), ${brackets})`;
+  return bind(unclosed, (open) => {
+    const endings = `['', '"', '":0', if(${open} = '{', '0', ''), if(${open} = '{', ':0', '')]`;
+    const isWhole = (ending: string) => `json_valid(${text} || ${ending} || reverse(translate(${open}, '{[', '}]')))`;
+    return `${open} <> '' AND list_bool_or(${mapList(endings, isWhole)})`;
+  });
+}
+
 export const refuseMalformed = (text: string) => refuseValue("reading malformed JSON", text);
 
 /** `read` for well-formed JSON and NULL for other text. Fails the query on text that only one engine reads. */
-function ifJson(text: string, read: string): string {
+function ifJson(text: string, read: string, readsScalars = false): string {
   // Spark accepts single quotes, control characters and trailing text. DuckDB accepts NaN and a trailing comma.
   const isLenient = String.raw`regexp_matches(${text}, '''|[\x00-\x1f]|\\u[dD]|[}\]]\s*[^\s]')`;
-  const onlySparkReads = `regexp_matches(${text}, '${JSON_START}') AND ${isLenient}`;
+  const isScalar = readsScalars
+    ? String.raw` OR regexp_matches(${text}, '^\s*(["''\d-]|true|false|null)')`
+    : "";
+  const onlySparkReads = `regexp_matches(${text}, '${JSON_START}') AND ${isLenient} AND NOT ${isCutShort(text)}${isScalar}`;
   return cases(
     [`NOT json_valid(${text})`, cases([onlySparkReads, refuseMalformed(text)])],
     [hasOutsideStrings(text, String.raw`(?i),\s*[}\]]|[:,\[]\s*-?(nan|inf)`), refuseMalformed(text)],
@@ -88,6 +102,15 @@ export function jsonField(text: string, key: string): string {
 
 const PATH_STEP = /\.([^.[]+)|\['([^'?]+)'\]|\[(\d+|\*)\]/g;
 
+/** Where a key's first value leads nowhere, Spark goes on to its next one and DuckDB does not. */
+function refuseRepeatedKey(text: string, steps: string[]): string {
+  const tests = steps.flatMap((step, index) => {
+    const keys = `json_keys(${text}, ${sqlText(`$${steps.slice(0, index).join("")}`)})`;
+    return step.startsWith(".") ? [`len(${filterList(keys, (key) => `${key} = ${sqlText(step.slice(2, -1))}`)}) > 1`] : [];
+  });
+  return cases([tests.join(" OR ") || "false", refuseValue("reading JSON with a repeated key", text)]);
+}
+
 /** `get_json_object`. */
 export function jsonValue(text: string, path: string): string {
   if (!path.startsWith("$")) return "NULL";
@@ -107,11 +130,10 @@ export function jsonValue(text: string, path: string): string {
   // A JSON null is nothing under a key (`$.a`), but the text 'null' under an index (`$[0]`).
   const isKept = (json: string) =>
     steps.at(-1)?.startsWith(".") ? `CAST(${json} AS VARCHAR) <> 'null'` : "true";
-  if (wildcards === 0)
-    return ifJson(
-      text,
-      bind(found, (json) => cases([isKept(json), jsonText(json)])),
-    );
+  if (wildcards === 0) {
+    const value = bind(found, (json) => cases([isKept(json), jsonText(json)]));
+    return ifJson(text, `coalesce(${value}, ${refuseRepeatedKey(text, steps)})`, steps.length === 0);
+  }
   // A single match has no brackets around it.
   const all = share([filterList(found, isKept)], (items) =>
     cases(
@@ -122,11 +144,24 @@ export function jsonValue(text: string, path: string): string {
   return ifJson(text, bind(all, structureText));
 }
 
+function valueAtColumnPath(text: string, path: string): string {
+  const value = bind(`json_extract(${text}, ${path})`, (json) =>
+    cases([`CAST(${json} AS VARCHAR) <> 'null' OR ends_with(${path}, ']')`, jsonText(json)]),
+  );
+  return cases(
+    [matches(path, String.raw`\$(\.\w+|\[\d{1,9}\])+`), ifJson(text, value)],
+    [`starts_with(${path}, '$')`, refuseValue("this JSON path from a column", path)],
+  );
+}
+
 const ofKind = (kind: string, name: string) => (text: string) =>
   ifJson(text, cases([`json_type(${text}) = '${kind}'`, `${name}(${text})`]));
 
 export const JSON_FUNCTIONS: Rules = {
-  get_json_object: fn("string, string! -> string", jsonValue),
+  get_json_object: (args, site) =>
+    (args[1]?.isConstant
+      ? fn("string, string! -> string", jsonValue)
+      : fn("string, string -> string", valueAtColumnPath))(args, site),
   json_array_length: fn("string -> int", ofKind("ARRAY", "json_array_length")),
   json_object_keys: fn("string -> string[]", ofKind("OBJECT", "json_keys")),
 };

@@ -47,6 +47,8 @@ SELECT id, from_json(s, 'a int, b struct<c: int, d: array<string>>, e array<int>
 SELECT id, from_json(s, 'a array<array<int>>, m map<string, struct<c: int>>, z int') x FROM VALUES
   (0, '{"a":[[1],["x"],[2]],"z":1}'), (1, '{"a":[[1],null,[]],"m":{"k":{"c":"x"},"l":{"c":1}},"z":1}'),
   (2, '{"m":{"k":5},"z":1}') AS t(id, s)
+SELECT id, from_json(left('{"a":1,"b":{"c":"x]"},"e":[1,2],"z":3}', id), 'a int, b struct<c: string>, e array<int>') x
+  FROM range(39) WHERE id NOT IN (15, 16)
 SELECT from_json('{"a":1,"b":null}', 'a int, b int', map('mode', 'FAILFAST')) x
 SELECT i.sku, i.price FROM (SELECT explode(from_json('[{"sku":"4G","price":1.5},{"sku":"SMS"}]', 'array<struct<sku:string,price:decimal(9,2)>>')) i)
 SELECT from_json('{"n":[1.5],"b c":{"d":true}}', schema_of_json('{"n":[1,2.5],"b c":{"d":false}}')) x
@@ -62,6 +64,12 @@ SELECT id, json_array_length(s) n, json_object_keys(s) keys, get_json_object(s, 
 SELECT get_json_object('{"a":12345678.5}', '$.a') a, get_json_object('{"a":1e-7}', '$.a') b, json_object_keys('{"a":1,"a":2}') c
 SELECT to_json(struct(x'0102' AS b, INTERVAL 1 DAY AS i, INTERVAL 14 MONTHS AS m, TIMESTAMP_NTZ '2025-01-15 03:04:05' AS t)) x
 SELECT to_json(map(1, 'a')) a, to_json(map(DATE '2025-01-15', 1.5)) b, to_json(map(1.50, true)) c, to_json(map(TIMESTAMP '2025-01-15 00:00:00', 1)) d
+SELECT p, get_json_object('{"a":{"b":[null,1.50]},"c":null}', p) x FROM VALUES ('$.a.b[0]'), ('$.a.b'), ('$.c'), ('a'), (NULL) AS t(p)
+SELECT get_json_object(j, '$.a') a, from_json(j, 'b int').b b, count(*) n, get_json_object(max(j), '$.b') m,
+  from_json(lag(max(j)) OVER (ORDER BY max(j)), 'a int') before, from_json((SELECT '[1]'), 'array<int>') sub
+  FROM VALUES ('{"a":1}'), ('{"a": 1}'), ('{"b":2}') AS t(j) GROUP BY get_json_object(j, '$.a'), from_json(j, 'b int').b
+SELECT from_json('{"a":[{"b":{"c":[{"d":{"e":[1.5]}}]}}]}', 'a array<struct<b: struct<c: array<struct<d: map<string, array<decimal(3,1)>>>>>>>') x
+SELECT get_json_object('{"a":1,"a":2}', '$.a') repeated, get_json_object('{"a":{"b":1},"c":[1,', '$.a') cut
 -- CSV
 SELECT id, from_csv(s, 'a int, b string, c decimal(5,2), d double, e boolean, f date') x FROM VALUES
   (0, NULL), (1, ''), (2, '1,x,1.005, 2.5,TRUE,2025-01-15'), (3, 'x, y ,z,w,v,u'), (4, '1'),

@@ -29,5 +29,13 @@ array_distinct(transform(array_repeat(k, 150), (x, i) -> nullif(x * i % 17, 3)))
 array_except(transform(array_repeat(k, 150), (x, i) -> nullif(x * i % 17, 3)), array(n, 5))
 array_intersect(transform(array_repeat(k, 150), (x, i) -> string(x * i % 17)), array(string(n), '5', '5'))
 array_sort(transform(array_repeat(1, 40), (x, i) -> i * 7 % 40), (a, b) -> a % 5 - b % 5)
+arrays_zip(split(s, ','), array(struct(k AS a)))
+-- over numbers
+~sort_array(array(d, 0d, e))
+~array_sort(array(0d, d, NULL))
+~array(array_min(array(d, 0d)), array_max(array(d, 0d)), array_min(array(d, 5d)))
+~array_distinct(array(d, 0d, e))
 -- over queries
+SELECT arrays_zip(a, t.b, s.c, array(1)) x FROM (SELECT array(1, 2) a, array('x') b, struct(array(2.5) AS c) s) t
+SELECT arrays_zip(array(1), NULL) x
 SELECT map() m, array_size(NULL) n
