@@ -76,6 +76,10 @@ export function varyingColumns(script: Script, other: Script): string[] {
 
 function isVolatileAt(tokens: readonly Token[], at: number): boolean {
   const [key = "", next, second] = [tokens[at]?.key, tokens[at + 1]?.key, tokens[at + 2]?.key];
+  // To Spark, DATE 'today' and to_date('yesterday') read the clock too.
+  if (/^["'](now|today|yesterday|tomorrow)["']$/i.test(tokens[at]?.source ?? "")) {
+    return tokens.slice(Math.max(at - 2, 0), at + 3).some((near) => /^(TO_)?(DATE|TIMESTAMP)/.test(near.key));
+  }
   if (key === "UNIX_TIMESTAMP") return second === ")";
   return key === "USING" ? next === "SAMPLE" : WORDS.has(key) || (CALLS.has(key) && next === "(");
 }

@@ -1,6 +1,7 @@
 import { cast } from "../values/cast.ts";
 import { unify } from "../values/coercion.ts";
-import { containsType, isAtomic, sparkName, type SparkType, T } from "../values/types.ts";
+import { sortKey } from "../values/ordering.ts";
+import { containsType, innerTypes, sparkName, type SparkType, T } from "../values/types.ts";
 import { cases, literalOf, nullOf, share, sqlCast, sqlList, type Value } from "../values/value.ts";
 import { decodeBytes } from "./binary.ts";
 import { compare, truth } from "./comparison.ts";
@@ -29,7 +30,14 @@ function coalesce(site: CallSite, ...args: Value[]): Value {
 
 const extreme = taking(2, Infinity, (site, ...args) => {
   const { type, values } = unify(args, site.name, false);
-  return isAtomic(type) ? { sql: `${site.name}(${sqlList(values)})`, type } : undefined;
+  if (innerTypes(type).length === 0) return { sql: `${site.name}(${sqlList(values)})`, type };
+  // DuckDB orders the NULLs inside an array or struct otherwise, so compare keys.
+  const keyed = values.map(({ sql }) =>
+    share([sql], (item) =>
+      cases([`${item} IS NOT NULL`, `{key: ${sortKey({ sql: item, type })}, item: ${item}}`]),
+    ),
+  );
+  return { sql: `${site.name}(${keyed.join(", ")}).item`, type };
 });
 
 const castTo = (type: SparkType) =>

@@ -155,7 +155,8 @@ function addDays(operator: string): Rule {
   const add = fn("date, int -> date", (date, days) => `${date} ${operator} ${days}`);
   return taking(2, 2, (site, date, days) => {
     const isSmall = days.type.kind === "void" || (isIntegral(days.type) && bitsOf(days.type) <= 32);
-    return isSmall || (days.type.kind === "string" && /^-?\d{1,9}$/.test(days.literal ?? ""))
+    return isSmall ||
+      (days.type.kind === "string" && /^\s*[+-]?\d{1,9}\s*$/.test(site.fold(days).literal ?? ""))
       ? add([date, days], site)
       : undefined;
   });

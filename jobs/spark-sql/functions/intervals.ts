@@ -36,7 +36,8 @@ function counted(
 ): Value {
   const fitted = (...names: string[]) => narrowed(write(...names), type);
   const texts = operands.map(({ sql }) => sql);
-  const complaint = "an interval that overflows or is divided by zero";
+  const complaint =
+    "An interval overflows or is divided by zero; try_add, try_multiply and try_divide give NULL instead. The operands:";
   return { sql: name.startsWith("try_") ? share(texts, fitted) : orFail(texts, complaint, fitted), type };
 }
 

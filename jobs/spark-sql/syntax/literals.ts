@@ -28,7 +28,8 @@ export function numberLiteral(written: string): Value {
       ? literalOf(String(BigInt(text)), type)
       : refuse(`the number ${written}`);
   }
-  if (type) return literalOf(text, type);
+  const number = type === T.float ? Math.fround(Number(text)) : Number(text);
+  if (type) return Number.isFinite(number) ? literalOf(text, type) : refuse(`the number ${written}`);
   return decimalLiteral(text) ?? refuse(`the number ${written}`);
 }
 

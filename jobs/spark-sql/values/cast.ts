@@ -110,6 +110,11 @@ function castNested(sql: string, from: SparkType, to: SparkType, convert = cast)
   if (from.kind === "array" && to.kind === "array")
     return mapList(sql, (item) => inner(item, from.element, to.element));
   if (from.kind === "map" && to.kind === "map") {
+    // Spark allows no cast that could make a key NULL.
+    const isWidened = isSameType(from.key, to.key) || from.key.kind === "void" || to.key.kind === "string";
+    const mayFail =
+      convert !== cast || from.key.kind === "string" || (isIntegral(to.key) && !isIntegral(from.key));
+    if (mayFail && !isWidened) return undefined;
     const entry = (e: string) =>
       `{key: ${inner(`${e}.key`, from.key, to.key)}, value: ${inner(`${e}.value`, from.value, to.value)}}`;
     return `map_from_entries(${mapList(`map_entries(${sql})`, entry)})`;
@@ -162,7 +167,7 @@ function castSql(sql: string, from: SparkType, to: SparkType): string | undefine
   if (tryIntervalCast(sql, from, to)) {
     return orFail(
       [sql],
-      `a value that does not fit ${sparkName(to)}`,
+      `A value cannot be cast to ${sparkName(to)}; try_cast gives NULL instead. The value:`,
       (x) => tryIntervalCast(x, from, to) ?? x,
     );
   }
@@ -245,7 +250,7 @@ export function tryCast(value: Value, to: SparkType): Value {
     return { sql: numberToTimestamp(sql, from, () => "NULL"), type: to };
   const lenient =
     (tryIntervalCast(sql, from, to) && share([sql], (x) => tryIntervalCast(x, from, to) ?? x)) ??
-    (from.kind === "map" ? undefined : castNested(sql, from, to, tryCast));
+    castNested(sql, from, to, tryCast);
   if (lenient) return { sql: lenient, type: to };
   const isAlike = innerTypes(to).length === 0 || from.kind === "void" || isSameType(from, to);
   return isAlike ? cast(value, to) : refuse(`try_cast from ${sparkName(from)} to ${sparkName(to)}`);

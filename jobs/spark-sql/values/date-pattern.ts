@@ -59,7 +59,16 @@ function computedField(letters: string, time: string): string | undefined {
   return number && `printf('%0${letters.length}d', ${number})`;
 }
 
-export function formatTime(time: string, pattern: string): string {
+/** Beyond the years 1 to 9999, Java writes a sign, which strftime does not. */
+function signedYear(letters: string, time: string): string | undefined {
+  if (!/^y{1,6}$/.test(letters)) return undefined;
+  const [year, width] = [`year(${time})`, letters.length];
+  if (width === 2) return `printf('%02d', abs(${year}) % 100)`;
+  const sign = cases([`${year} < 0`, "'-'"], [`${year} >= ${10 ** width}`, width < 4 ? "''" : "'+'"], "''");
+  return `${sign} || printf('%0${width}d', abs(${year}))`;
+}
+
+function written(time: string, pattern: string, special?: typeof signedYear): string {
   const parts: string[] = [];
   let format = "";
   const flush = () => {
@@ -68,17 +77,25 @@ export function formatTime(time: string, pattern: string): string {
   };
   for (const piece of piecesOf(pattern)) {
     // A timestamp has every field, so an optional part is always written.
-    if ("bracket" in piece) continue;
-    const code = "text" in piece ? piece.text.replaceAll("%", "%%") : STRFTIME.get(piece.letters);
+    if ("text" in piece) format += piece.text.replaceAll("%", "%%");
+    if (!("letters" in piece)) continue;
+    const own = special?.(piece.letters, time);
+    const code = own ? undefined : STRFTIME.get(piece.letters);
     format += code ?? "";
-    if (code !== undefined || "text" in piece) continue;
+    if (code) continue;
     flush();
-    parts.push(computedField(piece.letters, time) ?? refuseLetters(piece.letters, pattern));
+    parts.push(own ?? computedField(piece.letters, time) ?? refuseLetters(piece.letters, pattern));
   }
   flush();
-  const isOutside = `${time} < TIMESTAMP '0001-01-01' OR ${time} >= TIMESTAMP '10000-01-01'`;
+  return parts.join(" || ") || `left(CAST(${time} AS VARCHAR), 0)`;
+}
+
+export function formatTime(time: string, pattern: string): string {
+  const isEarly = `${time} < TIMESTAMP '0001-01-01'`;
+  const hasEra = piecesOf(pattern).some((piece) => "letters" in piece && piece.letters.startsWith("G"));
   return cases(
-    [isOutside, refuseValue("formatting a year outside 1 to 9999", time)],
-    parts.join(" || ") || `left(CAST(${time} AS VARCHAR), 0)`,
+    ...(hasEra ? [[isEarly, refuseValue("the era of a year before 1", time)] as const] : []),
+    [`${isEarly} OR ${time} >= TIMESTAMP '10000-01-01'`, written(time, pattern, signedYear)],
+    written(time, pattern),
   );
 }

@@ -1,6 +1,6 @@
 // Casts to and from intervals. Spark fails on these even with ANSI mode off, so each gives NULL for `orFail` to find.
 
-import { refuse, refuseValue } from "../unsupported.ts";
+import { refuse } from "../unsupported.ts";
 import { FIELD_SIZES, fieldLimit, intervalPattern, sumOf, termsOf } from "./intervals.ts";
 import { BLANKS, withGroups } from "./text-to-value.ts";
 import {
@@ -14,7 +14,7 @@ import {
   type SparkType,
   T,
 } from "./types.ts";
-import { cases, narrowed, share, sqlCast, type Value } from "./value.ts";
+import { cases, narrowed, share, sqlCast, sqlText, type Value } from "./value.ts";
 
 /** Fails the query where a result is NULL although no operand is. */
 export function orFail(
@@ -23,10 +23,7 @@ export function orFail(
   write: (...operands: string[]) => string,
 ): string {
   return share(operands, (...names) => {
-    const failure = refuseValue(
-      `${complaint}, which Spark rejects too`,
-      `concat_ws(', ', ${names.join(", ")})`,
-    );
+    const failure = `error(concat_ws(' ', ${sqlText(complaint)}, ${names.join(", ")}))`;
     return cases([
       names.map((name) => `${name} IS NOT NULL`).join(" AND "),
       `coalesce(${write(...names)}, ${failure})`,

@@ -112,7 +112,7 @@ function toTimestamp(text: string, isLocal: boolean): string {
   // A time of day alone is one of today, which in another zone may be another date.
   const today = `strftime(${NOW}, '%Y-%m-%d ') || ltrim(ltrim(${text}), 'T')`;
   const dated = `if(${matches(text, String.raw`\s*\d\d?:[\d:.]+\s*|T\d[\d:.]*\s*`)}, ${today}, ${text})`;
-  const isZonedTime = matches(text, String.raw`\s*T?\d\d?:\d\d?:[\d.]+\s*[A-Z+-].*`);
+  const isZonedTime = matches(text, String.raw`\s*T?\d\d?:\d\d?:[\d.]+\s*(Z|[+-]|UT|GB|NZ|[A-Z][\w-]{2}).*`);
   return cases(
     [
       matches(text, String.raw`${ISO_DATE}([ T]([01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d{1,6})?)?`),

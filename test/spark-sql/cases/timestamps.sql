@@ -63,3 +63,9 @@ hex(binary(y)) || hex(binary(h)) || hex(binary(i)) || hex(binary(l))
 CAST(s AS timestamp_ntz)
 ~ to_timestamp_ntz(s, "yyyy-MM-dd'T'HH:mm:ss.SSSXXX")
 to_timestamp(s, "yyyy-MM-dd[['T'][ ]HH:mm:ss[.SSSSSS][XXX]]")
+
+-- over queries
+SELECT from_unixtime(1736910245000), date_format(make_date(-44, 3, 15), 'y yy yyy yyyy-MM-dd E D'), date_format(DATE '12345-01-01', 'y yy yyy yyyyy G')
+SELECT timestamp('10:20:30 PM'), hour('T10:20'), CAST('10:20' AS timestamp_ntz), date_add(DATE '2025-01-15', concat('1', '2'))
+SELECT greatest(array(1, NULL), array(1, 3), NULL), least(struct(1, 'a'), struct(1, NULL)), least(array(2), array()), try_cast(map('a', 'x') AS map<string,int>)
+SELECT assert_true(1 < 2), assert_true(true, 'never')
