@@ -1,53 +1,33 @@
-import { refuse, refuseValue } from "../unsupported.ts";
-import { cast, wrapAround } from "../values/cast.ts";
-import { toNumeric } from "../values/coercion.ts";
-import { digitsOf, quotientAs } from "../values/decimal-arithmetic.ts";
+import { refuseValue } from "../unsupported.ts";
 import { requireComparable, sortKey } from "../values/ordering.ts";
-import { arrayOf, decimal, innerTypes, isFloating, isIntegral, isNumeric, T } from "../values/types.ts";
-import { cases, literalOf, narrowed, share, sqlCast, type Value } from "../values/value.ts";
+import {
+  arrayOf,
+  innerTypes,
+  isDatetime,
+  isFloating,
+  isIntegral,
+  isInterval,
+  isNumeric,
+  type SparkType,
+  T,
+} from "../values/types.ts";
+import { cases, literalOf, mapList, share, sqlCast, type Value } from "../values/value.ts";
 import { type AggregateRule, type AggregateSite, argumentAs, byName, constantOf, taking } from "./define.ts";
+import { approxCountDistinct } from "./distinct-count.ts";
+import { PERCENTILES } from "./percentiles.ts";
 import { STATISTICS } from "./statistics.ts";
+import { SUMS } from "./sums.ts";
 
 const unary = (rule: (site: AggregateSite, value: Value) => Value | undefined) =>
   taking<AggregateSite>(1, 1, rule);
 
-/** Spark adds up a window's doubles one by one, and DuckDB in a tree, which changes the last digits. */
-function sumOfDoubles({ aggregate, isOrdered }: AggregateSite, value: Value): string {
-  const { sql } = cast(value, T.double);
-  return isOrdered ? `list_sum(${aggregate("list", sql)})` : aggregate("sum", sql);
-}
-
-const sum = unary((site, argument) => {
-  const { aggregate } = site;
-  const value = toNumeric(argument);
-  const { sql, type } = value;
-  if (isIntegral(type)) return { sql: wrapAround(aggregate("sum", sql), T.bigint), type: T.bigint };
-  if (type.kind !== "decimal")
-    return isNumeric(type) ? { sql: sumOfDoubles(site, value), type: T.double } : undefined;
-  return cast(
-    { sql: aggregate("sum", sql), type: decimal(38, type.scale) },
-    decimal(type.precision + 10, type.scale),
-  );
-});
-
-const average = unary((site, argument) => {
-  const { aggregate } = site;
-  const value = toNumeric(argument);
-  const { type } = value;
-  if (!isNumeric(type)) return undefined;
-  const total =
-    isFloating(type) || type.kind === "bigint" ? sumOfDoubles(site, value) : aggregate("sum", value.sql);
-  const count = aggregate("count", value.sql);
-  if (type.kind !== "decimal") return { sql: `(CAST(${total} AS DOUBLE) / ${count})`, type: T.double };
-  const sum = { sql: total, type: decimal(38, type.scale) };
-  const result = decimal(type.precision + 4, type.scale + 4);
-  if (result.precision > 15)
-    return quotientAs(sum, { sql: sqlCast(count, decimal(20, 0)), type: decimal(20, 0) }, result);
-  // Spark's optimizer averages short decimals as doubles, which changes how an exact half is rounded.
-  return cast(
-    { sql: `(CAST(${digitsOf(sum)} AS DOUBLE) / ${count} / 1e${type.scale})`, type: T.double },
-    result,
-  );
+const count = taking<AggregateSite>(1, Infinity, ({ aggregate }, first, ...others) => {
+  const sqls = [first, ...others].map(({ sql }) => sql);
+  const allSet = sqls.map((sql) => `${sql} IS NOT NULL`).join(" AND ");
+  const sql = others.length
+    ? aggregate("count", `row(${sqls.join(", ")})`, allSet)
+    : aggregate("count", first.sql);
+  return { sql, type: T.bigint };
 });
 
 const extreme = (name: "min" | "max") =>
@@ -74,8 +54,55 @@ const pick = (name: string) =>
     },
   );
 
-const collected = ({ aggregate }: AggregateSite, { sql, type }: Value) =>
-  `coalesce(${aggregate("list", sql, `${sql} IS NOT NULL`)}, ${sqlCast("[]", arrayOf(type))})`;
+const orEmpty = (list: string, element: SparkType): Value => ({
+  sql: `coalesce(${list}, ${sqlCast("[]", arrayOf(element))})`,
+  type: arrayOf(element),
+});
+
+/** Spark's order is that of a hash table, and varies with how the data is split. Sorted, the set is the same in every run. */
+const collectSet = unary(({ aggregate, frame, isDistinct }, value) => {
+  requireComparable(value);
+  const { sql, type } = value;
+  // Spark's set takes no two NaNs for equal.
+  const isNan = isFloating(type) && !isDistinct && `isnan(${sql})`;
+  const isMember = isNan ? `NOT ${isNan}` : `${sql} IS NOT NULL`;
+  const repeats = frame?.overEarlier?.("count(*)", sql);
+  const isNew = repeats ? `${isMember} AND ${repeats} = 0` : isMember;
+  // In a frame, DuckDB's DISTINCT is very slow for lists.
+  const members = frame
+    ? `list_distinct(${aggregate("list", sql, isNew)})`
+    : aggregate("list", `DISTINCT ${sql}`, isMember);
+  const all = isNan ? `list_concat(${members}, ${aggregate("list", sql, isNan)})` : members;
+  const nans = isNan ? ` + ${aggregate("count", sql, isNan)}` : "";
+  const length = frame && `(${aggregate("count", `DISTINCT ${sql}`, isMember)}${nans})`;
+  return { ...orEmpty(`list_sort(${all})`, type), length };
+});
+
+const collectList = unary((site, value) =>
+  site.isDistinct
+    ? collectSet([value], site)
+    : orEmpty(site.aggregate("list", value.sql, `${value.sql} IS NOT NULL`), value.type),
+);
+
+/** With a bin for each value the histogram is exact. With fewer, Spark merges bins in the order in which the rows come. */
+const histogram = taking<AggregateSite>(2, 2, (site, { sql, type }, size) => {
+  const bins = Number(constantOf(size, T.int, site));
+  if (bins < 2 || site.frame || !(isNumeric(type) || isDatetime(type) || isInterval(type))) return undefined;
+  const result = share([`list_sort(map_entries(${site.aggregate("histogram", sql)}))`], (counts) =>
+    cases(
+      [
+        `len(${counts}) > ${bins}`,
+        refuseValue("histogram_numeric of more distinct values than bins", `len(${counts})`),
+      ],
+      mapList(counts, (bin) => `{x: ${bin}.key, y: ${sqlCast(`${bin}.value`, T.double)}}`),
+    ),
+  );
+  const fields = [
+    { name: "x", type },
+    { name: "y", type: T.double },
+  ];
+  return { sql: result, type: arrayOf({ kind: "struct", fields }) };
+});
 
 const logical = (name: string) =>
   unary((site, value) => ({
@@ -87,26 +114,26 @@ const bitwise = unary(({ aggregate, name }, { sql, type }) =>
   isIntegral(type) ? { sql: aggregate(name, sql), type } : undefined,
 );
 
-export const AGGREGATES = byName<AggregateRule>(STATISTICS, {
-  count: taking<AggregateSite>(1, Infinity, ({ aggregate }, first, ...others) => {
-    const sqls = [first, ...others].map(({ sql }) => sql);
-    const allSet = sqls.map((sql) => `${sql} IS NOT NULL`).join(" AND ");
-    const sql = others.length
-      ? aggregate("count", `row(${sqls.join(", ")})`, allSet)
-      : aggregate("count", first.sql);
-    return { sql, type: T.bigint };
-  }),
+/** Aggregates that gather their rows in a list. Over a whole partition they must do so once, and not for each row. */
+export const LIST_AGGREGATES = byName<AggregateRule>(STATISTICS, PERCENTILES, {
+  "collect_list array_agg": collectList,
+  collect_set: collectSet,
+  histogram_numeric: histogram,
+  approx_count_distinct: approxCountDistinct,
+});
+
+export const AGGREGATES = byName<AggregateRule>(Object.fromEntries(LIST_AGGREGATES), SUMS, {
+  count,
+  regr_count: taking<AggregateSite>(2, 2, (site, ...pair) =>
+    count(
+      pair.map((value) => argumentAs(value, T.double, site)),
+      site,
+    ),
+  ),
   count_if: unary((site, test) => ({
     sql: site.aggregate("count", `nullif(${argumentAs(test, T.boolean, site).sql}, false)`),
     type: T.bigint,
   })),
-  sum,
-  try_sum: unary((site, value) =>
-    isIntegral(value.type)
-      ? { sql: narrowed(site.aggregate("sum", value.sql), T.bigint), type: T.bigint }
-      : sum([value], site),
-  ),
-  "avg mean try_avg": average,
   min: extreme("min"),
   max: extreme("max"),
   min_by: extremeBy("arg_min_null"),
@@ -116,30 +143,8 @@ export const AGGREGATES = byName<AggregateRule>(STATISTICS, {
   "bool_and every": logical("bool_and"),
   "bool_or any some": logical("bool_or"),
   "bit_and bit_or bit_xor": bitwise,
-  "collect_list array_agg": unary((site, value) => ({
-    sql: collected(site, value),
-    type: arrayOf(value.type),
-  })),
-  collect_set: unary((site, value) => {
+  mode: unary(({ aggregate }, value) => {
     requireComparable(value);
-    return {
-      sql: `list_distinct(${collected(site, value)})`,
-      type: { ...arrayOf(value.type), unordered: true },
-    };
-  }),
-  mode: unary(({ aggregate }, { sql, type }) => {
-    if (innerTypes(type).length) refuse("mode of an array, map or struct");
-    const result = share(
-      [aggregate("mode", sql), `list_sort(map_values(${aggregate("histogram", sql)}), 'DESC')`],
-      (mode, counts) =>
-        cases(
-          [
-            `${counts}[1] = ${counts}[2]`,
-            refuseValue("mode where several values are equally frequent", mode),
-          ],
-          mode,
-        ),
-    );
-    return { sql: result, type };
+    return { sql: aggregate("mode", value.sql), type: value.type };
   }),
 });

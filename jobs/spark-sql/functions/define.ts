@@ -17,10 +17,28 @@ export interface CallSite {
 export type Rule = (args: Value[], site: CallSite) => Value;
 export type Rules = Record<string, Rule>;
 
+/** The rows that a window function sees, where those differ from row to row or come in a stated order. */
+export interface Frame {
+  /** Works a window function out beforehand, so that it can be the argument of another. */
+  column: (sql: string) => string;
+  /** The row's place in its partition. */
+  position: () => string;
+  /** The values that are not NULL, as a list in the frame's order. NULL where such lists would take too much memory. */
+  listed: (sql: string) => string;
+  /** The value so many values after this row in the partition, not counting NULLs. Before it, for a negative offset. */
+  skippingNulls: (sql: string, offset: number) => string;
+  /** For a frame that starts at its partition's first row: the sum of doubles, added one by one. */
+  runningSum?: (sql: string) => string;
+  /** For such a frame too: an aggregate over the earlier rows of the partition that have this row's `key`. */
+  overEarlier?: (aggregate: string, key: string) => string;
+}
+
 export interface AggregateSite extends CallSite {
   ignoreNulls: boolean;
-  /** A window function whose rows come in a stated order. */
-  isOrdered: boolean;
+  isDistinct: boolean;
+  /** The call has `WITHIN GROUP (ORDER BY … DESC)`. */
+  isDescending: boolean;
+  frame?: Frame;
   /** SQL for one of DuckDB's aggregates, with the call's DISTINCT, FILTER and OVER, and perhaps a further condition. */
   aggregate: (name: string, args: string, condition?: string) => string;
 }
@@ -51,6 +69,13 @@ export function constantOf(value: Value, type: SparkType, site: CallSite): strin
   return literal === undefined
     ? refuse(`${site.name} with a pattern or setting that is not a constant`)
     : literal;
+}
+
+/** The same for a number of any type, or an interval's count. Unlike a double itself, its text can be worked out beforehand. */
+export function constantNumber({ sql, literal, isConstant }: Value, site: CallSite): number | null {
+  const text =
+    literal ?? constantOf({ sql: sqlCast(sql, T.string), type: T.string, isConstant }, T.string, site);
+  return text === null ? null : Number(text);
 }
 
 const typeOf = (name: string) =>

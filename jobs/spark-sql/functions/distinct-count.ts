@@ -25,19 +25,39 @@ function biasAt(estimate: string, table: (typeof HLL_BIAS)[number]): string {
   return inTurn(passed, (first) => `list_avg((${doubles(biases)})[${first} + 1:${first} + ${NEIGHBOURS}])`);
 }
 
-/** `marks` are the distinct values of `64 * register + rank` in a group: a few thousand at most by default. */
-function estimateFrom(marks: string, registers: number, table: (typeof HLL_BIAS)[number]): string {
-  const alpha = (0.7213 / (1 + 1.079 / registers)) * registers * registers;
+const weightOf = (mark: string) => `0.5e0 ** (${mark} % 64)`;
+
+/** How many registers are in use, and the sum of their weights. A `mark` is `64 * register + rank`. */
+function registersInUse({ aggregate, frame }: AggregateSite, mark: string): string {
+  if (frame?.overEarlier) {
+    // In a running frame, a row adds only what it changes in its register.
+    const now = frame.column(mark);
+    const old = frame.overEarlier(`max(${now})`, `${now} // 64`);
+    const change = `least(${weightOf(now)} - ${weightOf(old)}, 0)`;
+    const weight = aggregate("sum", cases([`${old} IS NULL`, weightOf(now)], change));
+    return `{count: ${aggregate("count", now, `${old} IS NULL`)}, weight: ${weight}}`;
+  }
+  // A group has a few thousand distinct marks at most, by default.
+  const marks = frame ? aggregate("list", mark) : `map_keys(${aggregate("histogram", mark)})`;
   return inTurn(
-    `list_sort(${marks})`,
+    `list_sort(list_distinct(${marks}))`,
     (sorted) => {
       const isHighest = (pair: string) => `${pair}[1] // 64 IS DISTINCT FROM ${pair}[2] // 64`;
-      const highest = filterList(`list_zip(${sorted}, ${sorted}[2:])`, isHighest);
-      return mapList(highest, (pair) => `0.5e0 ** (${pair}[1] % 64)`);
+      return mapList(filterList(`list_zip(${sorted}, ${sorted}[2:])`, isHighest), (pair) =>
+        weightOf(`${pair}[1]`),
+      );
     },
-    (weights) => {
-      const empty = `(${registers} - len(${weights}))`;
-      return `{empty: ${empty}, raw: ${alpha}e0 / (list_sum(${weights}) + ${empty})}`;
+    (weights) => `{count: len(${weights}), weight: list_sum(${weights})}`,
+  );
+}
+
+function estimateFrom(inUse: string, registers: number, table: (typeof HLL_BIAS)[number]): string {
+  const alpha = (0.7213 / (1 + 1.079 / registers)) * registers * registers;
+  return inTurn(
+    inUse,
+    (used) => {
+      const empty = `(${registers} - ${used}.count)`;
+      return `{empty: ${empty}, raw: ${alpha}e0 / (${used}.weight + ${empty})}`;
     },
     (found) =>
       cases(
@@ -68,6 +88,6 @@ export const approxCountDistinct = taking<AggregateSite>(1, 2, (site, value, all
     );
     return cases([`${sql} IS NOT NULL`, marked]);
   });
-  const estimate = estimateFrom(`map_keys(${site.aggregate("histogram", mark)})`, 2 ** bits, table);
+  const estimate = estimateFrom(registersInUse(site, mark), 2 ** bits, table);
   return { sql: `coalesce(CAST(round(${estimate}) AS BIGINT), 0)`, type: T.bigint };
 });

@@ -1,118 +1,114 @@
-import { refuse, refuseValue } from "../unsupported.ts";
-import { cast } from "../values/cast.ts";
-import { toNumeric } from "../values/coercion.ts";
-import { arrayOf, isDatetime, isNumeric, T } from "../values/types.ts";
-import { cases, mapList, share, type Value } from "../values/value.ts";
+// Variance and its relatives. Their last digits depend on the order of operations, so small groups follow
+// Spark's row-by-row algorithm. Large groups, and results that are rounded anyway, use DuckDB's aggregates.
+
+import { refuseValue } from "../unsupported.ts";
+import { T } from "../values/types.ts";
+import { cases, mapList, share } from "../values/value.ts";
 import { type AggregateRule, type AggregateSite, argumentAs, taking } from "./define.ts";
 
 /** Beyond this many rows Spark's own last digits vary with how the rows fall into partitions. */
 const MOST_ROWS_IN_ORDER = 10_000;
 
 /**
- * The co-moment: the sum of (x - mean x) * (y - mean y). Its last digit depends on the order of operations,
- * so unless the result is rounded, this follows Spark's row-by-row algorithm.
+ * What Spark keeps of the rows so far: their number `n`, the means `x` and `y`, the sums `m2` to `m4` of the
+ * powers of x's distance from its mean, and the sums `xx`, `xy` and `yy` of products of such distances.
  */
-function coMoment({ aggregate, isRounded }: AggregateSite, x: string, y: string, isVariance: boolean) {
-  const bothSet = `${x} IS NOT NULL AND ${y} IS NOT NULL`;
-  const count = aggregate("count", x, bothSet);
-  const quick = `(${isVariance ? aggregate("var_pop", x, bothSet) : aggregate("covar_pop", `${x}, ${y}`, bothSet)} * ${count})`;
-  if (isRounded) return { count, moment: quick };
-  const rows = aggregate("list", `{n: 0e0, x: ${x}, y: ${y}, c: 0e0}`, bothSet);
-  const [dx, dy, n] = ["(r$.x - s$.x)", "(r$.y - s$.y)", "(s$.n + 1)"];
-  const product = isVariance ? `${dx} * (${dx} - ${dx} / ${n})` : `${dx} * (r$.y - (s$.y + ${dy} / ${n}))`;
-  const step = `{n: ${n}, x: s$.x + ${dx} / ${n}, y: s$.y + ${dy} / ${n}, c: s$.c + ${product}}`;
-  const inOrder = `(list_reduce(${rows}, lambda s$, r$: ${step}, {n: 0e0, x: 0e0, y: 0e0, c: 0e0})).c`;
-  return { count, moment: cases([`${count} <= ${MOST_ROWS_IN_ORDER}`, inOrder], quick) };
+type Moment = "n" | "x" | "y" | "m2" | "m3" | "m4" | "xx" | "xy" | "yy";
+type Moments = Record<Moment, string>;
+
+/** The moments after one more row. */
+function updated(old: (moment: Moment) => string, x: string, y: string): Moments {
+  const n = `(${old("n")} + 1)`;
+  const [dx, dy] = [`(${x} - ${old("x")})`, `(${y} - ${old("y")})`];
+  const step = `(${dx} / ${n})`;
+  const [meanX, meanY] = [`(${old("x")} + ${step})`, `(${old("y")} + ${dy} / ${n})`];
+  const [dx2, step2] = [`(${dx} * ${dx})`, `(${step} * ${step})`];
+  const m2 = `(${old("m2")} + ${dx} * (${dx} - ${step}))`;
+  const m3 = `(${old("m3")} - 3 * ${step} * ${m2} + ${dx} * (${dx2} - ${step2}))`;
+  const m4 = `${old("m4")} - 4 * ${step} * ${m3} - 6 * ${step2} * ${m2} + ${dx} * (${dx} * ${dx2} - ${step} * ${step2})`;
+  const xx = `${old("xx")} + ${dx} * (${x} - ${meanX})`;
+  const xy = `${old("xy")} + ${dx} * (${y} - ${meanY})`;
+  const yy = `${old("yy")} + ${dy} * (${y} - ${meanY})`;
+  return { n, x: meanX, y: meanY, m2, m3, m4, xx, xy, yy };
 }
 
-const spread = (arity: number, lostDegrees: number, finish = "") =>
-  taking<AggregateSite>(arity, arity, (site, ...args) => {
-    const [x = "", y = x] = args.map((arg) => argumentAs(arg, T.double, site).sql);
-    const { count, moment } = coMoment(site, x, y, arity === 1);
-    return {
-      sql: cases([`${count} > ${lostDegrees}`, `${finish}(${moment} / (${count} - ${lostDegrees}))`]),
-      type: T.double,
+/** One moment by DuckDB's aggregates. Its `var_pop` fails on an infinity, and its `skewness` loses digits. */
+function quickly({ aggregate, frame, name }: AggregateSite, moment: Moment, x: string, y: string): string {
+  const over = (duckdbName: string, args: string) => aggregate(duckdbName, args, `${x} + ${y} IS NOT NULL`);
+  const n = over("count", x);
+  if (moment === "n") return `CAST(${n} AS DOUBLE)`;
+  if (moment === "x" || moment === "y") return over("avg", { x, y }[moment]);
+  if (moment === "m3" || moment === "m4") {
+    if (frame) return refuseValue(`${name} over this many rows in a frame`, n);
+    return `list_sum(${mapList(over("list", x), (each) => `pow(${each} - ${over("avg", x)}, ${moment.slice(1)})`)})`;
+  }
+  return `${over("covar_pop", { m2: [x, x], xx: [x, x], xy: [x, y], yy: [y, y] }[moment].join(", "))} * ${n}`;
+}
+
+/** A rule whose arguments stand for `variables`, and whose result is a formula of the means and the `needed` moments. */
+const statistic = (variables: ("x" | "y")[], needed: Moment[], formula: (moments: Moments) => string) =>
+  taking<AggregateSite>(variables.length, variables.length, (site, ...args) => {
+    const { aggregate, frame, isDistinct, isRounded } = site;
+    const sqls = args.map((arg) => argumentAs(arg, T.double, site).sql);
+    const [x = "", y = x] = [sqls[variables.indexOf("x")], sqls[variables.indexOf("y")]];
+    const kept: Moment[] = ["n", ...variables, ...needed];
+    const struct = (write: (moment: Moment) => string) =>
+      `{${kept.map((moment) => `${moment}: ${write(moment)}`).join(", ")}}`;
+    const isSet = `${x} + ${y} IS NOT NULL`;
+
+    const inOrder = () => {
+      const row = `{${variables.map((variable) => `${variable}: ${{ x, y }[variable]}`).join(", ")}}`;
+      const rows = frame ? frame.listed(cases([isSet, row])) : aggregate("list", row, isSet);
+      // DuckDB wants the items of the list to have the type of the result.
+      const padded = mapList(rows, (item) =>
+        struct((moment) => (moment === "x" || moment === "y" ? `${item}.${moment}` : "0e0")),
+      );
+      const next = updated((moment) => `s$.${moment}`, "r$.x", "r$.y");
+      return `list_reduce(${padded}, lambda s$, r$: ${struct((moment) => next[moment])}, ${struct(() => "0e0")})`;
     };
+    const count = aggregate("count", x, isSet);
+    const quick = () => struct((moment) => quickly(site, moment, x, y));
+    // Only a list tells distinct pairs apart.
+    const state = isDistinct
+      ? inOrder()
+      : isRounded && !needed.includes("m3")
+        ? quick()
+        : `coalesce(${cases([`${count} <= ${MOST_ROWS_IN_ORDER}`, inOrder()])}, ${quick()})`;
+    const result = share([state], (moments) =>
+      formula(Object.fromEntries(kept.map((moment) => [moment, `(${moments}).${moment}`])) as Moments),
+    );
+    return { sql: cases([`${count} > 0`, result]), type: T.double };
   });
 
-const correlation = taking<AggregateSite>(2, 2, (site, ...args) => {
-  const [x = "", y = ""] = args.map((arg) => argumentAs(arg, T.double, site).sql);
-  const deviation = (a: string, b: string) =>
-    coMoment(site, cases([`${b} IS NOT NULL`, a]), cases([`${b} IS NOT NULL`, a]), false).moment;
-  return {
-    sql: `(${coMoment(site, x, y, false).moment} / nullif(sqrt(${deviation(x, y)} * ${deviation(y, x)}), 0))`,
-    type: T.double,
-  };
-});
-
-/** One result for a fraction, or an array of them for an array of fractions. */
-function atFractions(
-  site: AggregateSite,
-  value: Value,
-  fractions: Value,
-  write: (sorted: string, fraction: string) => string,
-): Value {
-  if (!fractions.isConstant) refuse(`${site.name} at a fraction that is not a constant`);
-  const isMany = fractions.type.kind === "array";
-  const all = `list_sort(${site.aggregate("list", value.sql, `${value.sql} IS NOT NULL`)})`;
-  const sql = share([all, cast(fractions, isMany ? arrayOf(T.double) : T.double).sql], (sorted, wanted) => {
-    const outside = "error('a percentile lies between 0 and 1')";
-    const checked = (fraction: string) =>
-      cases([`${fraction} BETWEEN 0 AND 1`, write(sorted, fraction)], outside);
-    return cases([`len(${sorted}) > 0`, isMany ? mapList(wanted, checked) : checked(wanted)]);
-  });
-  return { sql, type: isMany ? arrayOf(value.type) : value.type };
-}
-
-function interpolate(sorted: string, fraction: string): string {
-  const position = `((len(${sorted}) - 1) * ${fraction})`;
-  const [low, high] = ["floor", "ceil"].map(
-    (side) => `${sorted}[CAST(${side}(${position}) AS BIGINT) + 1]`,
-  ) as [string, string];
-  return cases(
-    [`${low} = ${high}`, low],
-    `(ceil(${position}) - ${position}) * ${low} + (${position} - floor(${position})) * ${high}`,
-  );
-}
-
-const percentile = (site: AggregateSite, value: Value, fractions: Value) =>
-  atFractions(site, argumentAs(value, T.double, site), fractions, interpolate);
-
-/** `percentile_approx`. Spark's sketch keeps every value up to about 5,000 rows, so there it is exact. */
-function nearestRank(sorted: string, fraction: string): string {
-  const refusal = refuseValue(
-    "percentile_approx over more than 4000 rows; percentile is exact",
-    `len(${sorted})`,
-  );
-  return cases(
-    [`len(${sorted}) > 4000`, refusal],
-    `${sorted}[greatest(CAST(ceil(${fraction} * len(${sorted})) AS BIGINT), 1)]`,
-  );
-}
+const ratio = (dividend: string, divisor: string) => `(${dividend} / nullif(${divisor}, 0))`;
+const correlation = ({ xx, xy, yy }: Moments) => ratio(xy, `sqrt(${xx} * ${yy})`);
 
 export const STATISTICS: Record<string, AggregateRule> = {
-  "variance var_samp": spread(1, 1),
-  var_pop: spread(1, 0),
-  "stddev stddev_samp std": spread(1, 1, "sqrt"),
-  stddev_pop: spread(1, 0, "sqrt"),
-  covar_samp: spread(2, 1),
-  covar_pop: spread(2, 0),
-  corr: correlation,
-  "percentile percentile_cont": taking<AggregateSite>(2, 2, percentile),
-  median: taking<AggregateSite>(1, 1, (site, value) =>
-    percentile(site, value, { sql: "0.5e0", type: T.double, isConstant: true }),
+  "variance var_samp": statistic(["x"], ["m2"], ({ n, m2 }) => ratio(m2, `${n} - 1`)),
+  var_pop: statistic(["x"], ["m2"], ({ n, m2 }) => ratio(m2, n)),
+  "stddev stddev_samp std": statistic(["x"], ["m2"], ({ n, m2 }) => `sqrt(${ratio(m2, `${n} - 1`)})`),
+  stddev_pop: statistic(["x"], ["m2"], ({ n, m2 }) => `sqrt(${ratio(m2, n)})`),
+  skewness: statistic(["x"], ["m2", "m3"], ({ n, m2, m3 }) =>
+    ratio(`sqrt(${n}) * ${m3}`, `sqrt(${m2} * ${m2} * ${m2})`),
   ),
-  "percentile_approx approx_percentile": taking<AggregateSite>(
-    2,
-    3,
-    (site, argument, fractions, accuracy?: Value) => {
-      const value = toNumeric(argument);
-      const isExact =
-        (isNumeric(value.type) || isDatetime(value.type)) &&
-        (!accuracy || Number(accuracy.literal) >= 10_000);
-      // In an array, Spark prints a decimal without its scale.
-      const isPrintable = value.type.kind !== "decimal" || fractions.type.kind !== "array";
-      return isExact && isPrintable ? atFractions(site, value, fractions, nearestRank) : undefined;
-    },
+  kurtosis: statistic(
+    ["x"],
+    ["m2", "m3", "m4"],
+    ({ n, m2, m4 }) => `${ratio(`${n} * ${m4}`, `${m2} * ${m2}`)} - 3`,
   ),
+  covar_samp: statistic(["x", "y"], ["xy"], ({ n, xy }) => ratio(xy, `${n} - 1`)),
+  covar_pop: statistic(["x", "y"], ["xy"], ({ n, xy }) => ratio(xy, n)),
+  corr: statistic(["x", "y"], ["xx", "xy", "yy"], correlation),
+  regr_r2: statistic(["x", "y"], ["xx", "xy", "yy"], (moments) =>
+    cases(
+      [`${moments.xx} = 0`, "NULL"],
+      [`${moments.yy} = 0`, "1"],
+      `${correlation(moments)} * ${correlation(moments)}`,
+    ),
+  ),
+  regr_sxx: statistic(["y", "x"], ["m2"], ({ m2 }) => m2),
+  regr_syy: statistic(["x", "y"], ["m2"], ({ m2 }) => m2),
+  regr_sxy: statistic(["x", "y"], ["xy"], ({ xy }) => xy),
+  regr_slope: statistic(["y", "x"], ["m2", "xy"], ({ m2, xy }) => ratio(xy, m2)),
+  regr_intercept: statistic(["y", "x"], ["m2", "xy"], ({ x, y, m2, xy }) => `${y} - ${ratio(xy, m2)} * ${x}`),
 };

@@ -22,19 +22,19 @@ export class WindowStage {
 
   private constructor(
     private readonly pass: TranslationPass,
-    hasAggregates: boolean,
+    mayReorder: boolean,
   ) {
     this.alias = pass.newAlias("windowed");
-    if (hasAggregates) this.tieBreak = quoteName(pass.newAlias("row order"));
+    if (mayReorder) this.tieBreak = quoteName(pass.newAlias("row order"));
   }
 
   /** The stage for the items of a select list and of its ORDER BY, if they call a window function. */
   static of(items: { expression: Expression }[], pass: TranslationPass): WindowStage | undefined {
     const has = (test: (inner: Expression) => boolean) =>
       items.some(({ expression }) => contains(expression, test));
-    const isAggregate = (inner: Expression) =>
-      inner.kind === "call" && !!inner.over && AGGREGATES.has(inner.name);
-    return has(isWindowCall) ? new WindowStage(pass, has(isAggregate)) : undefined;
+    const mayReorder = (inner: Expression) =>
+      inner.kind === "call" && !!inner.over && (AGGREGATES.has(inner.name) || !!inner.ignoreNulls);
+    return has(isWindowCall) ? new WindowStage(pass, has(mayReorder)) : undefined;
   }
 
   /** Puts the columns of all joined tables under the one alias. `source` is the FROM and WHERE. */

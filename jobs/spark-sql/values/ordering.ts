@@ -1,12 +1,10 @@
 import { refuse } from "../unsupported.ts";
-import { isUnordered, refuseUnordered } from "./cast.ts";
 import { containsType, innerTypes, isFloating, sparkName } from "./types.ts";
 import { fieldAt } from "./value-to-text.ts";
 import { cases, mapList, share, type Value } from "./value.ts";
 
 /** Refuses a value that cannot be told equal to another, or not in the way that Spark would. */
 export function requireComparable({ type }: Pick<Value, "type">): void {
-  if (isUnordered(type)) refuseUnordered("a comparison");
   if (containsType(type, ({ kind }) => kind === "map" || kind === "foreign"))
     refuse(`a comparison of ${sparkName(type)}`);
 }
@@ -24,6 +22,7 @@ export function asKey(value: Value): Value {
 export function sortKey(value: Value): string {
   requireComparable(value);
   const { sql, type } = value;
+  if (type.kind === "interval") refuse("the order of intervals from make_interval");
   const flagged = (inner: Value) => `${inner.sql} IS NOT NULL, ${sortKey(inner)}`;
   if (type.kind === "array")
     return mapList(sql, (item) => `row(${flagged({ sql: item, type: type.element })})`);
