@@ -46,10 +46,12 @@ export function namingTemplates(session: Session): Session {
   };
 }
 
-function placeOf(error: Error, script: Script, source: SqlSource): string {
+function placeOf(error: SqlError | UnsupportedSparkSql, script: Script, source: SqlSource): string {
   if (mayBeInView(error, script)) return source.file;
   const { message, cause } = error;
   const quoted = quotedLineIn(message);
+  if (quoted && error.offset !== undefined)
+    return source.placeOf({ ...quoted, isUntranslated: true }) ?? source.file;
   // Where Daybook rewords an error, its caret is under the first mention of a name. The engine's is under the right one.
   const quotes =
     cause instanceof SqlError

@@ -9,7 +9,7 @@ import { supportedStatement } from "./statements.ts";
 import { withinStack } from "./syntax/depth.ts";
 import { parseSparkQuery } from "./syntax/parse.ts";
 import type { Query } from "./syntax/tree.ts";
-import { UnsupportedSparkSql } from "./unsupported.ts";
+import { located, UnsupportedSparkSql } from "./unsupported.ts";
 
 /** What translation asks of DuckDB. */
 export interface TranslationProbe extends Pick<SqlProbe, "rows"> {
@@ -63,6 +63,7 @@ async function translateStatement(sparkSql: string, probe: TranslationProbe): Pr
     return {
       sql: `DROP VIEW ${statement.ifExists ? "IF EXISTS " : ""}temp.main.${quoteName(statement.name)}`,
     };
-  const query = await translateWithFacts(parseSparkQuery(sparkSql, statement.body), probe);
-  return statement.kind === "query" ? asResult(query) : asView(query, statement);
+  const tree = parseSparkQuery(sparkSql, statement.body);
+  const query = await translateWithFacts(tree, probe);
+  return located(tree, () => (statement.kind === "query" ? asResult(query) : asView(query, statement)));
 }

@@ -7,6 +7,8 @@ export interface QuotedLine {
   text: string;
   /** Where the caret is in `text`. */
   column: number;
+  /** It is a line of Spark SQL as written, and not of its translation. */
+  isUntranslated?: boolean;
 }
 
 const QUOTE = /^(LINE (\d+): (?:\.\.\.)?)(.*?)(?:\.\.\.)?\n( *)\^$/m;
@@ -41,7 +43,11 @@ export function wordAt({ text, column }: QuotedLine): string {
  * The offsets in `sql` that the caret may point to. The engine got a rewritten statement, so the line's number counts
  * only if its text is the same too. Translated Spark SQL shares no more than scraps with its source, so those do not count.
  */
-export function offsetsOf({ line, text, column }: QuotedLine, sql: string, dialect: Dialect): number[] {
+export function offsetsOf(
+  { line, text, column, isUntranslated }: QuotedLine,
+  sql: string,
+  dialect: Dialect,
+): number[] {
   const lines = sql.split("\n");
   const plain = (each = "") => each.replace(/\s/g, " ");
   const [own, quoted] = [plain(lines[line - 1]), plain(text)];
@@ -50,7 +56,10 @@ export function offsetsOf({ line, text, column }: QuotedLine, sql: string, diale
 
   const start = lines.slice(0, line - 1).reduce((length, each) => length + each.length + 1, 0);
   const whole = Math.min(quoted.trim().length, own.replace(/;\s*$/, "").trim().length);
-  let [best, offsets] = [dialect === "spark" ? whole : Math.min(whole, ENOUGH), [] as number[]];
+  let [best, offsets] = [
+    dialect === "spark" && !isUntranslated ? whole : Math.min(whole, ENOUGH),
+    [] as number[],
+  ];
   for (let at = own.indexOf(word); at >= 0; at = own.indexOf(word, at + 1)) {
     let [from, to] = [column, column];
     while (from > 0 && quoted[from - 1] === own[at + from - 1 - column]) from--;

@@ -33,8 +33,25 @@ const CASES = {
   no_table: ["SELECT count(*) AS trips\nFROM nowhere.gold.trips", "@"],
   spark_no_table: ["SELECT 1\nFROM nowhere.gold.trips", "@:4", "spark"],
   spark_refusal: ["-- a note\nSET spark.sql.shuffle.partitions = 1;\nSELECT 1 a\nb c", "@:6", "spark"],
-  spark_no_column: ["SELECT nope FROM (SELECT 1 AS a) t", "@", "spark"],
-  spark_not_grouped: ["SELECT a, count(*) AS n FROM (SELECT 1 AS a, 2 AS b) t GROUP BY b", "@", "spark"],
+  spark_no_column: ["SELECT a,\n nope FROM (SELECT 1 AS a) t", "@:4", "spark"],
+  spark_ambiguous: ["SELECT 1\nFROM range(1) a, range(1) b\nWHERE id > 0", "@:5", "spark"],
+  spark_not_grouped: ["SELECT count(*) AS n,\n a FROM (SELECT 1 AS a, 2 AS b) t GROUP BY b", "@:4", "spark"],
+  spark_in_loop: [
+    "SELECT\n{% for i in range(9) %}\n 1,\n {{ 'reflect' if i == 5 else 'abs' }}(1),\n{% endfor %} 1",
+    "@:6",
+    "spark",
+  ],
+  spark_in_macro: [`${IMPORT}SELECT\n{{ m.bad() }}`, "templates/macros.sql:6 (reached from @:4)", "spark"],
+  spark_in_view: [
+    "SET spark.sql.cbo.enabled = true; CREATE TEMP VIEW v AS\nSELECT nope;\nTABLE v",
+    "@:4",
+    "spark",
+  ],
+  spark_statement: [
+    "SET spark.sql.cbo.enabled = true;\nSET spark.sql.ansi.enabled = true;\nSELECT 1",
+    "@:4",
+    "spark",
+  ],
   spark_translated: ["SELECT\n\n raise_error('no') AS x", "@", "spark"],
   in_view: [
     "CREATE TEMP VIEW v AS SELECT x::INT AS x FROM (VALUES ('a')) t(x);\nSELECT 1 AS a,\n x+x+x+x+x+x+x+x+x+x+x+x+x+x+x+x+x+x+x+x+x+x AS b\nFROM v",
@@ -63,8 +80,22 @@ describe.each(["jinja2", "nunjucks"])("a SQL error in a %s template", (TEMPLATE_
     );
     expect(log[0]).toMatchObject({ rendered_sql: "SELECT 1,\n  nope", error_code: "Binder" });
     expect(log.find(({ table_name }) => table_name === "spark_refusal").message).toMatch(
-      /"c" where the next clause .* Check.*\nLINE 4: b c\n/,
+      /"b" where the next clause .* Check.*\nLINE 4: b c\n/,
     );
+  });
+
+  it("is named and quoted by check and preview in Spark's dialect, also beside a view job's name", async () => {
+    const project = await projectWith({
+      report: ["SELECT 1 AS one\nFROM lake.mart.ids WHERE nope > 0", "", "spark"],
+    });
+    await project.addJob("ids", "SELECT 1 AS id", { kind: "view", schema_name: "mart" });
+    await project.run(DAY);
+    for (const command of [["check"], ["preview", "report", "2025-01-15"]]) {
+      const { stdout, stderr } = await project.run(command);
+      expect(stdout + stderr).toMatch(
+        /templates\/report.sql:4: Unknown column "nope".*\n\s*LINE 2: FROM .* WHERE nope > 0\n/,
+      );
+    }
   });
 
   it("is named by check, in a report and in what it waits for, but not in a data check's SQL", async () => {

@@ -84,10 +84,10 @@ function readLike(
     const hasEscape = cursor.peek(1)?.kind === "string" && cursor.take("ESCAPE");
     return hasEscape ? like(pattern, readPrimary(cursor)) : like(pattern);
   }
-  const [first, ...others] = cursor.bracketedList(readExpression).map((pattern) => like(pattern));
+  const tests = cursor.bracketedList(readExpression).map((pattern) => like(pattern));
   // Spark applies the NOT to each pattern, so `NOT LIKE ALL` is the opposite of `LIKE ANY`.
   const joiner = (quantifier === "ALL") === isNegated ? "or" : "and";
-  return others.length > 0 ? { ...call(joiner, first as Expression, ...others), at } : (first as Expression);
+  return { ...call(joiner, ...tests), at };
 }
 
 /** Arithmetic and comparisons, without the tests that are spelled as words. */

@@ -177,14 +177,5 @@ function readUnpivot(cursor: Cursor, source: FromItem, at: number): FromItem {
   cursor.expect("IN");
   const columns = cursor.bracketedList(readItem);
   cursor.expect(")");
-  return {
-    kind: "unpivot",
-    at,
-    source,
-    nameColumn,
-    valueColumn: valueColumns[0] ?? "",
-    valueColumns,
-    columns,
-    includeNulls,
-  };
+  return { kind: "unpivot", at, source, nameColumn, valueColumns, columns, includeNulls };
 }

@@ -100,7 +100,6 @@ export interface Unpivot extends Placed {
   kind: "unpivot";
   source: FromItem;
   nameColumn: string;
-  valueColumn: string;
   /** With more than one, each of `columns` is a row of as many. */
   valueColumns: string[];
   columns: Item[];
