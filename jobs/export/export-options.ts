@@ -96,6 +96,7 @@ export function exportOptions(given: unknown, settings: Settings) {
     deliver: deliveriesOf(rest.deliver, rest, settings),
     extension,
     csv: style,
+    showsNames: !entry.isCsv || style.header,
     format: { ...formatOf(entry), splitBy: rest.split_by },
     /** The same values as one CSV file, whatever the job publishes. */
     asCsv: (csv?: CsvStyle) => formatOf(CSV, csv),

@@ -5,6 +5,7 @@ import { type BoundQuery, keepingSparkTypes, type Session, type WrittenFile } fr
 import { atStep, type Attempt } from "../job-kind/job-kind.ts";
 import { prepareJob, type Prepared } from "../job-kind/prepare-job.ts";
 import { listOfFiles } from "../sources/footers.ts";
+import { hasUnknownName, refuseUnknownNames } from "../spark-sql/unknown-name.ts";
 import { refuseRepeatedNames } from "../sql/probe.ts";
 import type { Script } from "../sql/script.ts";
 import { withCleanUp } from "../support/resources.ts";
@@ -35,7 +36,8 @@ export async function prepareReport(
   const prepared = await prepareJob(attempt, options, script, signal);
   const { columns } = prepared.query;
   await atStep("EXECUTE_SQL", () => {
-    refuseRepeatedNames(columns);
+    if (options.showsNames) refuseUnknownNames(columns);
+    refuseRepeatedNames(columns.filter((column) => !hasUnknownName(column)));
     if (options.split_by) splitColumnIn(columns, options.split_by);
   });
   return { ...prepared, query: reportQuery(prepared, attempt, signal) };

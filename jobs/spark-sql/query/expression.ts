@@ -125,11 +125,12 @@ function asGroupKey(expression: Expression, scope: Scope): Term | undefined {
 export function translateExpression(expression: Expression, scope: Scope, isFilter = false): Term {
   return located(expression, () => {
     const column = scope.computed?.get(expression);
-    return (
+    const term =
       (column && resolve(scope, column)) ??
       asGroupKey(expression, scope) ??
-      translateByKind(expression, scope, isFilter)
-    );
+      translateByKind(expression, scope, isFilter);
+    scope.pass.types.set(expression, term.type);
+    return term;
   });
 }
 

@@ -1,6 +1,7 @@
 import type { Column } from "../../sql/probe.ts";
 import { quotePath } from "../../sql/quote.ts";
-import { isAtomic, isFloating } from "../values/types.ts";
+import type { Expression, Query } from "../syntax/tree.ts";
+import { isAtomic, isFloating, type SparkType } from "../values/types.ts";
 import { literalOf, nullOf, type Value } from "../values/value.ts";
 
 /** What the engine has told so far. Translation is synchronous, and starts over when it has learnt more. */
@@ -35,6 +36,9 @@ export function uniqueNames(): (wanted: string) => string {
 export class TranslationPass {
   readonly wantedConstants = new Set<string>();
   readonly newAlias = uniqueNames();
+  /** What Spark's name for a column can depend on: each expression's type, and which subqueries read outer columns. */
+  readonly types = new Map<Expression, SparkType>();
+  readonly correlated = new Set<Query>();
 
   constructor(
     private readonly facts: Facts,

@@ -69,7 +69,7 @@ export function translatePivot(
         );
     return present.map(({ sql, type }, index) => {
       const { expression, aliases } = aggregates[index] as Pivot["aggregates"][number];
-      const name = aggregates.length > 1 ? `${label}_${aliases[0] ?? columnName(expression)}` : label;
+      const name = aggregates.length > 1 ? `${label}_${aliases[0] ?? columnName(expression, rows)}` : label;
       return { name, value: { sql: isLate ? cases([`${count.sql} > 0`, sql]) : sql, type } };
     });
   });
@@ -103,7 +103,10 @@ export function translateUnpivot(
     row.map((cell) => translateExpression(cell, { ...scope, columns: from.columns })),
   );
   const labels = rows.map((row, index) =>
-    sqlText(columns[index]?.aliases[0] ?? row.map((cell) => columnName(cell)).join("_")),
+    sqlText(
+      columns[index]?.aliases[0] ??
+        row.map((cell) => columnName(cell, { ...scope, columns: from.columns })).join("_"),
+    ),
   );
   const stacked = valueColumns.map((name, index) => {
     const { type, values } = unify(

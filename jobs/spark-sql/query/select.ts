@@ -47,10 +47,8 @@ function translateItems(items: Item[], scope: Scope): Named[] {
     const here = { ...scope, fallback: earlier };
     if (isGenerator(expression))
       return located(expression, () => renamed(generate(expression, here, false), aliases));
-    const columns = renamed(
-      [{ name: columnName(expression), value: translateExpression(expression, here) }],
-      aliases,
-    );
+    const value = translateExpression(expression, here);
+    const columns = renamed([{ name: aliases[0] ?? columnName(expression, here), value }], aliases);
     if (aliases.length > 0) earlier.push(...columns.map(asColumn));
     return columns;
   });

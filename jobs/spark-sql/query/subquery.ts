@@ -51,6 +51,7 @@ export function translateSubquery(
     outer: scope,
     correlation,
   });
+  if (correlation.references > 0) pass.correlated.add(query);
   if (use === "exists") return truth(`EXISTS (${translated.sql})`);
   const { sql: from, columns } = asRelation(translated, pass);
   const [first] = columns;
