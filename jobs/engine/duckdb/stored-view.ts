@@ -13,7 +13,8 @@ import { isUtc } from "../zone-shift.ts";
 
 type ColumnsOf = (table: TableName) => Promise<Column[]>;
 
-const USES_ZONE = /timestamp|unix|^(now|current_date|current_timezone|date_trunc|date_format)$/;
+const USES_ZONE =
+  /timestamp|unix|^(now|current_date|current_timezone|convert_timezone|date_trunc|date_format)$/;
 
 /** The tables that a view reads, and a way to get its DuckDB query once they are mounted. */
 export function readView(view: StoredView, own: TableName, catalogs: Catalogs) {
