@@ -18,7 +18,9 @@ export function draw({ name, args }: Call, scope: Scope, rowNumber?: string): Va
 }
 
 export function translateDraw(node: Call, scope: Scope): Value {
-  const { grouping, preferred, pass } = scope;
+  const { grouping, preferred, pass, columns, outer, windows } = scope;
+  // A table function that stands alone in FROM, outside any SELECT's windows, works on a single row.
+  if (columns.length === 0 && !outer && !preferred && !windows) return draw(node, scope, "0");
   if (!grouping || preferred) return draw(node, scope);
   const { sql, type } = draw(node, scope, ROW_NUMBER);
   // The comment keeps two calls from being taken for one aggregate.

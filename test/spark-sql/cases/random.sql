@@ -12,3 +12,5 @@ SELECT size(array_distinct(transform(array(1, 2, 3), x -> uuid()))) us
 SELECT count(*) BETWEEN 4000 AND 6000 half FROM range(10000) WHERE rand(3) < 0.5
 SELECT count(*) n FROM range(1000) WHERE round(rand(), 1) NOT IN (0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1)
 SELECT count(*) n FROM (SELECT s.*, rand() r FROM sales s JOIN shops USING (shop) ORDER BY rand(2) LIMIT 3)
+SELECT * FROM explode(array(rand(3), randn(3)))
+SELECT count(DISTINCT r) rs FROM (SELECT explode(array(1, 2, 3)), rand(3) r)
