@@ -1,6 +1,6 @@
 import type { Reference } from "../sql/reads.ts";
 
-/** What a query in Spark SQL reads; `undefined` if it cannot be parsed. The parser is large, so it loads on first use. */
+/** What a query in Spark SQL reads; `undefined` if it cannot be parsed. The parser loads on first use. */
 export async function parseSpark(query: string): Promise<Reference[] | undefined> {
   const { sparkReferences } = await import("../spark-sql/references.ts");
   try {

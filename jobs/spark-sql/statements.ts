@@ -1,5 +1,5 @@
 // The statements that templates hold and that can be translated.
-import { classify } from "../sql/statements.ts";
+import { classify, type StatementKind } from "../sql/statements.ts";
 import { codeTokens } from "../sql/tokens.ts";
 import { lexemesOf } from "./syntax/lexemes.ts";
 import { refuseAt } from "./unsupported.ts";
@@ -32,19 +32,11 @@ export function supportedStatement(sql: string): SupportedStatement {
   )
     return { kind: "query", body: 0 };
   if (statement.kind === "cache") return { kind: "tuning" };
-  if ((statement.kind === "create" || statement.kind === "drop") && statement.object === "VIEW") {
-    const { clauses, isConditional } = statement;
+  if (statement.kind === "create" && statement.object === "VIEW") return viewOf(statement);
+  if (statement.kind === "drop" && statement.object === "VIEW" && statement.clauses.length === 0) {
     const [name, qualified] = statement.name;
-    const isPlain = name !== undefined && qualified === undefined;
-    if (statement.kind === "drop" && isPlain && clauses.length === 0)
-      return { kind: "drop", name, ifExists: isConditional };
-    // Nothing may follow the name but a list of columns.
-    const shape = clauses.map(({ key, parts }) => (parts.length === 1 ? "c" : key)).join("");
-    if (statement.kind === "create" && isPlain && !isConditional && /^(\(c(,c)*\))?$/.test(shape)) {
-      const { scope, replaces, body } = statement;
-      if (scope === "TEMPORARY" && body)
-        return { kind: "view", name, columns: clauses.flatMap(({ parts }) => parts), replaces, body };
-    }
+    if (name !== undefined && qualified === undefined)
+      return { kind: "drop", name, ifExists: statement.isConditional };
   }
   const texts = lexemesOf(sql).map(({ text }) => text);
   if (statement.kind !== "set" || texts[0]?.toUpperCase() !== "SET")
@@ -52,4 +44,28 @@ export function supportedStatement(sql: string): SupportedStatement {
   const setting = texts.slice(1).join("");
   if (TUNING.test(setting) || ASSUMED.test(setting)) return { kind: "tuning" };
   return refuseAt(0, `SET ${setting}, which could change the result`, "Remove it");
+}
+
+function viewOf(statement: StatementKind & { kind: "create" }): SupportedStatement {
+  const { scope, replaces, body, isConditional } = statement;
+  const [name, qualified] = statement.name;
+  if (scope !== "TEMPORARY" || name === undefined || qualified !== undefined)
+    refuseAt(
+      0,
+      "CREATE VIEW of a view that outlasts the job",
+      "Use CREATE TEMP VIEW with a name of one part",
+    );
+  if (isConditional) refuseAt(0, "CREATE VIEW IF NOT EXISTS", "Use CREATE OR REPLACE TEMP VIEW");
+  // Comments aside, nothing may follow the name but a list of columns.
+  const clauses = statement.clauses.filter(
+    ({ kind, key }, at, all) =>
+      !(kind === "string" && all[at - 1]?.key === "COMMENT") &&
+      !(key === "COMMENT" && all[at + 1]?.kind === "string"),
+  );
+  const shape = clauses.map(({ key, parts }) => (parts.length === 1 ? "c" : key)).join("");
+  if (!body || !/^(\(c(,c)*\))?$/.test(shape)) {
+    const written = statement.clauses.slice(0, 8).map(({ source }) => source);
+    refuseAt(0, ["CREATE VIEW", name, ...written, "…"].join(" "), "Write CREATE TEMP VIEW name AS SELECT …");
+  }
+  return { kind: "view", name, columns: clauses.flatMap(({ parts }) => parts), replaces, body };
 }

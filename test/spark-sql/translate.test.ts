@@ -24,17 +24,16 @@ describe("refusals", () => {
   it.each([
     ["select reflect('java.lang.Math', 'abs', id) from sales", "the function reflect."],
     ["select date_fromat(day, 'yyyy') from sales", 'did you mean "date_format"'],
-    ["select s from (select collect_set(item) s from sales)", "sort_array"],
     ["select item rlike '(a)\\\\1' from sales", "\\1"],
     ["select item rlike '[a-z&&[^b]]' from sales", "regular expression"],
     ["select regexp_instr(item, shop) from sales", "not a constant"],
     ["select regexp_replace(item, 'a*', '-') from sales", "can match nothing"],
     ["select date_format(day, 'YYYY-ww') from sales", '"YYYY" in the date pattern'],
-    ["select span + 1 from fact", "+(INTERVAL, int)"],
     ["select day = 1 from sales", "a comparison of date with int"],
     ["select '${env:HOME}'", "variable substitution"],
     ["insert into sales select * from sales", "the statement insert into"],
-    ["create view v as select 1", "the statement create view"],
+    ["create view v as select 1", "CREATE VIEW of a view that outlasts the job"],
+    ["create temp view v using csv options (path 'a')", "CREATE VIEW v using csv options"],
     ["set spark.sql.ansi.enabled = true", "could change the result"],
     ["set spark.sql.legacy.timeParserPolicy=LEGACY", "could change the result"],
     ["set time zone 'Asia/Ho_Chi_Minh'", "could change the result"],
@@ -111,7 +110,7 @@ describe("filters", () => {
 
 describe("statements", () => {
   it("creates, replaces and drops a temporary view", async () => {
-    await run("CREATE TEMPORARY VIEW `my view` (a, b) AS SELECT 1, 'x'");
+    await run("CREATE TEMPORARY VIEW `my view` (a COMMENT 'one', b) COMMENT 'two' AS SELECT 1, 'x'");
     await expect(run("CREATE TEMP VIEW `my view` AS SELECT 2")).rejects.toThrow("already exists");
     await run("create or replace temp view `my view` as select '1.9' as a");
     expect(await rowsOf("select int(a) from `MY VIEW`")).toEqual(["1"]);

@@ -6,7 +6,7 @@ import { type Lexeme, lexemesOf } from "./lexemes.ts";
 import type { Query } from "./tree.ts";
 
 /** Tested against the next two words. */
-const CLAUSE = /^((SELECT|FROM|WHERE) |(GROUP|ORDER|SORT|CLUSTER|DISTRIBUTE) BY$|LATERAL VIEW$)/;
+const CLAUSE = /^((SELECT|WHERE) |FROM (?!FROM$|,)|(GROUP|ORDER|SORT|CLUSTER|DISTRIBUTE) BY$|LATERAL VIEW$)/;
 const CLAUSE_OR_NAME = /^(HAVING|WINDOW|LIMIT|OFFSET|UNION|INTERSECT|EXCEPT|MINUS|FOR|USING|QUALIFY)$/;
 const AFTER_AN_ALIAS = /^([,)]|FROM|WHERE|GROUP|ORDER|JOIN|ON)$/;
 const AFTER_A_NAME = /^([^\w(~+-].*|AS|FROM|AND|OR|IS|IN|BETWEEN|R?I?LIKE|ASC|DESC|THEN|ELSE)$/;

@@ -48,6 +48,7 @@ select count(*) filter, max(id) over, min(id) by from sales
 select 1 div, 2 like, cast((3 a, 4 as b) as string) r, case not true when false then 5 end c from shops
 select all + 1 as n, sum(all -2) m from (select 6 all)
 select all * 2 as n from (select all * from (select 6 all))
+select 1 from, count(*) from from sales
 select all id from sales /* a /* nested */ comment */ order by id
 select typeof(cast(null as map<string, array<int>>)), typeof(cast(null as struct<a: int, `b c` varchar(3) comment 'x'>))
 -- over sales
