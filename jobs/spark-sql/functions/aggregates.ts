@@ -1,4 +1,5 @@
 import { refuseValue } from "../unsupported.ts";
+import { toNumeric } from "../values/coercion.ts";
 import { requireComparable, sortKey } from "../values/ordering.ts";
 import {
   arrayOf,
@@ -85,7 +86,8 @@ const collectList = unary((site, value) =>
 );
 
 /** With a bin for each value the histogram is exact. With fewer, Spark merges bins in the order in which the rows come. */
-const histogram = taking<AggregateSite>(2, 2, (site, { sql, type }, size) => {
+const histogram = taking<AggregateSite>(2, 2, (site, value, size) => {
+  const { sql, type } = toNumeric(value);
   const bins = Number(constantOf(size, T.int, site));
   if (bins < 2 || site.frame || !(isNumeric(type) || isDatetime(type) || isInterval(type))) return undefined;
   const result = share([`list_sort(map_entries(${site.aggregate("histogram", sql)}))`], (counts) =>

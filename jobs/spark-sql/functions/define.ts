@@ -1,3 +1,4 @@
+import { inSqlWords } from "../syntax/tree.ts";
 import { refuse } from "../unsupported.ts";
 import { implicitCast } from "../values/coercion.ts";
 import { arrayOf, type PlainKind, sparkName, type SparkType, T } from "../values/types.ts";
@@ -45,7 +46,8 @@ export interface AggregateSite extends CallSite {
 export type AggregateRule = (args: Value[], site: AggregateSite) => Value;
 
 export function refuseArguments(args: Value[], { name }: Pick<CallSite, "name">): never {
-  return refuse(`${name}(${args.map(({ type }) => sparkName(type)).join(", ")})`);
+  const types = args.map(({ type }) => sparkName(type)).join(", ");
+  return refuse(`${inSqlWords(name)} with ${types ? `the argument types (${types})` : "no arguments"}`);
 }
 
 /** A rule for `least` to `most` arguments of any type. It returns `undefined` to refuse them. */
@@ -61,7 +63,8 @@ export function taking<Site extends CallSite = CallSite>(
 
 /** Casts an argument implicitly to the type that a function expects, or throws. */
 export const argumentAs = (value: Value, type: SparkType, site: CallSite) =>
-  implicitCast(value, type) ?? refuse(`${site.name} with an argument of type ${sparkName(value.type)}`);
+  implicitCast(value, type) ??
+  refuse(`${inSqlWords(site.name)} with an argument of type ${sparkName(value.type)}`);
 
 /** The literal text of an argument that must be constant. Throws if it depends on the row. */
 export function constantOf(value: Value, type: SparkType, site: CallSite): string | null {

@@ -41,6 +41,10 @@ function sumOfDecimals({ aggregate }: AggregateSite, value: DecimalValue): Decim
   return { sql: cases([`${long} IS NULL`, short], fromDigits(both, type).sql), type };
 }
 
+/** A timestamp counts as its seconds since 1970. */
+const asSummand = (value: Value) =>
+  value.type.kind === "timestamp" ? cast(value, T.double) : toNumeric(value);
+
 const isTry = ({ name }: AggregateSite) => name.startsWith("try_");
 
 /** Unlike integers, intervals do not wrap around. */
@@ -52,7 +56,7 @@ function sumOfIntervals(site: AggregateSite, { sql, type }: Value): string {
 }
 
 const sum = taking<AggregateSite>(1, 1, (site, argument) => {
-  const value = toNumeric(argument);
+  const value = asSummand(argument);
   const { sql, type } = value;
   if (isInterval(type)) return { sql: sumOfIntervals(site, value), type };
   if (isIntegral(type))
@@ -68,7 +72,7 @@ const sum = taking<AggregateSite>(1, 1, (site, argument) => {
 const asWhole = (sql: string): DecimalValue => ({ sql: sqlCast(sql, decimal(20, 0)), type: decimal(20, 0) });
 
 function average(site: AggregateSite, argument: Value): Value | undefined {
-  const value = toNumeric(argument);
+  const value = asSummand(argument);
   const { sql, type } = value;
   if (!isNumeric(type) && !isInterval(type)) return undefined;
   const count = site.aggregate("count", sql);

@@ -52,7 +52,9 @@ function modifiersOf({ name, distinct, ignoreNulls, withinGroup }: Call, scope: 
 /** An aggregate sees the rows before grouping. */
 function translateGroupAggregate(node: Call, scope: Scope): Value {
   const { name, distinct } = node;
-  const grouping = scope.grouping ?? refuse(`the aggregate ${name} in this place`);
+  const grouping =
+    scope.grouping ??
+    refuse(`the aggregate ${name} in WHERE, ON, GROUP BY or another aggregate`, "Use HAVING or a subquery");
   const inner: Scope = {
     ...scope,
     grouping: undefined,
@@ -103,10 +105,13 @@ function requireValidWindow({ name, distinct, filter }: Call, { orderBy, frame }
 /** A window function sees the grouped rows. */
 function translateWindowCall(node: Call, over: Window, scope: Scope): Value {
   const { name } = node;
-  const rule = WINDOW_FUNCTIONS.get(name) ?? AGGREGATES.get(name) ?? refuse(`the window function ${name}`);
+  const rule = WINDOW_FUNCTIONS.get(name) ?? AGGREGATES.get(name) ?? refuse(`${name} with OVER`);
   const stage =
     scope.stage ??
-    refuse(`the window function ${name} in this place`, "Move it into a subquery's select list");
+    refuse(
+      `the window function ${name} outside the select list and ORDER BY, or inside an aggregate`,
+      "Move it into a subquery's select list",
+    );
   requireValidWindow(node, over);
   // DuckDB nests no window functions, and a random value must be the same in every step.
   const translate = (expression: Expression): Value => {

@@ -108,8 +108,8 @@ export const aggregateOver =
     if (name === "list")
       return listedByLeads(window, stage, cases([condition ?? "true", args])) ?? call(name);
     if (name !== "first" && name !== "last") return call(name);
-    if (!condition) return call(`${name}_value`);
-    return call(name === "first" ? "arg_min" : "arg_max", `${args}, ${positionIn(window, stage)}`);
+    // DuckDB's first_value and last_value take any of the rows that tie, and Spark those that came first and last.
+    return call(name === "first" ? "arg_min_null" : "arg_max_null", `${args}, ${positionIn(window, stage)}`);
   };
 
 /** Works an aggregate out once for each partition, by grouping, and joins the result to the partition's rows. */

@@ -92,12 +92,8 @@ function withRoomFor(key: Value, distances: number[]): Value {
 }
 
 /** The window itself, where OVER only names it. */
-export function definedWindow(over: Window, { windows }: Scope): Window {
-  if (!over.name) return over;
-  const named = windows?.get(over.name) ?? refuse(`the undefined window ${over.name}`);
-  const isExtended = named.name ?? over.frame ?? over.orderBy.length + over.partitionBy.length > 0;
-  return isExtended ? refuse("a window that extends a named one") : named;
-}
+export const definedWindow = (over: Window, { windows }: Scope): Window =>
+  over.name ? (windows?.get(over.name) ?? refuse(`the undefined window ${over.name}`)) : over;
 
 export function translateWindow(
   over: Window,

@@ -19,3 +19,4 @@ select try_sum(x) a, try_avg(x) b from values (interval 2147483647 months), (int
 select g, sum(x) a, try_sum(x) b from values (1, 90000000000000000000000000000000000000BD), (1, 90000000000000000000000000000000000000BD), (2, 60000000000000000000000000000000000000BD), (2, 50000000000000000000000000000000000000BD), (3, 90000000000000000000000000000000000000BD), (3, -7BD), (4, null), (5, 1BD) t(g, x) group by g
 select sum(x) a, avg(x) b from values (cast(-12345678901234567890.5 as decimal(38,18))), (0.25), (cast(1e12 as decimal(38,18))) t(x)
 select mode(array(paid)) a, mode(code is null) b, histogram_numeric(qty, 9) c, histogram_numeric(day, 9) d from sales
+select sum(t) a, avg(z) b, histogram_numeric(null, 2) c from times

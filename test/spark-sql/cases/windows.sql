@@ -23,3 +23,6 @@ select id, count(*) over (order by d range between 0.5 preceding and 1 following
 select count(*) n from (select r, sum(r) over (order by r) s, sum(r) over (order by rand()) t from (select rand() r from range(50))) where s >= r and t >= r
 select id, approx_count_distinct(nullif(id % 2500, 0)) over (order by id div 2) a, size(collect_set(id % 90) over (order by id)) b from range(3000)
 select id, size(collect_set(d) over (order by id rows between unbounded preceding and 1 preceding)) a, size(collect_set(b) over (order by id rows 2 preceding)) b, first(e, true) over (order by id rows between current row and 1 following) c, last(array(e), true) over (partition by b order by id) d, first(i, true) over (partition by b) e from numbers
+select id, first(id) over w a, last(nullif(id, 58)) over w b from range(60) window w as (order by id % 3 range between 1 preceding and current row)
+select id, (select max(s) from (select id, sum(weight) over (partition by shop order by id) s from sales) r where r.id <= o.id) m from sales o
+with r as (select id, sum(weight) over (partition by shop order by id) s, median(id) over (partition by shop) m from sales) select o.id, (select max(s + m) from r where r.id = o.id) a, r.s from sales o left join r on r.id = o.id + 1 and o.id in (select id from shops)
