@@ -42,3 +42,10 @@ export function refuseValue(construct: string, valueSql: string): string {
   const [before = "", after = ""] = new UnsupportedSparkSql(`${construct} (\0)`).message.split("\0");
   return `error(concat(${quoteText(before)}, ${valueSql}, ${quoteText(after)}))`;
 }
+
+/** The refusal whose text `refuseValue` had DuckDB raise. `undefined` for any other text. */
+export function refusalIn(text: string): UnsupportedSparkSql | undefined {
+  const [before = "", after = ""] = new UnsupportedSparkSql("\0").message.split("\0");
+  if (!text.startsWith(before) || !text.endsWith(after)) return undefined;
+  return new UnsupportedSparkSql(text.slice(before.length, -after.length));
+}

@@ -1,5 +1,5 @@
 import { FatalError } from "../../../config/errors.ts";
-import { refusalIn } from "../../spark-sql/refused-value.ts";
+import { refusalIn } from "../../spark-sql/unsupported.ts";
 import { SqlError } from "../../sql/probe.ts";
 import { quoteFailingLine, type Statement } from "../../sql/script.ts";
 

@@ -8,7 +8,7 @@ export function withinStack<T>(work: () => T): T {
   } catch (error) {
     if (!isStackOverflow(error)) throw error;
     return refuse(
-      "nesting, or a chain of operators, that nears or passes the limit of 1000 levels",
+      "nesting or a chain of operators beyond the limit of 1000 levels, of which a call or subquery takes several",
       "Compute inner parts in WITH queries or temporary views",
     );
   }
