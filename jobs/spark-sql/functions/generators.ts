@@ -1,9 +1,10 @@
+import { cast } from "../values/cast.ts";
 import { unify } from "../values/coercion.ts";
 import { arrayOf, type SparkType, T } from "../values/types.ts";
 import { fieldAt } from "../values/value-to-text.ts";
 import { mapList, nullOf, share, sqlCast, sqlList, type Value } from "../values/value.ts";
 import { byName } from "./define.ts";
-import { jsonValue } from "./json.ts";
+import { jsonField } from "./json.ts";
 
 /** One column that a generator makes, as a list with an item for each row. */
 interface Generated {
@@ -52,11 +53,11 @@ export const GENERATORS = byName<(args: Value[]) => Generated[] | undefined>({
   },
   stack,
   json_tuple: ([json, ...keys]) => {
-    if (json?.type.kind !== "string" || !keys.every(({ literal }) => /^\w+$/.test(literal ?? "")))
-      return undefined;
-    return keys.map(({ literal }, index) => ({
+    const isText = ({ type }: Value) => type.kind === "string" || type.kind === "void";
+    if (!json || keys.length === 0 || ![json, ...keys].every(isText)) return undefined;
+    return keys.map((key, index) => ({
       name: `c${index}`,
-      list: `[${share([json.sql], (text) => jsonValue(text, `$.${literal}`))}]`,
+      list: `[${share([cast(json, T.string).sql, cast(key, T.string).sql], jsonField)}]`,
       type: T.string,
     }));
   },

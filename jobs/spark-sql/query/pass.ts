@@ -16,7 +16,11 @@ export const tableKey = (name: string[]) => quotePath(name).toLowerCase();
 
 /** Ends a pass that cannot go on without a table's columns. */
 export class UnknownTable extends Error {
-  constructor(readonly table: string[]) {
+  constructor(
+    readonly table: string[],
+    /** Where the statement names it. */
+    readonly offset?: number,
+  ) {
     super(`The columns of ${table.join(".")} are not known yet`);
   }
 }
@@ -45,9 +49,9 @@ export class TranslationPass {
     readonly qualify = (name: string[]) => name,
   ) {}
 
-  columnsOf(table: string[]): Column[] {
+  columnsOf(table: string[], offset?: number): Column[] {
     const columns = this.facts.tables.get(tableKey(table));
-    if (!columns) throw new UnknownTable(table);
+    if (!columns) throw new UnknownTable(table, offset);
     return columns;
   }
 

@@ -14,11 +14,15 @@ import { asRelation, type Named, type Relation, renamed, type Scope, selectFrom,
 const qualified = (columns: Named[], qualifier: string[] | undefined) =>
   columns.filter((column) => !column.isHidden).map((column) => ({ ...column, qualifier }));
 
-function translateTable(parts: string[], alias: string, { pass, ctes }: Scope): Relation {
+function translateTable(
+  { parts, at }: FromItem & { kind: "table" },
+  alias: string,
+  { pass, ctes }: Scope,
+): Relation {
   const cte = parts.length === 1 ? ctes.get(parts.join().toLowerCase()) : undefined;
   if (cte) return asRelation({ ...cte, columns: qualified(cte.columns, parts) }, pass, alias, true);
   const table = pass.qualify(parts);
-  const found = pass.columnsOf(table);
+  const found = pass.columnsOf(table, at);
   const columns = found.map(({ name, type, sparkType = type }) => {
     const sql = quoteName(name);
     const zoned = type === "TIMESTAMP WITH TIME ZONE" ? sql : undefined;
@@ -72,7 +76,7 @@ export const translateSource = (source: FromItem, scope: Scope, alias?: string, 
 function translateByKind(source: FromItem, scope: Scope, alias?: string, beside?: Scope): Relation {
   switch (source.kind) {
     case "table":
-      return translateTable(source.parts, alias ?? source.parts.at(-1) ?? "", scope);
+      return translateTable(source, alias ?? source.parts.at(-1) ?? "", scope);
     case "derived": {
       const isLateral = source.isLateral && beside;
       const subquery = scope.translate.query(

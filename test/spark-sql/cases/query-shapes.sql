@@ -1,0 +1,42 @@
+-- Keys that Spark takes for the same
+SELECT qty + id g, id + qty k, count(*) n FROM sales WHERE id = 0 GROUP BY GROUPING SETS ((qty + id), (id + qty))
+SELECT id + qty + 1 k, count(*) n FROM sales WHERE id < 3 GROUP BY 1 + qty + id
+SELECT id > qty k, count(*) n FROM sales WHERE id < 3 GROUP BY ROLLUP(qty < id, id > qty)
+SELECT string(price * id) k, grouping_id() g FROM sales WHERE id < 3 GROUP BY CUBE(string(id * price), string(price * id))
+SELECT id - qty a, qty - id b FROM sales WHERE id = 0 GROUP BY GROUPING SETS ((id - qty), (qty - id))
+SELECT shop, item, grouping(item) g, grouping_id() i, count(*) n FROM sales GROUP BY shop, item GROUPING SETS (shop, ())
+-- Time windows
+SELECT window.start s, window.end e, count(*) n FROM times GROUP BY window(t, '15 minutes')
+SELECT window(z, '1 day', '1 day', '-7 hours'), count(*) n FROM times GROUP BY 1
+SELECT id, window(t, '1 hour', '25 minutes', '5 minutes') w FROM times WHERE id < 7
+SELECT *, window(d, '1 week').start s FROM (SELECT d FROM times)
+SELECT window_time(window) x, n FROM (SELECT window, count(*) n FROM times GROUP BY window(t, 'interval 1 hour 0.5 seconds'))
+SELECT window(window, '1 day').end e, sum(n) n FROM (SELECT window, count(*) n FROM times GROUP BY window(t, '1 hour')) GROUP BY window(window, '1 day')
+SELECT window.start s, sum(count(*)) OVER (ORDER BY window.start) n FROM times GROUP BY window(t, '7 days') HAVING count(*) > 0 ORDER BY window.start
+-- Table functions
+SELECT id, tag FROM shops, LATERAL explode(split(tags, ',')) t(tag)
+SELECT id, pos, tag FROM shops LEFT JOIN LATERAL posexplode(split(tags, ',')) t(pos, tag) ON pos > 0 OR tag = 'c'
+SELECT id, t.* FROM shops JOIN LATERAL stack(2, 'shop', shop, 'region', region) t(k, v) ON v <> 'North'
+SELECT id, a FROM shops LEFT JOIN LATERAL inline(if(id > 1, NULL, array(named_struct('a', code))))
+SELECT id, t.* FROM shops, LATERAL json_tuple('{"HN": 1, "a b": [2], "HP": null}', shop, 'a b', string(NULL)) t
+SELECT explode(array(*)) x FROM (SELECT id, code FROM shops)
+SELECT stack(2, *) FROM (SELECT id, code FROM shops)
+SELECT * FROM range(5, 0, -2, 3) r(n)
+SELECT * FROM range('2', 4.9)
+-- Stars and rows
+SELECT struct(s.*, 1 AS one) x, concat_ws('/', *) y FROM (SELECT id, shop FROM shops) s
+SELECT count(DISTINCT *) n FROM (SELECT shop, item FROM sales)
+SELECT (id, shop AS name, 1) x FROM shops
+SELECT id, (id, shop) = (0, 'HN') x, (id, code) IN ((0, 1), (code, id)) y, (id, code) < (code, id) z FROM shops
+-- Reshaping
+SELECT * FROM (SELECT id, qty, code, 2L n, item FROM sales WHERE id IN (1, 7)) UNPIVOT ((a, b) FOR m IN ((qty, code), (n, item) AS second))
+SELECT * FROM (SELECT id, qty, code FROM sales WHERE id IN (1, 7)) UNPIVOT INCLUDE NULLS ((a, b) FOR m IN ((qty, code)))
+SELECT * FROM (SELECT shop, item, paid, qty FROM sales) PIVOT (sum(qty) FOR (item, paid) IN (('tea', true) AS a, ('rice', false) AS b))
+-- Aliases and order
+SELECT id + 1 a, a + a b, b * b c, c + a d, 'yyyy' f, date_format(day, f) y FROM sales WHERE id < 4 ORDER BY d DESC
+SELECT id + 1 a, sum(a) OVER () t, t + a u, a * 2 b, b + 1 c FROM shops
+SELECT struct(id, shop) s, s.shop t, * FROM shops
+SELECT rand() r, r = r same FROM shops WHERE id > 9
+SELECT shop, code FROM shops ORDER BY ALL DESC
+(SELECT shop FROM shops) ORDER BY code DESC, id
+VALUES (1, 'Bắc'), (2, 'Nam') AS regions(id, name)
