@@ -2,7 +2,6 @@ import { didYouMean } from "../../../config/suggest.ts";
 import { AGGREGATES } from "../functions/aggregates.ts";
 import { zipArrays } from "../functions/arrays.ts";
 import { fieldOf, structOf } from "../functions/collections.ts";
-import { refuseArguments } from "../functions/define.ts";
 import { GENERATORS } from "../functions/generators.ts";
 import { SCALARS } from "../functions/scalars.ts";
 import { isSparkFunction } from "../spark-functions.ts";
@@ -10,15 +9,15 @@ import { call, type Call, contains, type Expression, isCall } from "../syntax/tr
 import { located, refuse } from "../unsupported.ts";
 import { cast, tryCast } from "../values/cast.ts";
 import { T } from "../values/types.ts";
-import { cases, literalOf, share, sqlCast } from "../values/value.ts";
+import { literalOf, sqlCast } from "../values/value.ts";
 import { isAggregate, isAggregateOrWindow, translateAggregate } from "./aggregate-call.ts";
 import { isDraw, translateDraw } from "./draws.ts";
 import { formOf } from "./form.ts";
 import { translateHigherOrder } from "./higher-order-call.ts";
 import { withNegation } from "./negation.ts";
-import { type Named, resolve, type Scope, siteOf, type Term, unknownColumn } from "./scope.ts";
+import { resolve, type Scope, siteOf, type Term, unknownColumn } from "./scope.ts";
 import { withStarsExpanded } from "./star.ts";
-import { translateSubquery } from "./subquery.ts";
+import { byPosition, translateSubquery } from "./subquery.ts";
 import { windowTime } from "./time-window.ts";
 
 const ROUNDS = new Set(["round", "bround", "format_number"]);
@@ -57,16 +56,6 @@ function translateStruct({ args }: Call, scope: Scope): Term {
   return { ...structOf(fields), isConstant: fields.every(({ value }) => value.isConstant) };
 }
 
-/** Rows compare by position, whatever their fields are called. */
-const isRowComparison = ({ name, args }: Call) =>
-  /^(in|[<=>!]+)$/.test(name) && args.some((arg) => isCall(arg, "(,)"));
-
-function byPosition(value: Term): Term {
-  if (value.type.kind !== "struct") return value;
-  const fields = value.type.fields.map(({ type }, index) => ({ name: `col${index + 1}`, type }));
-  return { ...cast(value, { kind: "struct", fields }), isConstant: value.isConstant };
-}
-
 function refuseFunction(name: string): never {
   const known = isSparkFunction(name)
     ? []
@@ -100,7 +89,7 @@ function translateCall(node: Call, scope: Scope, isFilter = false): Term {
       ? literalOf(arg.parts.join("."), T.string)
       : translateExpression(arg, inner, isFilter && (name === "and" || name === "or")),
   );
-  const result = rule(isRowComparison(node) ? values.map(byPosition) : values, {
+  const result = rule(name === "in" ? values.map(byPosition) : values, {
     ...siteOf(name, scope),
     isFilter,
   });
@@ -117,9 +106,12 @@ function asGroupKey(expression: Expression, scope: Scope): Term | undefined {
   const { grouping } = scope;
   if (!grouping?.hasExpressionKeys || expression.kind === "type" || expression.kind === "lambda")
     return undefined;
-  if (contains(expression, isAggregateOrWindow)) return undefined;
+  const cannotBeKey = (inner: Expression) =>
+    isAggregateOrWindow(inner) || (inner.kind === "subquery" && !grouping.hasSubqueryKeys);
+  if (contains(expression, cannotBeKey)) return undefined;
   const value = translateExpression(expression, { ...scope, grouping: undefined, isRounded: false });
-  return value.isConstant ? undefined : grouping.keyFor(value);
+  // A constant key is NULL in the subtotals that leave it out.
+  return value.isConstant && !grouping.hasSubtotals ? undefined : grouping.keyFor(value);
 }
 
 export function translateExpression(expression: Expression, scope: Scope, isFilter = false): Term {
@@ -159,24 +151,11 @@ function translateByKind(expression: Expression, scope: Scope, isFilter: boolean
       return translateCall(withStarsExpanded(expression, scope), scope, isFilter);
     case "subquery":
       return translateSubquery(expression, scope, isFilter);
-    default:
-      return refuse(`${expression.kind === "star" ? "*" : `a ${expression.kind}`} in this place`);
+    case "star":
+      return refuse("* outside a select list or a function's arguments");
+    case "lambda":
+      return refuse("a lambda (x -> …) that is no argument of a function such as transform");
+    case "type":
+      return refuse("a type outside CAST");
   }
 }
-
-/** The columns of a generator, as expressions for a select list. */
-export function generate(node: Call, scope: Scope, isOuter: boolean): Named[] {
-  const { name, args } = withStarsExpanded(node, scope);
-  const values = args.map((arg) => translateExpression(arg, scope));
-  const columns =
-    (GENERATORS.get(name) ?? refuse(`the table function ${name}`))(values) ??
-    refuseArguments(values, { name });
-  const padded = (list: string) => cases([`len(${list}) > 0`, list], "[NULL]");
-  return columns.map((column) => {
-    const list = isOuter || name.endsWith("_outer") ? share([column.list], padded) : column.list;
-    return { name: column.name, value: { sql: `unnest(${list})`, type: column.type } };
-  });
-}
-
-export const isGenerator = (expression: Expression): expression is Call =>
-  expression.kind === "call" && GENERATORS.has(expression.name);

@@ -1,5 +1,6 @@
 // Spark takes `a + b` and `b + a` for the same key of GROUP BY. Expressions that it cannot tell apart have one form.
 
+import type { Query } from "../syntax/tree.ts";
 import { sparkName } from "../values/types.ts";
 import type { Term } from "./scope.ts";
 
@@ -15,6 +16,12 @@ const SYMMETRIC = new Set(["=", "<>", "<=>", "<!>"]);
 const MIRRORED = new Map(Object.entries({ ">": "<", ">=": "<=" }));
 
 export const textOfForm = ({ form, sql }: Term) => (form ? `${form.head}(${form.operands.join()})` : sql);
+
+/** A subquery's SQL has other aliases each time, so it is known by how it is written. */
+export const textOfQuery = (query: Query) =>
+  JSON.stringify(query, (key, part: unknown) =>
+    key === "at" ? undefined : part instanceof Map ? [...part] : part,
+  );
 
 export function formOf(name: string, args: Term[], { type }: Term): Form {
   const head = `${MIRRORED.get(name) ?? name} ${sparkName(type)}`;

@@ -29,10 +29,11 @@ const product = (factors: Expression[][][]) =>
 export class Grouping {
   /** Whether some key is more than a plain column. */
   readonly hasExpressionKeys: boolean;
+  readonly hasSubqueryKeys: boolean;
+  readonly hasSubtotals: boolean;
   private readonly keys: Term[] = [];
   private readonly aggregates: string[] = [];
   private readonly sets: number[][];
-  private readonly hasSubtotals: boolean;
 
   constructor(
     private readonly alias: string,
@@ -53,10 +54,11 @@ export class Grouping {
       ["rollup", "cube", "grouping sets"].some((name) => isCall(item, name)),
     );
     this.sets = product(groupBy.map(setsOf)).map((set) => set.map(indexOf));
-    if (this.keys.some((key, index) => key.isConstant && !this.sets.every((set) => set.includes(index))))
-      refuse("a constant among the keys of ROLLUP, CUBE or GROUPING SETS");
     this.hasExpressionKeys = this.keys.some(
-      ({ sql, zoned }) => !zoned && codeTokens(sql, "duckdb").length > 1,
+      ({ sql, zoned, isConstant }) => !zoned && (isConstant || codeTokens(sql, "duckdb").length > 1),
+    );
+    this.hasSubqueryKeys = this.keys.some(({ sql }) =>
+      codeTokens(sql, "duckdb").some(({ key }) => key === "SELECT"),
     );
   }
 

@@ -1,11 +1,15 @@
 import { compare } from "../functions/comparison.ts";
-import { contains, type FromItem, type Join } from "../syntax/tree.ts";
+import { GENERATORS } from "../functions/generators.ts";
+import { contains, type Expression, type FromItem, isCall, type Join, type Query } from "../syntax/tree.ts";
+import { located, refuse } from "../unsupported.ts";
 import { unify } from "../values/coercion.ts";
 import { T } from "../values/types.ts";
 import { nullOf, sqlList } from "../values/value.ts";
+import { isGenerator } from "./items.ts";
 import {
   asRelation,
   isSameName,
+  lookUp,
   type Named,
   type Relation,
   type Scope,
@@ -47,8 +51,51 @@ function joinUsing({ type, using }: Join, left: Named[], right: Named[], scope: 
   };
 }
 
-const isLateral = (source: FromItem): boolean =>
-  source.kind === "aliased" ? isLateral(source.source) : source.kind === "derived" && source.isLateral;
+function lateralQuery(source: FromItem): Query | undefined {
+  if (source.kind === "aliased") return lateralQuery(source.source);
+  return source.kind === "derived" && source.isLateral ? source.query : undefined;
+}
+
+/** Without ON, Spark takes `LEFT JOIN LATERAL explode(…)` for a LATERAL VIEW, which drops a row with an empty array. */
+function typeOf({ type, right, on }: Join): Join["type"] {
+  const select = type === "LEFT" && !on ? lateralQuery(right)?.body : undefined;
+  if (select?.kind !== "select" || select.where) return type;
+  const { from, items } = select;
+  const source = from?.kind === "aliased" ? from.source : from;
+  const generates = from
+    ? source?.kind === "generated" && GENERATORS.has(source.generator.name)
+    : items.some(({ expression }) => isGenerator(expression));
+  if (!generates) return type;
+  const isBare = items.length === 1 && (!from || items[0]?.expression.kind === "star");
+  return isBare ? "INNER" : refuse("LEFT JOIN LATERAL of a generator without ON", "Add ON true");
+}
+
+const conjunctsOf = (test: Expression): Expression[] =>
+  isCall(test, "and") ? test.args.flatMap(conjunctsOf) : [test];
+
+/** The SQL of each part of ON. Where a part concerns one side alone, Spark may filter that side by it instead. */
+function translateOn(
+  on: Expression,
+  type: Join["type"],
+  left: Named[],
+  right: Named[],
+  scope: Scope,
+): string[] {
+  return conjunctsOf(on).map((test) => {
+    const concerns = (columns: Named[]) =>
+      contains(test, (part) => part.kind === "name" && !!located(part, () => lookUp(columns, part.parts)));
+    const [isLeft, isRight] = [concerns(left), concerns(right)];
+    const isInJoin = {
+      INNER: isLeft && isRight,
+      SEMI: isLeft && isRight,
+      LEFT: isLeft || !isRight,
+      ANTI: isLeft || !isRight,
+      RIGHT: isRight,
+      FULL: true,
+    }[type];
+    return translateCondition(test, { ...scope, columns: [...left, ...right], isInJoin }, "ON");
+  });
+}
 
 /**
  * An outer, semi or anti join, as a search of one side for each row of the other. DuckDB still joins by hash, and
@@ -88,18 +135,21 @@ function joinLaterally(
 }
 
 export function translateJoin(join: Join, left: Relation, right: Relation, scope: Scope): Relation {
+  const type = typeOf(join);
   const { conditions, columns } = joinUsing(join, left.columns, right.columns, scope);
+  if (join.on) conditions.push(...translateOn(join.on, type, left.columns, right.columns, scope));
+  const on = conditions.join(" AND ") || "true";
+  // Inside a correlated subquery, DuckDB has no semi or anti join.
+  if ((type === "SEMI" || type === "ANTI") && scope.outer)
+    return joinLaterally(type, { ...left, columns }, right, on, scope);
+  if (
+    type !== "INNER" &&
+    join.on &&
+    (lateralQuery(join.right) || contains(join.on, ({ kind }) => kind === "subquery"))
+  )
+    return joinLaterally(type, left, right, on, scope);
   const joined = join.right.kind === "join" ? `(${right.sql})` : right.sql;
-  if (join.on) {
-    const on = translateCondition(join.on, { ...scope, columns: [...left.columns, ...right.columns] }, "ON");
-    const isPlain = !isLateral(join.right) && !contains(join.on, ({ kind }) => kind === "subquery");
-    if (join.type !== "INNER" && !isPlain) return joinLaterally(join.type, left, right, on, scope);
-    conditions.push(on);
-  }
-  if (join.type === "INNER" && conditions.length === 0)
+  if (type === "INNER" && conditions.length === 0)
     return { sql: `${left.sql}\nCROSS JOIN ${joined}`, columns };
-  return {
-    sql: `${left.sql}\n${join.type} JOIN ${joined} ON ${conditions.join(" AND ") || "true"}`,
-    columns,
-  };
+  return { sql: `${left.sql}\n${type} JOIN ${joined} ON ${on}`, columns };
 }

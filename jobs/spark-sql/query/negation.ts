@@ -44,5 +44,5 @@ export function withNegation(name: string, args: Term[], result: Term, scope: Sc
   const isCompared = (name === "=" || name === "<>") && truth !== undefined;
   if (isCompared && truth === (name === "=")) return test;
   if (!isCompared && name !== "not") return result;
-  return { sql: negated(test, scope), type: result.type, negation: { sql: test.sql } };
+  return { ...result, sql: negated(test, scope), negation: { sql: test.sql } };
 }

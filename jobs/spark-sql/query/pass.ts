@@ -16,11 +16,7 @@ export const tableKey = (name: string[]) => quotePath(name).toLowerCase();
 
 /** Ends a pass that cannot go on without a table's columns. */
 export class UnknownTable extends Error {
-  constructor(
-    readonly table: string[],
-    /** Where the statement names it. */
-    readonly offset?: number,
-  ) {
+  constructor(readonly table: string[]) {
     super(`The columns of ${table.join(".")} are not known yet`);
   }
 }
@@ -49,9 +45,9 @@ export class TranslationPass {
     readonly qualify = (name: string[]) => name,
   ) {}
 
-  columnsOf(table: string[], offset?: number): Column[] {
+  columnsOf(table: string[]): Column[] {
     const columns = this.facts.tables.get(tableKey(table));
-    if (!columns) throw new UnknownTable(table, offset);
+    if (!columns) throw new UnknownTable(table);
     return columns;
   }
 

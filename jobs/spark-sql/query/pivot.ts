@@ -1,6 +1,6 @@
 import { compare } from "../functions/comparison.ts";
 import { call, childrenOf, type Expression, membersOf, type Pivot, type Unpivot } from "../syntax/tree.ts";
-import { refuse } from "../unsupported.ts";
+import { located, refuse } from "../unsupported.ts";
 import { cast } from "../values/cast.ts";
 import { unify } from "../values/coercion.ts";
 import { isAtomic, T } from "../values/types.ts";
@@ -45,9 +45,13 @@ export function translatePivot(
   const pivoted = membersOf(column).map((member) => translateExpression(member, rows));
 
   const cells = values.flatMap(({ expression, aliases: [alias] }) => {
-    const wanted = membersOf(expression).map((member) => translateExpression(member, rows));
+    const wanted = (pivoted.length > 1 ? membersOf(expression) : [expression]).map((member) =>
+      translateExpression(member, rows),
+    );
     if (wanted.length !== pivoted.length || wanted.some((value) => !value.isConstant))
-      refuse("this value of PIVOT");
+      located(expression, () =>
+        refuse("a value in PIVOT's IN list that is not a constant for each FOR column"),
+      );
     const tests = pivoted.map((value, index) =>
       compare(value, "IS NOT DISTINCT FROM", cast(wanted[index] as Value, value.type), siteOf("PIVOT", rows)),
     );

@@ -102,7 +102,9 @@ function translateClauses(query: Query, outside: Scope, isSource: boolean): Tran
     const rows = located(expression, () =>
       constantOf(translateExpression(expression, scope), T.int, siteOf(clause, scope)),
     );
-    return Number(rows ?? -1) >= 0 ? `\n${clause} ${rows}` : refuse(`${clause} ${rows}`);
+    return Number(rows ?? -1) >= 0
+      ? `\n${clause} ${rows}`
+      : located(expression, () => refuse(`${clause} ${rows}`));
   };
   const { sql, columns } = located(query.body.kind === "values" ? query : query.body, () =>
     translateBody(query, scope, isSource),

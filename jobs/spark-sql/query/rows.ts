@@ -13,7 +13,7 @@ import {
 import { located, refuse } from "../unsupported.ts";
 import { isAggregateOrWindow } from "./aggregate-call.ts";
 import { draw, drawsIn, ROW_NUMBER } from "./draws.ts";
-import { isGenerator } from "./expression.ts";
+import { isGenerator, translateItem, translateItems } from "./items.ts";
 import {
   asColumn,
   asRelation,
@@ -22,11 +22,11 @@ import {
   resolve,
   type Scope,
   selectFrom,
-  type Term,
   translateCondition,
 } from "./scope.ts";
 import { translateSource } from "./source.ts";
 import { timeWindow } from "./time-window.ts";
+import { isWindowCall } from "./window-stage.ts";
 
 export interface Rows {
   from?: string;
@@ -42,13 +42,14 @@ const partsOf = (expression: Expression): Expression[] => [
   ...childrenOf(expression).flatMap(partsOf),
 ];
 
-/** Adds a column, for which these expressions stand from then on. */
-function withColumn(rows: Rows, expressions: Expression[], column: Named): Rows {
+/** Adds columns, for which these expressions stand from then on. */
+function withColumns(rows: Rows, expressions: Expression[], ...added: Named[]): Rows {
   const { pass, columns, computed = [] } = rows.scope;
   const qualifier = [pass.newAlias("computed")];
-  const query = selectFrom(rows.from, [...columns, { ...column, qualifier }], whereOf(rows));
-  const relation = asRelation(query, pass);
-  const entries = expressions.map((expression) => [expression, qualifier.concat(column.name)] as const);
+  const all = [...columns, ...added.map((column) => ({ isHidden: true, ...column, qualifier }))];
+  const relation = asRelation(selectFrom(rows.from, all, whereOf(rows)), pass);
+  const parts = [...qualifier, added[0]?.name ?? ""];
+  const entries = expressions.map((expression) => [expression, parts] as const);
   return {
     from: relation.sql,
     conditions: [],
@@ -64,39 +65,40 @@ function withTimeWindow(rows: Rows, expressions: Expression[]): Rows {
     refuse("two different calls of window in one SELECT");
   const isHidden = rows.scope.columns.some(({ name }) => isSameName(name, "window"));
   const timed = { ...rows, conditions: [...rows.conditions, first.condition] };
-  return withColumn(timed, calls, { name: "window", value: first.value, isHidden, isUnstarred: true });
+  return withColumns(timed, calls, { name: "window", value: first.value, isHidden, isUnstarred: true });
 }
 
 function withDraw(rows: Rows, node: Call): Rows {
   const value = located(node, () => draw(node, rows.scope, ROW_NUMBER));
-  return withColumn(rows, [node], { name: "draw", value, isHidden: true });
+  return withColumns(rows, [node], { name: "draw", value });
 }
 
-/** Works out each alias that a later item uses. Writing it out again at each use could double the SQL each time. */
+/**
+ * Works out each alias that a later item uses, since writing it out at each use could double the SQL each time.
+ * A generator goes first too if a window function is to see the rows that it makes.
+ */
 function withAliases(rows: Rows, items: Item[]): Rows {
-  const names = items.map(({ expression }) =>
+  const isAmong = (names: string[], name = "") => names.some((other) => isSameName(other, name));
+  const mentions = items.map(({ expression }) =>
     partsOf(expression).flatMap((part) => (part.kind === "name" ? part.parts.slice(0, 1) : [])),
   );
-  const earlier: { name: string; expression: Expression }[] = [];
-  for (const [index, { expression, aliases }] of items.entries()) {
-    const [name] = aliases;
-    if (name === undefined || rows.scope.columns.some((column) => isSameName(column.name, name))) continue;
-    if (!names.slice(index + 1).some((used) => used.some((each) => isSameName(each, name)))) continue;
-    const { scope } = rows;
-    const fallback: Named[] = [];
-    const translate = (each: Expression): Term => scope.translate.expression(each, { ...scope, fallback });
-    for (const alias of earlier)
-      fallback.push(asColumn({ name: alias.name, value: translate(alias.expression) }));
+  const allAliases = items.flatMap(({ aliases }) => aliases);
+  const hasWindow = items.some(({ expression }) => contains(expression, isWindowCall));
+  const done: Item[] = [];
+  for (const [index, item] of items.entries()) {
+    const { expression, aliases } = item;
+    const isUsed = (alias: string) =>
+      mentions.slice(index + 1).some((names) => isAmong(names, alias)) &&
+      !rows.scope.columns.some(({ name, isHidden }) => !isHidden && isSameName(name, alias));
+    if (!aliases.some(isUsed) && !(hasWindow && isGenerator(expression))) continue;
+    const scope = { ...rows.scope, fallback: translateItems(done, rows.scope).map(asColumn) };
     const isLate = (part: Expression) =>
       isAggregateOrWindow(part) ||
-      isGenerator(part) ||
-      (part.kind === "name" &&
-        items.some((item) => item.aliases.some((alias) => isSameName(alias, part.parts[0] ?? ""))) &&
-        !resolve({ ...scope, fallback }, part.parts));
+      (part.kind === "name" && isAmong(allAliases, part.parts[0]) && !resolve(scope, part.parts));
     if (contains(expression, isLate)) continue;
-    const value = translate(expression);
-    if (!value.isConstant) rows = withColumn(rows, [expression], { name, value, isHidden: true });
-    earlier.push({ name, expression });
+    const columns = translateItem(item, scope);
+    if (!columns.every(({ value }) => value.isConstant)) rows = withColumns(rows, [expression], ...columns);
+    if (aliases.length > 0) done.push(item);
   }
   return rows;
 }

@@ -64,6 +64,8 @@ export interface Scope {
   computed?: Map<Expression, string[]>;
   /** What Spark makes of NOT on a column that holds an `IN (subquery)`, if that is certain. */
   negatesColumns?: "at the source" | "plainly";
+  /** Set in a part of ON that Spark tests on pairs of rows. There `IN (subquery)` can be NULL. */
+  isInJoin?: boolean;
   /** Set where the rows have been grouped. */
   grouping?: Grouping;
   windows?: Map<string, Window>;

@@ -2,9 +2,9 @@ import { contains, type Expression, type Item, type Select, type SortKey } from 
 import { located, refuse } from "../unsupported.ts";
 import { asKey, sortKey } from "../values/ordering.ts";
 import { direction, isAggregate, isAggregateOrWindow } from "./aggregate-call.ts";
-import { columnName } from "./column-name.ts";
-import { generate, isGenerator, translateExpression } from "./expression.ts";
+import { translateExpression } from "./expression.ts";
 import { Grouping } from "./grouping.ts";
+import { isGenerator, translateItems } from "./items.ts";
 import { translateRows, whereOf } from "./rows.ts";
 import {
   asColumn,
@@ -12,7 +12,6 @@ import {
   lookUp,
   type Named,
   project,
-  renamed,
   resolve,
   type Scope,
   translateCondition,
@@ -38,35 +37,23 @@ function atOrdinal<T>(expression: Expression, items: T[]): T | undefined {
   );
 }
 
-/** An item may use the alias of one before it, where no column has that name. */
-function translateItems(items: Item[], scope: Scope): Named[] {
-  if (items.filter(({ expression }) => isGenerator(expression)).length > 1)
-    refuse("two generators in one select list", "Use LATERAL VIEW");
-  const earlier: Named[] = [];
-  return items.flatMap(({ expression, aliases }) => {
-    const here = { ...scope, fallback: earlier };
-    if (isGenerator(expression))
-      return located(expression, () => renamed(generate(expression, here, false), aliases));
-    const value = translateExpression(expression, here);
-    const columns = renamed([{ name: aliases[0] ?? columnName(expression, here), value }], aliases);
-    if (aliases.length > 0) earlier.push(...columns.map(asColumn));
-    return columns;
-  });
-}
-
 function groupingOf({ groupBy = [] }: Select, items: Item[], scope: Scope): Grouping {
   const plain = items.filter(
     ({ expression }) => !contains(expression, (inner) => isAggregateOrWindow(inner) || isGenerator(inner)),
   );
   // A key may be an alias, which may itself use an alias. Items that cannot be translated before grouping are no keys.
   const known: Named[] = [];
+  const isNamedKey = (alias = "") =>
+    groupBy.some((key) =>
+      contains(key, (inner) => inner.kind === "name" && isSameName(inner.parts.join(), alias)),
+    );
   const valueOf = (item: Item) => translateExpression(item.expression, { ...scope, fallback: known });
   for (const item of plain) {
     const [name] = item.aliases;
     const isLate = contains(
       item.expression,
       (inner) =>
-        inner.kind === "subquery" ||
+        (inner.kind === "subquery" && !isNamedKey(name)) ||
         (inner.kind === "name" &&
           !resolve({ ...scope, fallback: known }, inner.parts) &&
           items.some(({ aliases }) => aliases.some((alias) => isSameName(alias, inner.parts.join())))),

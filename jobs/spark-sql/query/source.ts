@@ -1,12 +1,13 @@
 import { quoteName, quotePath } from "../../sql/quote.ts";
-import { argumentAs } from "../functions/define.ts";
+import { constantOf } from "../functions/define.ts";
 import type { Call, FromItem } from "../syntax/tree.ts";
 import { located, refuse } from "../unsupported.ts";
 import { cast } from "../values/cast.ts";
 import { columnType } from "../values/column-type.ts";
 import { containsType, duckdbName, T } from "../values/types.ts";
 import { sqlCast, type Value } from "../values/value.ts";
-import { generate, translateExpression } from "./expression.ts";
+import { translateExpression } from "./expression.ts";
+import { generate } from "./items.ts";
 import { translateJoin } from "./join.ts";
 import { translatePivot, translateUnpivot } from "./pivot.ts";
 import { asRelation, type Named, type Relation, renamed, type Scope, selectFrom, siteOf } from "./scope.ts";
@@ -14,15 +15,11 @@ import { asRelation, type Named, type Relation, renamed, type Scope, selectFrom,
 const qualified = (columns: Named[], qualifier: string[] | undefined) =>
   columns.filter((column) => !column.isHidden).map((column) => ({ ...column, qualifier }));
 
-function translateTable(
-  { parts, at }: FromItem & { kind: "table" },
-  alias: string,
-  { pass, ctes }: Scope,
-): Relation {
+function translateTable(parts: string[], alias: string, { pass, ctes }: Scope): Relation {
   const cte = parts.length === 1 ? ctes.get(parts.join().toLowerCase()) : undefined;
   if (cte) return asRelation({ ...cte, columns: qualified(cte.columns, parts) }, pass, alias, true);
   const table = pass.qualify(parts);
-  const found = pass.columnsOf(table, at);
+  const found = pass.columnsOf(table);
   const columns = found.map(({ name, type, sparkType = type }) => {
     const sql = quoteName(name);
     const zoned = type === "TIMESTAMP WITH TIME ZONE" ? sql : undefined;
@@ -49,9 +46,12 @@ function translateTable(
 }
 
 function translateRange({ args }: Call, scope: Scope): Relation {
-  const bounds = args
-    .slice(0, 3)
-    .map((arg) => argumentAs(translateExpression(arg, scope), T.bigint, siteOf("range", scope)).sql);
+  const values = args.map((arg) =>
+    constantOf(translateExpression(arg, scope), T.bigint, siteOf("range", scope)),
+  );
+  // A fourth argument only says how many tasks share the work.
+  const bounds = values.slice(0, 3);
+  if (values.includes(null) || bounds[2] === "0") refuse("range with NULL, or with a step of 0");
   const id = { name: "id", value: { sql: '"range"', type: T.bigint } };
   const range = `range(${bounds.join(", ") || refuse("range without arguments")})`;
   return asRelation({ sql: range, columns: [id] }, scope.pass, "range", true);
@@ -76,7 +76,7 @@ export const translateSource = (source: FromItem, scope: Scope, alias?: string, 
 function translateByKind(source: FromItem, scope: Scope, alias?: string, beside?: Scope): Relation {
   switch (source.kind) {
     case "table":
-      return translateTable(source, alias ?? source.parts.at(-1) ?? "", scope);
+      return translateTable(source.parts, alias ?? source.parts.at(-1) ?? "", scope);
     case "derived": {
       const isLateral = source.isLateral && beside;
       const subquery = scope.translate.query(

@@ -5,6 +5,7 @@ import { cast } from "../values/cast.ts";
 import { commonType } from "../values/coercion.ts";
 import { requireComparable } from "../values/ordering.ts";
 import { cases, type Value } from "../values/value.ts";
+import { formOf, textOfQuery } from "./form.ts";
 import { asRelation, type Scope, type Term } from "./scope.ts";
 
 interface Pair {
@@ -12,9 +13,17 @@ interface Pair {
   found: Value;
 }
 
+/** IN compares structs by position, whatever their fields are called. */
+export function byPosition(value: Term): Term {
+  if (value.type.kind !== "struct") return value;
+  const fields = value.type.fields.map(({ type }, index) => ({ name: `col${index + 1}`, type }));
+  return { ...cast(value, { kind: "struct", fields }), isConstant: value.isConstant };
+}
+
 /** `x IN (subquery)`. See negation.ts for why it is not NULL. */
-function isIn({ tested, found }: Pair, from: string, isFilter: boolean): Term {
+function isIn({ tested, found }: Pair, from: string, { isInJoin }: Scope, isFilter: boolean): Term {
   const standard = `${tested.sql} IN (SELECT ${found.sql} FROM ${from})`;
+  if (isInJoin) return truth(cases([`${tested.sql} IS NOT NULL`, standard]));
   // Spark knows the answer for a constant NULL beforehand, and does not look whether the subquery is empty.
   const write = (test: string) =>
     tested.isConstant
@@ -52,20 +61,23 @@ export function translateSubquery(
     correlation,
   });
   if (correlation.references > 0) pass.correlated.add(query);
-  if (use === "exists") return truth(`EXISTS (${translated.sql})`);
+  const operands = args.map((arg) => translate.expression(arg, scope));
+  const formed = (term: Term) => ({ ...term, form: formOf(`${use} ${textOfQuery(query)}`, operands, term) });
+  if (use === "exists") return formed(truth(`EXISTS (${translated.sql})`));
   const { sql: from, columns } = asRelation(translated, pass);
   const [first] = columns;
   const expected = Math.max(args.length, 1);
   if (!first || columns.length !== expected)
     refuse(`a subquery with ${columns.length} columns where ${expected} belong`);
-  if (use === "scalar") return { sql: `(SELECT ${first.value.sql} FROM ${from})`, type: first.value.type };
+  if (use === "scalar")
+    return formed({ sql: `(SELECT ${first.value.sql} FROM ${from})`, type: first.value.type });
 
-  const pairs = columns.map(({ value: found }, index) => {
-    const tested = translate.expression(args[index] as Expression, scope);
+  const pairs = columns.map(({ value }, index) => {
+    const [tested, found] = [byPosition(operands[index] as Term), byPosition(value)];
     const type = commonType([tested.type, found.type], "IN");
     requireComparable({ type });
     return { tested: { ...cast(tested, type), isConstant: tested.isConstant }, found: cast(found, type) };
   });
   const [only] = pairs;
-  return only && pairs.length === 1 ? isIn(only, from, isFilter) : isRowIn(pairs, from);
+  return formed(only && pairs.length === 1 ? isIn(only, from, scope, isFilter) : isRowIn(pairs, from));
 }

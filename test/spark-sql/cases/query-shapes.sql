@@ -5,6 +5,8 @@ SELECT id > qty k, count(*) n FROM sales WHERE id < 3 GROUP BY ROLLUP(qty < id, 
 SELECT string(price * id) k, grouping_id() g FROM sales WHERE id < 3 GROUP BY CUBE(string(id * price), string(price * id))
 SELECT id - qty a, qty - id b FROM sales WHERE id = 0 GROUP BY GROUPING SETS ((id - qty), (qty - id))
 SELECT shop, item, grouping(item) g, grouping_id() i, count(*) n FROM sales GROUP BY shop, item GROUPING SETS (shop, ())
+SELECT 'x' k, shop, grouping_id() g, count(*) n FROM shops GROUP BY ROLLUP(k, shop)
+SELECT 'x' k, concat('x', shop) c, 5 + 1 f, count(*) n FROM shops GROUP BY 'x', shop WITH ROLLUP
 -- Time windows
 SELECT window.start s, window.end e, count(*) n FROM times GROUP BY window(t, '15 minutes')
 SELECT window(z, '1 day', '1 day', '-7 hours'), count(*) n FROM times GROUP BY 1
@@ -19,6 +21,10 @@ SELECT id, pos, tag FROM shops LEFT JOIN LATERAL posexplode(split(tags, ',')) t(
 SELECT id, t.* FROM shops JOIN LATERAL stack(2, 'shop', shop, 'region', region) t(k, v) ON v <> 'North'
 SELECT id, a FROM shops LEFT JOIN LATERAL inline(if(id > 1, NULL, array(named_struct('a', code))))
 SELECT id, t.* FROM shops, LATERAL json_tuple('{"HN": 1, "a b": [2], "HP": null}', shop, 'a b', string(NULL)) t
+SELECT id, x FROM shops LEFT JOIN LATERAL explode(split(tags, ',')) t(x) ON true
+SELECT id, col FROM shops LEFT JOIN LATERAL (SELECT explode(split(tags, ',')))
+SELECT posexplode(split(tags, ',')) AS (p, x), concat(x, p) y, * FROM shops
+SELECT explode(array(id, 7)) x, count(*) OVER () y FROM shops WHERE id > 1
 SELECT explode(array(*)) x FROM (SELECT id, code FROM shops)
 SELECT stack(2, *) FROM (SELECT id, code FROM shops)
 SELECT * FROM range(5, 0, -2, 3) r(n)
@@ -27,14 +33,15 @@ SELECT * FROM range('2', 4.9)
 SELECT struct(s.*, 1 AS one) x, concat_ws('/', *) y FROM (SELECT id, shop FROM shops) s
 SELECT count(DISTINCT *) n FROM (SELECT shop, item FROM sales)
 SELECT (id, shop AS name, 1) x FROM shops
-SELECT id, (id, shop) = (0, 'HN') x, (id, code) IN ((0, 1), (code, id)) y, (id, code) < (code, id) z FROM shops
+SELECT id, (id, code) IN ((0, 1), (code, id)) y, struct(id, code) IN (named_struct('a', 0, 'b', 1)) z FROM shops
 -- Reshaping
 SELECT * FROM (SELECT id, qty, code, 2L n, item FROM sales WHERE id IN (1, 7)) UNPIVOT ((a, b) FOR m IN ((qty, code), (n, item) AS second))
 SELECT * FROM (SELECT id, qty, code FROM sales WHERE id IN (1, 7)) UNPIVOT INCLUDE NULLS ((a, b) FOR m IN ((qty, code)))
 SELECT * FROM (SELECT shop, item, paid, qty FROM sales) PIVOT (sum(qty) FOR (item, paid) IN (('tea', true) AS a, ('rice', false) AS b))
+SELECT * FROM (SELECT shop, struct(item, paid) s, qty FROM sales) PIVOT (sum(qty) FOR s IN (('tea', true) AS a, ('rice', false)))
 -- Aliases and order
 SELECT id + 1 a, a + a b, b * b c, c + a d, 'yyyy' f, date_format(day, f) y FROM sales WHERE id < 4 ORDER BY d DESC
-SELECT id + 1 a, sum(a) OVER () t, t + a u, a * 2 b, b + 1 c FROM shops
+SELECT id + 1 a, sum(id) OVER () t, t + a u, a * 2 b, b + 1 c FROM shops
 SELECT struct(id, shop) s, s.shop t, * FROM shops
 SELECT rand() r, r = r same FROM shops WHERE id > 9
 SELECT shop, code FROM shops ORDER BY ALL DESC
