@@ -4,7 +4,7 @@ import { refuse, refuseValue } from "../unsupported.ts";
 import { cast, floorDivide } from "../values/cast.ts";
 import { formatTime } from "../values/date-pattern.ts";
 import { parseTime } from "../values/parse-time.ts";
-import { NOW } from "../values/text-to-value.ts";
+import { dateOf, NOW } from "../values/text-to-value.ts";
 import { type Direction, shiftKnownZone, shiftZone } from "../values/time-zones.ts";
 import { decimal, isDatetime, isIntegral, isNumeric, type SparkType, T } from "../values/types.ts";
 import { cases, literalOf, nullOf, share, sqlCast, sqlText, type Value } from "../values/value.ts";
@@ -40,9 +40,6 @@ const afterEpoch = (micros: number) =>
       : undefined,
   );
 
-const tryDate = (year: string, month: string, day: string) =>
-  `list_transform([{y: ${year}, m: ${month}, d: ${day}}], lambda p$: TRY(make_date(p$.y, p$.m, p$.d)))[1]`;
-
 const ZONE_REMEDY = "Name a region such as Asia/Ho_Chi_Minh or an offset such as +07:00";
 
 function shifted(direction: Direction, time: Value, zone: Value, site: CallSite): Value {
@@ -73,7 +70,7 @@ const makeTimestamp = (type: SparkType) =>
     const sql = share(fields, (year, month, day, hour, minute, second) => {
       const isValid = `${hour} BETWEEN 0 AND 23 AND ${minute} BETWEEN 0 AND 59 AND ${second} BETWEEN 0 AND 60`;
       const micros = `(${hour} * 60 + ${minute}) * 60000000::BIGINT + CAST(${second} * 1000000 AS BIGINT)`;
-      return cases([isValid, `CAST(${tryDate(year, month, day)} AS TIMESTAMP) + to_microseconds(${micros})`]);
+      return cases([isValid, `CAST(${dateOf(year, month, day)} AS TIMESTAMP) + to_microseconds(${micros})`]);
     });
     return args[6] ? shifted("toUtc", { sql, type }, args[6], site) : { sql, type };
   });
@@ -100,7 +97,7 @@ export const TIMESTAMPS: Rules = {
   "to_timestamp to_timestamp_ltz try_to_timestamp": readAs(T.timestamp),
   to_timestamp_ntz: readAs(T.timestamp_ntz),
   "unix_timestamp to_unix_timestamp": unixTimestamp,
-  make_date: fn("int, int, int -> date", tryDate),
+  make_date: fn("int, int, int -> date", dateOf),
   "make_timestamp make_timestamp_ltz": makeTimestamp(T.timestamp),
   make_timestamp_ntz: makeTimestamp(T.timestamp_ntz),
   unix_date: taking(1, 1, (_, { sql, type }) =>

@@ -76,7 +76,7 @@ function toDecimal(sql: string, from: SparkType, to: DecimalType): string {
     const java = (x: string) =>
       cases([`abs(${x}) BETWEEN 1e-7 AND 9e15`, shortest(x)], `${valueToText(x, T.double)}`);
     const isWide = to.precision - to.scale > 16 || to.scale > 20;
-    return numberTextToDecimal(share([sqlCast(sql, T.double)], isWide ? java : shortest), duckdbName(to));
+    return numberTextToDecimal(share([sqlCast(sql, T.double)], isWide ? java : shortest), to);
   }
   const isRounded = from.kind === "decimal" && from.scale > to.scale;
   const wholeDigits =

@@ -1,8 +1,9 @@
 // Spark's casts from strings. Each checks the text with a regex, since DuckDB's casts accept other forms.
 
 import { refuseValue } from "../unsupported.ts";
+import { readDecimal } from "../wide-decimal.ts";
 import { isRegion, offsetSeconds, shiftZone } from "./time-zones.ts";
-import { bitsOf, duckdbName, isFloating, isTimestamp, type SparkType } from "./types.ts";
+import { bitsOf, type DecimalType, duckdbName, isFloating, isTimestamp, type SparkType } from "./types.ts";
 import { cases, share } from "./value.ts";
 
 export const BLANKS = String.raw`[\x00-\x20\x7f]*`;
@@ -44,20 +45,22 @@ function toFloating(text: string, type: string): string {
 }
 
 /** Text that holds a number, as a decimal. DuckDB misrounds text with an exponent, so the point is moved first. */
-export function numberTextToDecimal(number: string, type: string): string {
+export function numberTextToDecimal(number: string, type: DecimalType): string {
   return share([number], (text) => {
     const parts = String.raw`regexp_extract(${text}, '^([+-]?)(\d*)\.?(\d*)[eE](.+)$', ['sign', 'whole', 'rest', 'power'])`;
     const padded = "repeat('0', 80) || p$.whole || p$.rest || repeat('0', 80)";
     const point = "80 + length(p$.whole) + greatest(least(TRY_CAST(p$.power AS DOUBLE), 79), -79)::INTEGER";
     const moved = `list_transform([${parts}], lambda p$: p$.sign || (${padded})[:${point}] || '.' || (${padded})[${point} + 1:])[1]`;
-    return `TRY_CAST(if(contains(lower(${text}), 'e'), ${moved}, ${text}) AS ${type})`;
+    return share([`if(contains(lower(${text}), 'e'), ${moved}, ${text})`], (plain) =>
+      readDecimal(plain, type),
+    );
   });
 }
 
-function toDecimal(text: string, type: string): string {
+function toDecimal(text: string, type: DecimalType): string {
   const spelled = `${JAVA_BLANKS}(${NUMBER})${JAVA_BLANKS}`;
   return cases(
-    [matches(text, String.raw`-?\d+(\.\d+)?`), `TRY_CAST(${text} AS ${type})`],
+    [matches(text, String.raw`-?\d+(\.\d+)?`), readDecimal(text, type)],
     [matches(text, spelled), numberTextToDecimal(extract(text, spelled), type)],
     [
       matches(text, String.raw`\s*[+-]?[\d.]*[^\P{Nd}\d][\p{Nd}.]*\s*`),
@@ -74,7 +77,15 @@ const toBoolean = (text: string) =>
 
 const ISO_DATE = String.raw`[1-9]\d{3}-\d\d-\d\d`;
 const field = (name: string, missing: number) => `coalesce(TRY_CAST(p$.${name} AS INTEGER), ${missing})`;
-const DATE_OF_FIELDS = `TRY(make_date(TRY_CAST(p$.y AS INTEGER), ${field("m", 1)}, ${field("d", 1)}))`;
+
+/** NULL if there is no such day. `TRY(make_date(…))` would do, but takes a hundred times as long over each bad row. */
+export function dateOf(year: string, month: string, day: string): string {
+  const isMonth = `${year} BETWEEN -5877640 AND 5881579 AND ${month} BETWEEN 1 AND 12`;
+  const isDay = `${day} BETWEEN 1 AND day(last_day(make_date(${year}, ${month}, 1)))`;
+  return cases([isMonth, cases([isDay, `make_date(${year}, ${month}, ${day})`])]);
+}
+
+const DATE_OF_FIELDS = dateOf("TRY_CAST(p$.y AS INTEGER)", field("m", 1), field("d", 1));
 
 /** Evaluates `body` with the groups of a pattern as `p$.name`. They are all empty if the text does not match. */
 export const withGroups = (text: string, pattern: string, names: string[], body: string) =>
@@ -127,7 +138,7 @@ export function textToValue(sql: string, to: SparkType): string | undefined {
   const type = duckdbName(to);
   if (bitsOf(to)) return share([sql], (text) => toInteger(text, type));
   if (isFloating(to)) return share([sql], (text) => toFloating(text, type));
-  if (to.kind === "decimal") return share([sql], (text) => toDecimal(text, type));
+  if (to.kind === "decimal") return share([sql], (text) => toDecimal(text, to));
   if (to.kind === "boolean") return share([sql], toBoolean);
   if (to.kind === "date") return share([sql], toDate);
   if (isTimestamp(to)) return share([sql], (text) => toTimestamp(text, to.kind === "timestamp_ntz"));
