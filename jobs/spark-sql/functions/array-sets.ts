@@ -3,7 +3,7 @@
 import { fieldAt } from "../values/value-to-text.ts";
 import { bind, cases, filterList, mapList, share } from "../values/value.ts";
 
-const MOST_SEARCHED = 100;
+const MOST_SEARCHED = 1000;
 
 /** One side of a row of `list_zip`, which pads with NULL structs whose fields are not NULL. */
 export function zipped(row: string, index: number): string {

@@ -91,8 +91,10 @@ export const COLLECTIONS: Rules = {
     (site, of, index) => valueAt(of, index) ?? itemAt(of, index, site, fromOne),
   ),
   // With ANSI mode off, the size of NULL is -1.
-  "size cardinality": taking(1, 1, (_, { sql, type }) => {
-    const count = { array: `len(${sql})`, map: `cardinality(${sql})` }[type.kind as string];
+  "size cardinality": taking(1, 1, (_, { sql, type, length }) => {
+    const count = { void: "NULL", array: length ?? `len(${sql})`, map: `cardinality(${sql})` }[
+      type.kind as string
+    ];
     return count ? { sql: `coalesce(CAST(${count} AS INTEGER), -1)`, type: T.int } : undefined;
   }),
   named_struct: taking(2, Infinity, (site, ...args) => {

@@ -2,7 +2,8 @@
 
 import { refuse } from "../unsupported.ts";
 import { cast } from "../values/cast.ts";
-import { formatTime, parseTime } from "../values/date-pattern.ts";
+import { formatTime } from "../values/date-pattern.ts";
+import { parseTime } from "../values/parse-time.ts";
 import { sparkName, type SparkType, T } from "../values/types.ts";
 import { share, type Value } from "../values/value.ts";
 import { type CallSite, constantOf } from "./define.ts";
@@ -43,7 +44,9 @@ export function readDatetime(text: string, type: SparkType, options: Options): s
   if (pattern && type.kind !== "timestamp" && /[XZ]/.test(pattern.replace(/'.*?'/g, "")))
     refuse(`a time zone in the pattern ${pattern} for a ${type.kind}`);
   return cast(
-    pattern ? { sql: parseTime(text, pattern), type: T.timestamp } : { sql: text, type: T.string },
+    pattern
+      ? { sql: parseTime(text, pattern, type.kind === "timestamp_ntz"), type: T.timestamp }
+      : { sql: text, type: T.string },
     type,
   ).sql;
 }

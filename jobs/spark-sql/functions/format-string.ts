@@ -60,11 +60,12 @@ function converted(value: Value, conversion: Conversion): string | undefined {
       return signed(`printf('%${letter}', ${unsigned})`, "false", conversion);
   }
   if (letter !== "f" || !isFloating(type) || Number(places) > 15) return undefined;
+  const scale = places ?? 6;
   const size = { sql: `abs(CAST(${sql} AS DOUBLE))`, type: T.double };
   return cases(
     [
       `${size.sql} < 1e15`,
-      signed(`CAST(${cast(size, decimal(38, places ?? 6)).sql} AS VARCHAR)`, `signbit(${sql})`, conversion),
+      signed(`CAST(${cast(size, decimal(16 + scale, scale)).sql} AS VARCHAR)`, `signbit(${sql})`, conversion),
     ],
     [`${sql} IS NOT NULL`, refuseValue("%f of a number beyond 1E15", sql)],
   );

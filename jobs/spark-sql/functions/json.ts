@@ -28,7 +28,8 @@ export function isCutShort(text: string): string {
   const unclosed = String.raw`list_reduce(repeat([''], 8), lambda b$, _$: regexp_replace(b$, '\{\}|\[\]', '', 'g'), ${brackets})`;
   return bind(unclosed, (open) => {
     const endings = `['', '"', '":0', if(${open} = '{', '0', ''), if(${open} = '{', ':0', '')]`;
-    const isWhole = (ending: string) => `json_valid(${text} || ${ending} || reverse(translate(${open}, '{[', '}]')))`;
+    const isWhole = (ending: string) =>
+      `json_valid(${text} || ${ending} || reverse(translate(${open}, '{[', '}]')))`;
     return `${open} <> '' AND list_bool_or(${mapList(endings, isWhole)})`;
   });
 }
@@ -106,7 +107,9 @@ const PATH_STEP = /\.([^.[]+)|\['([^'?]+)'\]|\[(\d+|\*)\]/g;
 function refuseRepeatedKey(text: string, steps: string[]): string {
   const tests = steps.flatMap((step, index) => {
     const keys = `json_keys(${text}, ${sqlText(`$${steps.slice(0, index).join("")}`)})`;
-    return step.startsWith(".") ? [`len(${filterList(keys, (key) => `${key} = ${sqlText(step.slice(2, -1))}`)}) > 1`] : [];
+    return step.startsWith(".")
+      ? [`len(${filterList(keys, (key) => `${key} = ${sqlText(step.slice(2, -1))}`)}) > 1`]
+      : [];
   });
   return cases([tests.join(" OR ") || "false", refuseValue("reading JSON with a repeated key", text)]);
 }

@@ -4,8 +4,6 @@ import { refuseValue } from "../unsupported.ts";
 import { byLetters, piecesOf, refuseLetters } from "./pattern-pieces.ts";
 import { cases, sqlText } from "./value.ts";
 
-export { parseTime } from "./parse-time.ts";
-
 const STRFTIME = byLetters({
   yyyy: "%Y",
   yy: "%y",

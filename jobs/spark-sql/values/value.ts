@@ -14,6 +14,8 @@ export interface Value {
   isConstant?: boolean;
   /** For a TIMESTAMPTZ column, the bare column. Only a filter on that is pushed down to the file reader. */
   zoned?: string;
+  /** For an array: SQL for its length that does without the array. */
+  length?: string;
 }
 
 export const sqlCast = (sql: string, type: SparkType) => `CAST(${sql} AS ${duckdbName(type)})`;

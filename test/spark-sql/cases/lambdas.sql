@@ -25,9 +25,9 @@ map_contains_key(map(1.0, s, 2.5, u), n)
 zip_with(array(struct(s AS a)), array(k, n), (x, y) -> x.a)
 map_zip_with(map(1, struct(s AS a)), map(2, struct(u AS a)), (key, x, y) -> array(x.a, y.a))
 -- Long arrays are sorted to find equal items.
-array_distinct(transform(array_repeat(k, 150), (x, i) -> nullif(x * i % 17, 3)))
-array_except(transform(array_repeat(k, 150), (x, i) -> nullif(x * i % 17, 3)), array(n, 5))
-array_intersect(transform(array_repeat(k, 150), (x, i) -> string(x * i % 17)), array(string(n), '5', '5'))
+array_distinct(transform(array_repeat(k, 1100), (x, i) -> nullif(x * i % 17, 3)))
+array_except(transform(array_repeat(k, 1100), (x, i) -> nullif(x * i % 17, 3)), array(n, 5))
+array_intersect(transform(array_repeat(k, 1100), (x, i) -> string(x * i % 17)), array(string(n), '5', '5'))
 array_sort(transform(array_repeat(1, 40), (x, i) -> i * 7 % 40), (a, b) -> a % 5 - b % 5)
 arrays_zip(split(s, ','), array(struct(k AS a)))
 -- over numbers
@@ -38,4 +38,4 @@ arrays_zip(split(s, ','), array(struct(k AS a)))
 -- over queries
 SELECT arrays_zip(a, t.b, s.c, array(1)) x FROM (SELECT array(1, 2) a, array('x') b, struct(array(2.5) AS c) s) t
 SELECT arrays_zip(array(1), NULL) x
-SELECT map() m, array_size(NULL) n
+SELECT map() m, array_size(NULL) n, size(NULL) s
