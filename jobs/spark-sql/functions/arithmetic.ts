@@ -14,6 +14,9 @@ import { cases, narrowed, share, sqlCast, type Value } from "../values/value.ts"
 import { argumentAs, type Rule, type Rules, taking } from "./define.ts";
 import { addTimes, scaleInterval } from "./intervals.ts";
 
+/** DuckDB works out the first argument of `nullif` twice, which matters if it holds `rand()`. */
+const unlessZero = (divisor: string) => share([divisor], (value) => `nullif(${value}, 0)`);
+
 interface Operation {
   decimals?: (a: DecimalValue, b: DecimalValue) => Value;
   /** Both operands have the same integer or floating type. */
@@ -53,13 +56,13 @@ function remainder(write: (a: string, b: string, type?: SparkType) => string) {
   return taking(2, 2, (_, left, right) =>
     onNumbers(left, right, {
       decimals: (a, b) => {
-        const digits = onAlignedDigits(a, b, (x, y) => share([x, `nullif(${y}, 0)`], write));
+        const digits = onAlignedDigits(a, b, (x, y) => share([x, unlessZero(y)], write));
         return fromDigits(digits, remainderType(a.type, b.type));
       },
       others: (a, b) => {
         const isSafe = isFloating(a.type) || Number(b.literal) > 0;
         const dividend = isSafe ? a.sql : `CAST(${a.sql} AS HUGEINT)`;
-        const divisor = Number(b.literal) > 0 ? b.sql : `nullif(${b.sql}, 0)`;
+        const divisor = Number(b.literal) > 0 ? b.sql : unlessZero(b.sql);
         const sql = share([dividend, divisor], (x, y) => write(x, y, a.type));
         return { sql: sqlCast(sql, a.type), type: a.type };
       },
@@ -124,7 +127,7 @@ export const ARITHMETIC: Rules = {
   "/ try_divide": taking(2, 2, (site, left, right) => {
     if (isInterval(left.type)) return scaleInterval(left, "/", right, site);
     const divide = (a: Value, b: Value) => ({
-      sql: `(${cast(a, T.double).sql} / nullif(${cast(b, T.double).sql}, 0))`,
+      sql: `(${cast(a, T.double).sql} / ${unlessZero(cast(b, T.double).sql)})`,
       type: T.double,
     });
     // A float or NULL goes straight to double, without first taking the other operand's type.
@@ -136,7 +139,7 @@ export const ARITHMETIC: Rules = {
   }),
   div: taking(2, 2, (_, left, right) => {
     const quotient = (a: string, b: string) =>
-      wrapAround(`CAST(${a} AS HUGEINT) // nullif(${b}, 0)`, T.bigint);
+      wrapAround(`CAST(${a} AS HUGEINT) // ${unlessZero(b)}`, T.bigint);
     if (isInterval(left.type) && left.type.kind === right.type.kind)
       return { sql: quotient(left.sql, right.sql), type: T.bigint };
     return onNumbers(left, right, {
