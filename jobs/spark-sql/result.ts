@@ -1,7 +1,7 @@
 // A translated query as its reader gets it: with Spark's names and types.
 import { quoteName } from "../sql/quote.ts";
 import { type Named, renamed, type Translated } from "./query/scope.ts";
-import { cast, isUnordered, refuseUnordered } from "./values/cast.ts";
+import { cast } from "./values/cast.ts";
 import { isAnyInterval, mapLeaves, sparkTypeName, type SparkTypes } from "./values/column-type.ts";
 import { T } from "./values/types.ts";
 import type { Value } from "./values/value.ts";
@@ -42,7 +42,6 @@ export function asView(
 /** Spark's names may repeat. */
 function withFinalNames(sql: string, columns: Named[]): string {
   const items = columns.map(({ name, value }) => {
-    if (isUnordered(value.type)) refuseUnordered(`the column ${name}`);
     const from = value.type.kind === "void" ? `CAST(${value.sql} AS INTEGER)` : value.sql;
     return { from, to: quoteName(name || "_") };
   });
