@@ -112,9 +112,10 @@ const logical = (name: string) =>
     type: T.boolean,
   }));
 
-const bitwise = unary(({ aggregate, name }, { sql, type }) =>
-  isIntegral(type) ? { sql: aggregate(name, sql), type } : undefined,
-);
+const bitwise = unary((site, value) => {
+  const { sql, type } = value.type.kind === "void" ? argumentAs(value, T.int, site) : value;
+  return isIntegral(type) ? { sql: site.aggregate(site.name, sql), type } : undefined;
+});
 
 /** Aggregates that gather their rows in a list. Over a whole partition they must do so once, and not for each row. */
 export const LIST_AGGREGATES = byName<AggregateRule>(STATISTICS, PERCENTILES, {

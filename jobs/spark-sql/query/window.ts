@@ -15,7 +15,7 @@ import {
   isTimestamp,
   sparkName,
 } from "../values/types.ts";
-import { cases, share, type Value } from "../values/value.ts";
+import { cases, share, sqlCast, type Value } from "../values/value.ts";
 import { type Scope, siteOf } from "./scope.ts";
 
 interface Bound {
@@ -100,7 +100,12 @@ export function translateWindow(
   scope: Scope,
   translate: (expression: Expression) => Value,
 ): TranslatedWindow {
-  const keys = over.orderBy.map((key) => ({ ...key, value: asKey(translate(key.expression)) }));
+  // In the ORDER BY of a step, DuckDB would take a bare constant for a column's position.
+  const keyOf = (expression: Expression) => {
+    const { sql, type, isConstant } = translate(expression);
+    return asKey({ sql: isConstant ? sqlCast(sql, type) : sql, type });
+  };
+  const keys = over.orderBy.map((key) => ({ ...key, value: keyOf(key.expression) }));
   const { unit = "RANGE", bounds = [] } = over.frame ?? {};
   const rangeKey = unit === "RANGE" && bounds.some(({ offset }) => offset) ? keys[0] : undefined;
   if (unit === "RANGE" && bounds.some(({ offset }) => offset) && keys.length !== 1)
@@ -125,7 +130,7 @@ export function translateWindow(
     rangeKey.value = withRoomFor(rangeKey.value, distances.filter(Number.isFinite));
   }
   return {
-    partitionBy: over.partitionBy.map((key) => asKey(translate(key)).sql),
+    partitionBy: over.partitionBy.map((key) => keyOf(key).sql),
     orderBy: keys.map((key) => `${sortKey(key.value)} ${direction(key)}`),
     // DuckDB takes no frame that ends before the current row and starts at it, but takes this empty one.
     ...(isEmpty ? { unit: "ROWS", start: boundAt(2), end: boundAt(1) } : { unit, start, end }),

@@ -20,3 +20,4 @@ select g, sum(x) a, try_sum(x) b from values (1, 9000000000000000000000000000000
 select sum(x) a, avg(x) b from values (cast(-12345678901234567890.5 as decimal(38,18))), (0.25), (cast(1e12 as decimal(38,18))) t(x)
 select mode(array(paid)) a, mode(code is null) b, histogram_numeric(qty, 9) c, histogram_numeric(day, 9) d from sales
 select sum(t) a, avg(z) b, histogram_numeric(null, 2) c from times
+select mode(null) a, collect_set(null) b, percentile_approx(null, 0.5) c, stddev(null) d, bit_and(null) e, count(distinct *) f, regr_avgx(null, null) g from shops

@@ -26,3 +26,4 @@ select id, size(collect_set(d) over (order by id rows between unbounded precedin
 select id, first(id) over w a, last(nullif(id, 58)) over w b from range(60) window w as (order by id % 3 range between 1 preceding and current row)
 select id, (select max(s) from (select id, sum(weight) over (partition by shop order by id) s from sales) r where r.id <= o.id) m from sales o
 with r as (select id, sum(weight) over (partition by shop order by id) s, median(id) over (partition by shop) m from sales) select o.id, (select max(s + m) from r where r.id = o.id) a, r.s from sales o left join r on r.id = o.id + 1 and o.id in (select id from shops)
+select row_number() over (order by null) a, rank() over (partition by 1 order by 'a') b, sum(0.1d) over (partition by null, 2, 'x' order by null rows unbounded preceding) c, size(collect_list(id) over (order by 1, 'x' rows between unbounded preceding and unbounded following)) d from shops
