@@ -3,8 +3,6 @@ import { cast } from "../values/cast.ts";
 import { bitsOf, decimal, MAX_PRECISION, type SparkType, T } from "../values/types.ts";
 import { literalOf, sqlText, type Value } from "../values/value.ts";
 
-export { intervalLiteral } from "./interval-literals.ts";
-
 const SUFFIX_TYPES: Record<string, SparkType> = {
   Y: T.tinyint,
   S: T.smallint,

@@ -31,12 +31,6 @@ import {
 import { fieldAt, valueToText } from "./value-to-text.ts";
 import { cases, literalOf, mapList, narrowed, nullOf, share, sqlCast, type Value } from "./value.ts";
 
-export const isUnordered = (type: SparkType) =>
-  containsType(type, (inner) => inner.kind === "array" && !!inner.unordered);
-
-export const refuseUnordered = (use: string) =>
-  refuse(`${use} of a set, whose order in Spark is that of a hash table`, "Put sort_array() around the set");
-
 /** Casts to an integer type in which arithmetic on `type` cannot overflow. */
 export const widenInteger = (sql: string, type: SparkType) =>
   `CAST(${sql} AS ${type.kind === "bigint" ? "HUGEINT" : "BIGINT"})`;
@@ -160,7 +154,6 @@ function numberToTimestamp(
 function castSql(sql: string, from: SparkType, to: SparkType): string | undefined {
   if (from.kind === "void") return sqlCast(sql, to);
   if (to.kind === "string") {
-    if (isUnordered(from)) refuseUnordered("the text");
     return containsType(from, (type) => type.kind === "foreign") ? undefined : valueToText(sql, from);
   }
   if (isInterval(from) && isInterval(to)) return intervalToInterval(sql, from, to);
@@ -227,8 +220,7 @@ export function cast(value: Value, to: SparkType): Value {
   }
   if (literal !== undefined && canRetypeLiteral(literal, from, to)) return literalOf(literal, to);
   const sql = castSql(value.sql, from, to) ?? refuse(`a cast from ${sparkName(from)} to ${sparkName(to)}`);
-  const resultType = from.kind === "array" && to.kind === "array" ? { ...to, unordered: from.unordered } : to;
-  return { sql, type: resultType, isConstant };
+  return { sql, type: to, isConstant };
 }
 
 /** TRY_CAST follows the ANSI rules, with NULL for each error: it neither wraps around nor reads '1.5' as an integer. */

@@ -35,7 +35,7 @@ function widerDecimal(a: DecimalType, b: DecimalType): DecimalType {
 function widerNested(a: SparkType, b: SparkType, allowText: boolean): SparkType | undefined {
   if (a.kind === "array" && b.kind === "array") {
     const element = widerType(a.element, b.element, allowText);
-    return element && { ...arrayOf(element), unordered: a.unordered ?? b.unordered };
+    return element && arrayOf(element);
   }
   if (a.kind === "map" && b.kind === "map") {
     const [key, value] = [widerType(a.key, b.key, allowText), widerType(a.value, b.value, allowText)];
@@ -52,7 +52,7 @@ function widerNested(a: SparkType, b: SparkType, allowText: boolean): SparkType 
 
 /** The common type of two types. With `allowText`, a string and a number or date give string. */
 export function widerType(a: SparkType, b: SparkType, allowText = true): SparkType | undefined {
-  if (b.kind === "void" || (a.kind !== "array" && isSameType(a, b))) return a;
+  if (b.kind === "void" || isSameType(a, b)) return a;
   if (a.kind === "void") return b;
   if (isNumeric(a) && isNumeric(b)) {
     if (a.kind !== "decimal" && b.kind !== "decimal") {

@@ -37,8 +37,6 @@ export interface IntervalType {
 interface ArrayType {
   kind: "array";
   element: SparkType;
-  /** Set by `collect_set`, whose order in Spark is a hash table's. Order-dependent uses are refused. */
-  unordered?: boolean;
 }
 interface Field {
   name: string;
