@@ -10,7 +10,7 @@ import { JobError } from "../job-kind/job-kind.ts";
 import { loadSettings, newInvocation } from "../project/open-project.ts";
 import { COMMAND_NAMES, declaredIn, importCommand } from "./command-files.ts";
 import { type Action, EXIT, type ExitCode } from "./command.ts";
-import { commandsInstead } from "./old-flags.ts";
+import { withCommandsInstead } from "./old-flags.ts";
 import { logSink } from "./progress.ts";
 
 export async function runCli(args: string[]): Promise<ExitCode> {
@@ -81,7 +81,7 @@ export async function parseCommandLine(given: string[]): Promise<Action | undefi
       const finding =
         error instanceof UsageError ? error.message : `${message}; see "daybook ${name} --help"`;
       const isRun = name === "run" || name === "backfill";
-      throw new UsageError(finding + (isRun ? commandsInstead(args.slice(1), finding) : ""));
+      throw new UsageError(isRun ? withCommandsInstead(args.slice(1), finding) : finding);
     });
 
   let chosen: Action | undefined;
