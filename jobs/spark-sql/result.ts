@@ -1,6 +1,7 @@
 // A translated query as its reader gets it: with Spark's names and types.
 import { quoteName } from "../sql/quote.ts";
-import { type Named, renamed, type Translated } from "./query/scope.ts";
+import type { Named } from "./query/columns.ts";
+import { renamed, type Translated } from "./query/scope.ts";
 import { cast } from "./values/cast.ts";
 import { isAnyInterval, mapLeaves, sparkTypeName, type SparkTypes } from "./values/column-type.ts";
 import { T } from "./values/types.ts";

@@ -2,13 +2,7 @@
 
 import type { Query } from "../syntax/tree.ts";
 import { sparkName } from "../values/types.ts";
-import type { Term } from "./scope.ts";
-
-export interface Form {
-  /** The function and the type of its result. */
-  head: string;
-  operands: string[];
-}
+import type { Form, Term } from "./columns.ts";
 
 /** Neither the order of their operands matters, nor where the brackets are. */
 const COMMUTATIVE = new Set(["+", "*", "&", "|", "^", "and", "or", "greatest", "least"]);

@@ -8,8 +8,8 @@ import { refuse } from "../unsupported.ts";
 import { asKey } from "../values/ordering.ts";
 import { T } from "../values/types.ts";
 import { sqlCast, type Value } from "../values/value.ts";
+import type { Term } from "./columns.ts";
 import { textOfForm } from "./form.ts";
-import type { Term } from "./scope.ts";
 
 /** The grouping sets that one item of GROUP BY stands for. */
 function setsOf(item: Expression): Expression[][] {

@@ -4,8 +4,9 @@ import { type Call, type Expression, isCall, type Item } from "../syntax/tree.ts
 import { located, refuse } from "../unsupported.ts";
 import { cases, share } from "../values/value.ts";
 import { columnName } from "./column-name.ts";
+import type { Named } from "./columns.ts";
 import { translateExpression } from "./expression.ts";
-import { asColumn, hasQualifier, type Named, renamed, type Scope } from "./scope.ts";
+import { asColumn, hasQualifier, renamed, type Scope } from "./scope.ts";
 import { withStarsExpanded } from "./star.ts";
 
 /** The columns of a generator, as expressions for a select list. */

@@ -1,16 +1,18 @@
 import { compare } from "../functions/comparison.ts";
 import { GENERATORS } from "../functions/generators.ts";
-import { contains, type Expression, type FromItem, isCall, type Join, type Query } from "../syntax/tree.ts";
+import { contains, type Expression, type FromItem, type Join, type Query } from "../syntax/tree.ts";
 import { located, refuse } from "../unsupported.ts";
 import { unify } from "../values/coercion.ts";
 import { T } from "../values/types.ts";
 import { nullOf, sqlList } from "../values/value.ts";
+import type { Named } from "./columns.ts";
 import { isGenerator } from "./items.ts";
+import { asJoined } from "./negation.ts";
 import {
   asRelation,
+  conjunctsOf,
   isSameName,
   lookUp,
-  type Named,
   type Relation,
   type Scope,
   selectFrom,
@@ -69,9 +71,6 @@ function typeOf({ type, right, on }: Join): Join["type"] {
   const isBare = items.length === 1 && (!from || items[0]?.expression.kind === "star");
   return isBare ? "INNER" : refuse("LEFT JOIN LATERAL of a generator without ON", "Add ON true");
 }
-
-const conjunctsOf = (test: Expression): Expression[] =>
-  isCall(test, "and") ? test.args.flatMap(conjunctsOf) : [test];
 
 /** The SQL of each part of ON. Where a part concerns one side alone, Spark may filter that side by it instead. */
 function translateOn(
@@ -134,7 +133,8 @@ function joinLaterally(
   return asRelation({ ...joined, sql: `${joined.sql}\nUNION ALL\n${unmatched.sql}` }, pass);
 }
 
-export function translateJoin(join: Join, left: Relation, right: Relation, scope: Scope): Relation {
+export function translateJoin(join: Join, sides: [Relation, Relation], scope: Scope): Relation {
+  const [left, right] = [asJoined(sides[0]), asJoined(sides[1])];
   const type = typeOf(join);
   const { conditions, columns } = joinUsing(join, left.columns, right.columns, scope);
   if (join.on) conditions.push(...translateOn(join.on, type, left.columns, right.columns, scope));

@@ -2,18 +2,11 @@
 // are false. So the one is not the opposite of the other, and the answer depends on whether Spark's optimizer
 // brings a NOT right up to the IN. It does so through AND, OR, `= false`, and the columns of a subquery.
 
+import { type Expression, partsOf } from "../syntax/tree.ts";
 import { refuse, refuseValue } from "../unsupported.ts";
 import { cases } from "../values/value.ts";
-import type { Scope, Term } from "./scope.ts";
-
-export interface Negation {
-  /** The value under a NOT. Missing where it was lost on the way, as in a DISTINCT or a UNION. */
-  sql?: string;
-  /** Too slow to work out unless it is asked for. */
-  isCostly?: boolean;
-  /** It belongs to a column of a subquery in FROM. */
-  isColumn?: boolean;
-}
+import type { Named, Term } from "./columns.ts";
+import { isSameName, type Relation, type Scope } from "./scope.ts";
 
 const TRUTHS: Record<string, boolean> = { true: true, 1: true, false: false, 0: false };
 const NEGATED_COLUMN = "NOT on a column that holds the result of IN (subquery)";
@@ -21,13 +14,38 @@ const NEGATED_COLUMN = "NOT on a column that holds the result of IN (subquery)";
 function negated({ sql, negation }: Term, { negatesColumns }: Scope): string {
   const opposite = `(NOT ${sql})`;
   if (!negation?.isColumn) return negation?.sql ?? opposite;
-  if (negatesColumns === "at the source")
+  if (
+    negatesColumns === "at the source" ||
+    (negatesColumns === "at the source, unless joined" && !negation.isJoined)
+  )
     return negation.sql ?? refuse(NEGATED_COLUMN, "Write NOT IN (subquery) where the column is made");
   if (negatesColumns === "plainly" || !negation.sql) return opposite;
   return cases(
     [`${opposite} AND NOT ${negation.sql}`, refuseValue(NEGATED_COLUMN, "'a NULL was compared'")],
     opposite,
   );
+}
+
+export const asJoined = ({ sql, columns }: Relation): Relation => ({
+  sql,
+  columns: columns.map(({ value, ...column }) => ({
+    ...column,
+    value: value.negation ? { ...value, negation: { ...value.negation, isJoined: true } } : value,
+  })),
+});
+
+/** Spark merges a select list with that of its subquery, unless that would work a column out twice. */
+export function negationInList(expressions: Expression[], columns: Named[]): Scope["negatesColumns"] {
+  const tests = columns.filter(({ value }) => value.negation);
+  if (tests.length === 0) return undefined;
+  const parts = expressions.flatMap(partsOf);
+  const isRepeated = ({ name }: Named) =>
+    parts.filter(
+      (part) => part.kind === "star" || (part.kind === "name" && isSameName(part.parts.at(-1) ?? "", name)),
+    ).length > 1;
+  if (tests.every((test) => test.value.negation?.isJoined || !test.value.negation?.sql || isRepeated(test)))
+    return "plainly";
+  return columns.some(isRepeated) ? undefined : "at the source, unless joined";
 }
 
 /** The result of a call, mended if it negates or passes on an `IN (subquery)`. */

@@ -7,9 +7,10 @@ import { isAtomic, T } from "../values/types.ts";
 import { cases, intOf, sqlList, sqlText, type Value } from "../values/value.ts";
 import { isAggregate } from "./aggregate-call.ts";
 import { columnName } from "./column-name.ts";
+import type { Named } from "./columns.ts";
 import { translateExpression } from "./expression.ts";
 import { Grouping } from "./grouping.ts";
-import { asRelation, lookUp, type Named, type Relation, type Scope, selectFrom, siteOf } from "./scope.ts";
+import { asRelation, lookUp, type Relation, type Scope, selectFrom, siteOf } from "./scope.ts";
 
 const asExpression = (value: Value): Expression => ({ kind: "value", value });
 

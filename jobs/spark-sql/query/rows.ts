@@ -2,23 +2,23 @@
 
 import {
   type Call,
-  childrenOf,
   contains,
   type Expression,
   isCall,
   type Item,
+  partsOf,
   type Select,
   type SortKey,
 } from "../syntax/tree.ts";
 import { located, refuse } from "../unsupported.ts";
 import { isAggregateOrWindow } from "./aggregate-call.ts";
+import type { Named } from "./columns.ts";
 import { draw, drawsIn, ROW_NUMBER } from "./draws.ts";
 import { isGenerator, translateItem, translateItems } from "./items.ts";
 import {
   asColumn,
   asRelation,
   isSameName,
-  type Named,
   resolve,
   type Scope,
   selectFrom,
@@ -37,11 +37,6 @@ export interface Rows {
 export const whereOf = ({ conditions }: Rows) =>
   conditions.length > 0 ? `\nWHERE ${conditions.join(" AND ")}` : "";
 
-const partsOf = (expression: Expression): Expression[] => [
-  expression,
-  ...childrenOf(expression).flatMap(partsOf),
-];
-
 /** Adds columns, for which these expressions stand from then on. */
 function withColumns(rows: Rows, expressions: Expression[], ...added: Named[]): Rows {
   const { pass, columns, computed = [] } = rows.scope;
@@ -58,7 +53,11 @@ function withColumns(rows: Rows, expressions: Expression[], ...added: Named[]): 
 }
 
 function withTimeWindow(rows: Rows, expressions: Expression[]): Rows {
-  const calls = expressions.flatMap(partsOf).filter((part) => isCall(part, "window"));
+  const parts = expressions.flatMap(partsOf);
+  // Otherwise the user would hear first that its column is unknown.
+  const session = parts.find((part) => isCall(part, "session_window"));
+  if (session) located(session, () => refuse("the function session_window"));
+  const calls = parts.filter((part) => isCall(part, "window"));
   const [first, ...others] = calls.map((node) => located(node, () => timeWindow(node, rows.scope)));
   if (!first) return rows;
   if (others.some(({ value }) => value.sql !== first.value.sql))

@@ -3,33 +3,14 @@ import { SqlError } from "../../sql/probe.ts";
 import { quoteName } from "../../sql/quote.ts";
 import { fieldOf } from "../functions/collections.ts";
 import { argumentAs, type CallSite } from "../functions/define.ts";
-import type { Expression, Query, Window } from "../syntax/tree.ts";
+import { childrenOf, type Expression, isCall, type Query, type Window } from "../syntax/tree.ts";
 import { located, refuse } from "../unsupported.ts";
 import { T } from "../values/types.ts";
 import { type Value, zonedColumn } from "../values/value.ts";
-import type { Form } from "./form.ts";
+import { type Named, project, type Term } from "./columns.ts";
 import type { Grouping } from "./grouping.ts";
-import type { Negation } from "./negation.ts";
-import { type TranslationPass, uniqueNames } from "./pass.ts";
+import type { TranslationPass } from "./pass.ts";
 import type { WindowStage } from "./window-stage.ts";
-
-/** A value, with what the query around it may need to know of how it was made. */
-export interface Term extends Value {
-  form?: Form;
-  /** Set if it comes from `IN (subquery)`. */
-  negation?: Negation;
-}
-
-export interface Named {
-  name: string;
-  value: Term;
-  /** The table's name or alias, such as `["ice", "gold", "fact"]`. Any tail of it may qualify the column. */
-  qualifier?: string[];
-  /** A key of a USING join, which can be reached only through its qualifier. */
-  isHidden?: boolean;
-  /** It has a name, but `*` leaves it out. */
-  isUnstarred?: boolean;
-}
 
 /** What may follow FROM, and its columns. */
 export interface Relation {
@@ -58,12 +39,14 @@ export interface Scope {
   fallback?: Named[];
   /** The scope of the enclosing query, for a correlated subquery. */
   outer?: Scope;
-  /** For a subquery: whether it is one of IN or EXISTS, and how often it has used a name of `outer` so far. */
-  correlation?: { isTest: boolean; references: number };
+  /** For a subquery: how often it has used a name of `outer` so far. */
+  correlation?: { references: number };
+  /** Spark groups by the correlated columns here, so a correlated aggregate of no rows gives no row. */
+  dropsEmptyTotals?: boolean;
   /** Expressions that have been worked out before the select list, and the names of their columns. */
   computed?: Map<Expression, string[]>;
   /** What Spark makes of NOT on a column that holds an `IN (subquery)`, if that is certain. */
-  negatesColumns?: "at the source" | "plainly";
+  negatesColumns?: "at the source" | "at the source, unless joined" | "plainly";
   /** Set in a part of ON that Spark tests on pairs of rows. There `IN (subquery)` can be NULL. */
   isInJoin?: boolean;
   /** Set where the rows have been grouped. */
@@ -147,28 +130,8 @@ function referenceTo(alias: string, { sql, type, zoned, negation }: Term): Term 
   return {
     sql: `${alias}.${sql}`,
     type,
-    negation: negation && { sql: negation.sql && `${alias}.${negation.sql}`, isColumn: true },
+    negation: negation && { ...negation, sql: negation.sql && `${alias}.${negation.sql}`, isColumn: true },
   };
-}
-
-/** A select list for these columns, and the columns as a query that has that list offers them. */
-export function project(columns: Named[]): { list: string; columns: Named[] } {
-  const nameFor = uniqueNames();
-  const items: string[] = [];
-  const extras: string[] = [];
-  const add = (list: string[], sql: string, wanted: string) => {
-    const name = quoteName(nameFor(wanted));
-    list.push(`${sql} AS ${name}`);
-    return name;
-  };
-  const offered = columns.map((column) => {
-    const { type, zoned, negation } = column.value;
-    const sql = add(items, zoned ?? column.value.sql, column.name);
-    const negated =
-      negation?.sql && !negation.isCostly ? add(extras, negation.sql, `not ${column.name}`) : undefined;
-    return { ...column, value: { sql, type, zoned: zoned && sql, negation: negation && { sql: negated } } };
-  });
-  return { list: [...items, ...extras].join(", "), columns: offered };
 }
 
 /** Puts a query, or the name of one, where a table can stand. */
@@ -203,9 +166,18 @@ export function renamed(columns: Named[], names: string[]): Named[] {
   return columns.map((column, index) => ({ ...column, name: names[index] ?? column.name }));
 }
 
+export const conjunctsOf = (test: Expression): Expression[] =>
+  isCall(test, "and") ? test.args.flatMap(conjunctsOf) : [test];
+
 /** The SQL of a test that decides which rows are kept, as in WHERE or ON. */
 export function translateCondition(expression: Expression, scope: Scope, clause: string): string {
-  const negatesColumns = clause === "FILTER" ? "plainly" : "at the source";
-  const test = scope.translate.expression(expression, { ...scope, negatesColumns }, true);
-  return located(expression, () => argumentAs(test, T.boolean, siteOf(clause, scope)).sql);
+  const tests = conjunctsOf(expression).map((test) => {
+    // A test of one column, such as `NOT x`, is sure to be pushed past a join.
+    const isSimple = childrenOf(test).every(({ kind }) => kind === "name" || kind === "value");
+    const pushed = isSimple ? "at the source" : "at the source, unless joined";
+    const negatesColumns = clause === "FILTER" || scope.isInJoin ? "plainly" : pushed;
+    const value = scope.translate.expression(test, { ...scope, negatesColumns }, true);
+    return located(test, () => argumentAs(value, T.boolean, siteOf(clause, scope)).sql);
+  });
+  return tests.length > 1 ? `(${tests.join(" AND ")})` : tests.join();
 }

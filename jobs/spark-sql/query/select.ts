@@ -2,16 +2,16 @@ import { contains, type Expression, type Item, type Select, type SortKey } from 
 import { located, refuse } from "../unsupported.ts";
 import { asKey, sortKey } from "../values/ordering.ts";
 import { direction, isAggregate, isAggregateOrWindow } from "./aggregate-call.ts";
+import { type Named, project } from "./columns.ts";
 import { translateExpression } from "./expression.ts";
 import { Grouping } from "./grouping.ts";
 import { isGenerator, translateItems } from "./items.ts";
+import { negationInList } from "./negation.ts";
 import { translateRows, whereOf } from "./rows.ts";
 import {
   asColumn,
   isSameName,
   lookUp,
-  type Named,
-  project,
   resolve,
   type Scope,
   translateCondition,
@@ -102,9 +102,10 @@ export function translateSelect(
   const isGrouped = Boolean(select.groupBy ?? select.having ?? has(isAggregate));
   const { correlation } = outside;
   const references = correlation?.references;
-  const rows = translateRows(select, orderBy, outside, isGrouped);
-  // Spark groups a subquery of IN or EXISTS by its correlated columns, so an aggregate of no rows gives no row.
-  const needsRows = correlation?.isTest && correlation.references !== references;
+  // In a scalar subquery, Spark makes up the missing total only for the outermost aggregate.
+  const dropsEmptyTotals = outside.dropsEmptyTotals || isGrouped;
+  const rows = translateRows(select, orderBy, { ...outside, dropsEmptyTotals }, isGrouped);
+  const needsRows = outside.dropsEmptyTotals && correlation?.references !== references;
   const input = {
     columns: rows.scope.columns,
     source: (rows.from ? `\nFROM ${rows.from}` : "") + whereOf(rows),
@@ -113,7 +114,13 @@ export function translateSelect(
   const { source, columns: gathered } = stage?.gather(input) ?? input;
 
   const hasWindow = has(isWindowCall);
-  const negatesColumns = isGrouped || hasWindow ? "plainly" : undefined;
+  const negatesColumns =
+    isGrouped || hasWindow
+      ? "plainly"
+      : negationInList(
+          select.items.map(({ expression }) => expression),
+          gathered,
+        );
   const ungrouped: Scope = { ...rows.scope, columns: gathered, stage, negatesColumns };
   const items = select.items.flatMap((item) => expandStar(item, ungrouped));
   const grouping = isGrouped ? groupingOf(select, items, ungrouped) : undefined;
@@ -134,7 +141,7 @@ export function translateSelect(
       { ...scope, stage: undefined, fallback: outputs.map(asColumn) },
       "HAVING",
     );
-  const order = orderByClause(orderBy, outputs, scope);
+  const order = orderByClause(orderBy, outputs, { ...scope, negatesColumns: "plainly" });
 
   const { list, columns } = project(outputs);
   const body = grouping

@@ -6,11 +6,12 @@ import { cast } from "../values/cast.ts";
 import { columnType } from "../values/column-type.ts";
 import { containsType, duckdbName, T } from "../values/types.ts";
 import { sqlCast, type Value } from "../values/value.ts";
+import type { Named } from "./columns.ts";
 import { translateExpression } from "./expression.ts";
 import { generate } from "./items.ts";
 import { translateJoin } from "./join.ts";
 import { translatePivot, translateUnpivot } from "./pivot.ts";
-import { asRelation, type Named, type Relation, renamed, type Scope, selectFrom, siteOf } from "./scope.ts";
+import { asRelation, type Relation, renamed, type Scope, selectFrom, siteOf } from "./scope.ts";
 
 const qualified = (columns: Named[], qualifier: string[] | undefined) =>
   columns.filter((column) => !column.isHidden).map((column) => ({ ...column, qualifier }));
@@ -97,7 +98,7 @@ function translateByKind(source: FromItem, scope: Scope, alias?: string, beside?
     case "join": {
       const left = translateSource(source.left, scope);
       const right = translateSource(source.right, scope, undefined, { ...scope, columns: left.columns });
-      return translateJoin(source, left, right, scope);
+      return translateJoin(source, [left, right], scope);
     }
     case "generated":
       return translateGenerated(source, scope);

@@ -1,7 +1,8 @@
 import { fieldOf } from "../functions/collections.ts";
 import type { Call, Expression, Item } from "../syntax/tree.ts";
 import { located, refuse } from "../unsupported.ts";
-import { hasQualifier, type Named, resolve, type Scope } from "./scope.ts";
+import type { Named } from "./columns.ts";
+import { hasQualifier, resolve, type Scope } from "./scope.ts";
 
 /** What `*` or `t.*` stands for: a table's columns, a struct's fields, or the columns of a table in the outer query. */
 function starred(qualifier: string[], scope: Scope): Named[] {

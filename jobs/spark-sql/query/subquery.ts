@@ -5,8 +5,9 @@ import { cast } from "../values/cast.ts";
 import { commonType } from "../values/coercion.ts";
 import { requireComparable } from "../values/ordering.ts";
 import { cases, type Value } from "../values/value.ts";
+import type { Term } from "./columns.ts";
 import { formOf, textOfQuery } from "./form.ts";
-import { asRelation, type Scope, type Term } from "./scope.ts";
+import { asRelation, type Scope } from "./scope.ts";
 
 interface Pair {
   tested: Value;
@@ -51,7 +52,7 @@ export function translateSubquery(
   isFilter: boolean,
 ): Term {
   const { pass, translate, ctes } = scope;
-  const correlation = { isTest: use !== "scalar", references: 0 };
+  const correlation = { references: 0 };
   const translated = translate.query(query, {
     pass,
     translate,
@@ -59,6 +60,7 @@ export function translateSubquery(
     columns: [],
     outer: scope,
     correlation,
+    dropsEmptyTotals: use !== "scalar",
   });
   if (correlation.references > 0) pass.correlated.add(query);
   const operands = args.map((arg) => translate.expression(arg, scope));

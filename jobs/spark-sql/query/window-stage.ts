@@ -5,8 +5,8 @@ import { quoteName } from "../../sql/quote.ts";
 import { AGGREGATES } from "../functions/aggregates.ts";
 import { contains, type Expression } from "../syntax/tree.ts";
 import { zonedColumn } from "../values/value.ts";
+import { type Named, project } from "./columns.ts";
 import type { TranslationPass } from "./pass.ts";
-import { type Named, project } from "./scope.ts";
 
 /** Writes a query with the rows and columns of the query `rows`, and one more column called `name`. */
 type Step = (rows: string, name: string) => string;

@@ -186,3 +186,9 @@ export function childrenOf(expression: Expression): Expression[] {
 
 export const contains = (expression: Expression, test: (expression: Expression) => boolean): boolean =>
   test(expression) || childrenOf(expression).some((child) => contains(child, test));
+
+/** An expression and all that are inside it. */
+export const partsOf = (expression: Expression): Expression[] => [
+  expression,
+  ...childrenOf(expression).flatMap(partsOf),
+];

@@ -61,3 +61,12 @@ SELECT a.id, b.id j FROM shops a LEFT JOIN shops b ON a.id = b.id AND a.code NOT
 SELECT a.id, b.id j FROM shops a JOIN shops b ON a.id = b.id AND (a.code + b.code IN (SELECT code FROM shops WHERE id IN (1, 2))) IS NULL
 SELECT h.id, n FROM shops h, LATERAL (SELECT count(*) n FROM (SELECT * FROM sales WHERE sales.id > h.id) s SEMI JOIN shops USING (shop))
 SELECT id FROM shops WHERE EXISTS (SELECT 1 FROM sales s ANTI JOIN numbers n ON n.j = s.qty WHERE s.shop = shops.shop)
+SELECT id, CASE WHEN NOT vip THEN 1 ELSE 0 END x FROM (SELECT id, code IN (SELECT code FROM shops WHERE id = 1) vip FROM shops) f
+SELECT id, vip, NOT vip x FROM (SELECT id, code IN (SELECT code FROM shops WHERE id = 1) vip FROM shops) f
+SELECT *, NOT vip x FROM (SELECT id, code IN (SELECT code FROM shops WHERE id = 1) vip FROM shops) f
+SELECT s.id, NOT vip x FROM sales s JOIN (SELECT id, code IN (SELECT code FROM shops WHERE id = 1) vip FROM shops) f ON f.id = s.id
+SELECT s.id FROM sales s LEFT JOIN (SELECT id, code IN (SELECT code FROM shops WHERE id = 1) vip FROM shops) f ON f.id = s.id WHERE NOT vip AND s.id < 9
+SELECT s.id, f.id j FROM sales s LEFT JOIN (SELECT id, code IN (SELECT code FROM shops WHERE id = 1) vip FROM shops) f ON f.id = s.id AND vip = false
+SELECT s.id, f.id j FROM (SELECT id, code IN (SELECT code FROM shops WHERE id = 1) vip FROM shops) f LEFT JOIN sales s ON f.id = s.id AND NOT vip
+SELECT id, vip FROM (SELECT id, code IN (SELECT code FROM shops WHERE id = 1) vip FROM shops) f ORDER BY NOT vip, id
+SELECT id, (SELECT coalesce(sum(n), -1) FROM (SELECT count(*) n FROM sales s WHERE s.shop = h.shop)) x, (SELECT n + 1 FROM (SELECT count(*) n FROM sales s WHERE s.shop = h.shop)) y FROM shops h

@@ -1,0 +1,23 @@
+import { describe, expect, it } from "vitest";
+import { openDuckDb } from "./duckdb.ts";
+
+const duckdb = await openDuckDb();
+const FLAGS = "(SELECT id, code IN (SELECT code FROM shops WHERE id = 1) vip FROM shops) f";
+
+describe("A query that Spark may answer otherwise", () => {
+  it.each([
+    [`SELECT * FROM (SELECT DISTINCT * FROM ${FLAGS}) WHERE NOT vip`, "NOT on a column that holds"],
+    [`SELECT 1 FROM ${FLAGS} JOIN sales s USING (id) WHERE NOT vip OR qty > 99`, "a NULL was compared"],
+    ["SELECT 1 FROM shops LEFT JOIN LATERAL (SELECT col + 1 FROM explode(array(id)))", "Add ON true"],
+    ["SELECT window(t, '1 month') FROM times", "a window of '1 month'"],
+    ["SELECT window(t, '1 hour', '2 hours') FROM times", "a window whose slide"],
+    ["SELECT window(t, '1 hour'), window(t, '1 day') FROM times", "two different calls of window"],
+    [
+      "SELECT session_window.end FROM times GROUP BY session_window(t, '1 day')",
+      "the function session_window",
+    ],
+    ["SELECT * FROM range(0, 5, 0)", "a step of 0"],
+  ])("is refused: %s", async (sql, message) => {
+    await expect(duckdb.answer({ sql })).rejects.toThrow(message);
+  });
+});
