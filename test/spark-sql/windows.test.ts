@@ -26,6 +26,7 @@ describe("windows over many rows", async () => {
   it.each([
     ["median(id) over (partition by shop)", 75_000.5],
     ["percentile(id, 0.5) over (order by id)", 74_999.5],
+    ["size(collect_set(id) over (order by id))", ROWS],
     ["var_pop(shop) over (order by id)", 2 / 3],
     ["sum(double(shop)) over (order by id range 2999 preceding)", 3000],
   ])("keeps no list for each row in %s", async (call, last) => {
