@@ -1,7 +1,15 @@
-// Which of a Parquet table's timestamps have no zone in Spark, and which of its integers are intervals.
-import { columnType, leavesOf, pathTo, withDeclaredTypes } from "../spark-sql/values/column-type.ts";
+// Which of a Parquet table's timestamps have no zone in Spark, which of its integers are intervals,
+// and which of its texts are `char(n)`.
+import {
+  charLengthOf,
+  columnType,
+  leavesOf,
+  pathTo,
+  withDeclaredTypes,
+} from "../spark-sql/values/column-type.ts";
 import { type SparkType, T } from "../spark-sql/values/types.ts";
 import type { Column, SqlProbe } from "../sql/probe.ts";
+import { sameName } from "../sql/quote.ts";
 import { listOfFiles } from "./footers.ts";
 
 type Leaves = [path: string, leaf: SparkType][];
@@ -10,32 +18,46 @@ type Leaves = [path: string, leaf: SparkType][];
 type SchemaNode =
   | string
   | {
-      fields?: { name: string; type: SchemaNode }[];
+      fields?: SchemaField[];
       elementType?: SchemaNode;
       keyType?: SchemaNode;
       valueType?: SchemaNode;
     };
 
+interface SchemaField {
+  name: string;
+  type: SchemaNode;
+  metadata?: Record<string, string>;
+}
+
+const CHAR_TYPE = "__CHAR_VARCHAR_TYPE_STRING";
 const SPARK_SCHEMA = "org.apache.spark.sql.parquet.row.metadata";
 
 /** `paths` are one file of each shape. As in Spark, the first file that has a column decides. */
 export async function readSparkTypes(paths: string[], duckdb: SqlProbe): Promise<(column: Column) => Column> {
   const leaves: Leaves = [];
+  const fields: SchemaField[] = [];
   for (const path of paths) {
     const file = listOfFiles([path]);
-    leaves.push(...((await writtenBySpark(file, duckdb)) ?? (await byLogicalTypes(file, duckdb))));
+    const schema = await sparksSchema(file, duckdb);
+    leaves.push(...(schema ? leavesIn({ fields: schema }, "") : await byLogicalTypes(file, duckdb)));
+    fields.push(...(schema ?? []));
   }
   const declared = new Map(leaves.reverse());
-  return (column) => withDeclaredTypes(column, declared);
+  return (column) => {
+    const sparkType = fields.find(({ name }) => sameName(name, column.name))?.metadata?.[CHAR_TYPE];
+    const isChar = column.type === "VARCHAR" && charLengthOf(sparkType);
+    return isChar ? { ...column, sparkType } : withDeclaredTypes(column, declared);
+  };
 }
 
 /** Spark trusts the schema that it left in a footer, even if another program has rewritten the file. */
-async function writtenBySpark(file: string, duckdb: SqlProbe): Promise<Leaves | undefined> {
+async function sparksSchema(file: string, duckdb: SqlProbe): Promise<SchemaField[] | undefined> {
   const [[json] = []] = await duckdb.rows(
     `SELECT decode(value) FROM parquet_kv_metadata(${file}) WHERE key = '${SPARK_SCHEMA}'`,
   );
   try {
-    return json ? leavesIn(JSON.parse(json) as SchemaNode, "") : undefined;
+    return (JSON.parse(json ?? "{}") as { fields?: SchemaField[] }).fields;
   } catch {
     // Spark, too, passes over a schema that it cannot read.
     return undefined;

@@ -4,7 +4,7 @@ import type { Named } from "./query/columns.ts";
 import { renamed, type Translated } from "./query/scope.ts";
 import { cast } from "./values/cast.ts";
 import { isAnyInterval, mapLeaves, sparkTypeName, type SparkTypes } from "./values/column-type.ts";
-import { T } from "./values/types.ts";
+import { type SparkType, T } from "./values/types.ts";
 import type { Value } from "./values/value.ts";
 
 /** One DuckDB statement. */
@@ -22,11 +22,15 @@ export function asResult({ sql, columns }: Translated): Translation {
       mapLeaves(value.type, (leaf) => (isAnyInterval(leaf) ? T.string : leaf)),
     );
   const shown = columns.map((column) => ({ ...column, value: asText(column.value) }));
-  const types = columns.map(({ value }) =>
-    mapLeaves(value.type, (leaf) => (leaf.kind === "void" ? T.int : leaf)),
-  );
-  return { sql: withFinalNames(sql, shown), sparkTypes: types.map(sparkTypeName) };
+  const withoutVoid = (type: SparkType) => mapLeaves(type, (leaf) => (leaf.kind === "void" ? T.int : leaf));
+  return {
+    sql: withFinalNames(sql, shown),
+    sparkTypes: columns.map(({ value }) => typeNameOf({ ...value, type: withoutVoid(value.type) })),
+  };
 }
+
+const typeNameOf = ({ type, charLength }: Value) =>
+  charLength ? `char(${charLength})` : sparkTypeName(type);
 
 /** Only Spark SQL reads a temporary view, so its values stay as they are. */
 export function asView(
@@ -36,7 +40,7 @@ export function asView(
   const query = withFinalNames(sql, renamed(columns, view.columns));
   return {
     sql: `CREATE ${view.replaces ? "OR REPLACE " : ""}TEMP VIEW ${quoteName(view.name)} AS ${query}`,
-    sparkTypes: columns.map(({ value }) => sparkTypeName(value.type)),
+    sparkTypes: columns.map(({ value }) => typeNameOf(value)),
   };
 }
 

@@ -6,8 +6,10 @@ import type { Translation } from "../../spark-sql/result.ts";
 import { translateSpark } from "../../spark-sql/translate.ts";
 import { sparkTypeOf } from "../../spark-sql/values/column-type.ts";
 import { containsType } from "../../spark-sql/values/types.ts";
-import type { Column, SqlProbe } from "../../sql/probe.ts";
+import { UnsupportedSparkSql } from "../../spark-sql/unsupported.ts";
+import { type Column, SqlError, type SqlProbe } from "../../sql/probe.ts";
 import { quoteName, sameName } from "../../sql/quote.ts";
+import { quoteFailingLine } from "../../sql/script.ts";
 import { codeTokens } from "../../sql/tokens.ts";
 import { isUtc } from "../zone-shift.ts";
 
@@ -26,9 +28,22 @@ export function readView(view: StoredView, own: TableName, catalogs: Catalogs) {
     const isOwn = catalog === (settings && typeOf(settings).sparkName);
     return { catalog: isOwn ? own.catalog : catalog, namespace, table };
   };
+  const withLine = (error: unknown): never => {
+    if ((error instanceof UnsupportedSparkSql || error instanceof SqlError) && error.offset !== undefined)
+      error.message += `\n${quoteFailingLine({ sql: view.sql, line: 1 }, error.offset)}`;
+    throw error;
+  };
+  const references = () => {
+    try {
+      return sparkReferences(view.sql);
+    } catch (error) {
+      return withLine(error);
+    }
+  };
   return {
-    tables: sparkReferences(view.sql).flatMap((each) => (each.kind === "table" ? nameOf(each.parts) : [])),
-    translate: (duckdb: SqlProbe, columnsOf: ColumnsOf) => translateView(view, nameOf, duckdb, columnsOf),
+    tables: references().flatMap((each) => (each.kind === "table" ? nameOf(each.parts) : [])),
+    translate: (duckdb: SqlProbe, columnsOf: ColumnsOf) =>
+      translateView(view, nameOf, duckdb, columnsOf).catch(withLine),
   };
 }
 

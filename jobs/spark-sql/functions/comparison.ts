@@ -4,7 +4,7 @@ import { narrowLiteral, unify, widerType } from "../values/coercion.ts";
 import { sortKey } from "../values/ordering.ts";
 import { matches, textsOfIntegers } from "../values/text-to-value.ts";
 import { isAtomic, isInterval, isNumeric, sparkName, type SparkType, T } from "../values/types.ts";
-import type { Value } from "../values/value.ts";
+import { literalOf, type Value } from "../values/value.ts";
 import { argumentAs, type CallSite, type Rule, type Rules, taking } from "./define.ts";
 
 export const truth = (sql: string): Value => ({ sql: `(${sql})`, type: T.boolean });
@@ -36,17 +36,37 @@ const asInstant = ({ sql, literal }: Value) =>
     ? `TIMESTAMPTZ '${literal}+00'`
     : `make_timestamptz(epoch_us(${sql}))`;
 
-function coerce(left: Value, right: Value, isEquality: boolean): Value[] {
+/** Spark gives `char(n)` columns and constants one length before it compares them, so that `code = 'ab'` finds `ab   `. */
+function padded(values: Value[], site: CallSite): Value[] {
+  const fits = ({ type, charLength, isConstant }: Value) =>
+    type.kind === "string" && (charLength ?? isConstant);
+  if (!values.some(({ charLength }) => charLength) || !values.every(fits)) return values;
+  const folded = values.map(site.fold);
+  const lengthOf = ({ charLength, literal }: Value) => charLength ?? [...(literal ?? "")].length;
+  const width = Math.max(...folded.map(lengthOf));
+  return folded.map((value) => {
+    const missing = width - lengthOf(value);
+    if (typeof value.literal === "string") return literalOf(value.literal + " ".repeat(missing), T.string);
+    return value.charLength && missing > 0
+      ? { sql: `rpad(${value.sql}, ${width}, ' ')`, type: T.string }
+      : value;
+  });
+}
+
+function coerce(left: Value, right: Value, isEquality: boolean, site: CallSite): Value[] {
   const pair = [narrowLiteral(left, right), narrowLiteral(right, left)] as const;
   const type = comparedType(pair[0].type, pair[1].type, isEquality);
   if (!type)
     refuse(`a comparison of ${sparkName(left.type)} with ${sparkName(right.type)}`, "Cast one of them");
-  return pair.map((value) => cast(value, type));
+  return padded(
+    pair.map((value) => cast(value, type)),
+    site,
+  );
 }
 
 export function compare(left: Value, operator: string, right: Value, site: CallSite): Value {
   const isEquality = !["<", "<=", ">", ">="].includes(operator);
-  return truth(operandsOf(coerce(left, right, isEquality), site).join(` ${operator} `));
+  return truth(operandsOf(coerce(left, right, isEquality, site), site).join(` ${operator} `));
 }
 
 /** Turns `month = 1` on a string column into a regex: DuckDB prunes partitions on that, not on a cast. */
@@ -84,14 +104,18 @@ export const COMPARISON: Rules = {
   between: taking(3, 3, (site, value, low, high) => {
     const pattern = asPattern(site, value, low, high);
     if (pattern) return pattern;
-    const [tested, lowest] = operandsOf(coerce(value, low, false), site);
-    const [again, highest] = operandsOf(coerce(value, high, false), site);
+    const [tested, lowest] = operandsOf(coerce(value, low, false, site), site);
+    const [again, highest] = operandsOf(coerce(value, high, false, site), site);
     if (tested === again) return truth(`${tested} BETWEEN ${lowest} AND ${highest}`);
     return truth(`${tested} >= ${lowest} AND ${again} <= ${highest}`);
   }),
   // Unlike `=`, IN compares everything as strings if any operand is a string.
   in: taking(2, Infinity, (site, ...args) => {
-    const [tested, ...list] = operandsOf(unify(args, "IN").values, site);
+    const [first, ...others] = args;
+    const isAlike =
+      others.every(({ isConstant }) => isConstant) || others.every(({ charLength }) => charLength);
+    const values = first?.charLength && isAlike ? padded(args, site) : args;
+    const [tested, ...list] = operandsOf(unify(values, "IN").values, site);
     return truth(`${tested} IN (${list.join(", ")})`);
   }),
   and: connective("AND"),

@@ -50,7 +50,7 @@ export function project(columns: Named[]): { list: string; columns: Named[] } {
     return name;
   };
   const offered = columns.map((column) => {
-    const { type, zoned, negation } = column.value;
+    const { type, zoned, charLength, negation } = column.value;
     const sql = add(items, zoned ?? column.value.sql, column.name);
     const negated =
       negation?.sql && !negation.isCostly ? add(extras, negation.sql, `not ${column.name}`) : undefined;
@@ -60,6 +60,7 @@ export function project(columns: Named[]): { list: string; columns: Named[] } {
         sql,
         type,
         zoned: zoned && sql,
+        charLength,
         negation: negation && { sql: negated, isJoined: negation.isJoined },
       },
     };

@@ -123,7 +123,9 @@ export function translateExpression(expression: Expression, scope: Scope, isFilt
       asGroupKey(expression, scope) ??
       translateByKind(expression, scope, isFilter);
     scope.pass.types.set(expression, term.type);
-    return term;
+    // A call or cast may hand its argument back, but is no longer the bare column.
+    const isBare = expression.kind === "name" || expression.kind === "value";
+    return term.charLength && !isBare ? { ...term, charLength: undefined } : term;
   });
 }
 

@@ -55,6 +55,7 @@ function translateSetOperation({ operator, all, operands }: SetOperation, scope:
       value: {
         sql: value.sql,
         type: types[index] ?? T.void,
+        charLength: value.charLength,
         negation: value.negation ?? second.columns[index]?.value.negation,
       },
     }));

@@ -125,11 +125,12 @@ export const asColumn = (column: Named): Named => ({
   value: { ...column.value, literal: undefined, negation: undefined },
 });
 
-function referenceTo(alias: string, { sql, type, zoned, negation }: Term): Term {
+function referenceTo(alias: string, { sql, type, zoned, charLength, negation }: Term): Term {
   if (zoned) return zonedColumn(`${alias}.${sql}`);
   return {
     sql: `${alias}.${sql}`,
     type,
+    charLength,
     negation: negation && { ...negation, sql: negation.sql && `${alias}.${negation.sql}`, isColumn: true },
   };
 }

@@ -3,7 +3,7 @@ import { constantOf } from "../functions/define.ts";
 import type { Call, FromItem } from "../syntax/tree.ts";
 import { located, refuse } from "../unsupported.ts";
 import { cast } from "../values/cast.ts";
-import { columnType } from "../values/column-type.ts";
+import { charLengthOf, columnType } from "../values/column-type.ts";
 import { containsType, duckdbName, T } from "../values/types.ts";
 import { sqlCast, type Value } from "../values/value.ts";
 import type { Named } from "./columns.ts";
@@ -24,7 +24,11 @@ function translateTable(parts: string[], alias: string, { pass, ctes }: Scope): 
   const columns = found.map(({ name, type, sparkType = type }) => {
     const sql = quoteName(name);
     const zoned = type === "TIMESTAMP WITH TIME ZONE" ? sql : undefined;
-    return { name, qualifier: table, value: { sql, type: columnType(sparkType), zoned } };
+    return {
+      name,
+      qualifier: table,
+      value: { sql, type: columnType(sparkType), zoned, charLength: charLengthOf(sparkType) },
+    };
   });
   const relation = asRelation({ sql: quotePath(table), columns }, pass, alias, true);
   const exact = (value: Value, stored = "") => {

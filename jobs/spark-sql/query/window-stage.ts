@@ -44,7 +44,10 @@ export class WindowStage {
       source: `\n${this.from(`SELECT ${list || "1"}${input.source}`)}`,
       columns: columns.map(({ value, ...column }) => {
         const sql = `${quoteName(this.alias)}.${value.sql}`;
-        return { ...column, value: value.zoned ? zonedColumn(sql) : { sql, type: value.type } };
+        return {
+          ...column,
+          value: value.zoned ? zonedColumn(sql) : { sql, type: value.type, charLength: value.charLength },
+        };
       }),
     };
   }

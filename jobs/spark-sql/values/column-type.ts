@@ -66,7 +66,7 @@ export function columnType(name: string, unzoned = T.timestamp): SparkType {
   const parts = splitList(inside);
   const [first = "", second = ""] = parts;
   if (head === "DECIMAL") return decimal(Number(first), Number(second));
-  if (head === "ENUM") return T.string;
+  if (head === "ENUM" || head === "char") return T.string;
   if (head === "MAP") return { kind: "map", key: inner(first), value: inner(second) };
   if (head !== "STRUCT") return PLAIN[name] ?? { kind: "foreign", name };
   const fields = parts.map((part) => {
@@ -77,6 +77,9 @@ export function columnType(name: string, unzoned = T.timestamp): SparkType {
 }
 
 export const sparkTypeOf = ({ type, sparkType = type }: Column) => columnType(sparkType);
+
+/** The n of a `sparkType` that is `char(n)`. */
+export const charLengthOf = (name = "") => Number(/^char\((\d+)\)$/.exec(name)?.[1]) || undefined;
 
 export const isAnyInterval = (type: SparkType) => isInterval(type) || type.kind === "interval";
 

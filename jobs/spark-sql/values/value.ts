@@ -14,6 +14,8 @@ export interface Value {
   isConstant?: boolean;
   /** For a TIMESTAMPTZ column, the bare column. Only a filter on that is pushed down to the file reader. */
   zoned?: string;
+  /** For a bare `char(n)` column, its n. Spark pads such a column and what it is compared with. */
+  charLength?: number;
   /** For an array: SQL for its length that does without the array. */
   length?: string;
 }

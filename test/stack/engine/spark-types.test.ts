@@ -67,6 +67,9 @@ beforeAll(async () => {
     `CREATE VIEW ice.${ns}.seen AS SELECT id, at + INTERVAL 0 HOURS AS at, clock, nested, keyed FROM ice.${ns}.times`,
     `CREATE VIEW spark_catalog.${ns}.gaps AS SELECT id, at - TIMESTAMP '2024-12-01' AS gap FROM ice.${ns}.times`,
     writeParquet("int96", ROWS),
+    `CREATE VIEW spark_catalog.${ns}.odd AS SELECT 1 AS a,\n  reflect('java.lang.Math', 'abs', -1) AS b`,
+    `CREATE TABLE spark_catalog.${ns}.codes (id INT, a CHAR(3), b CHAR(5), s STRING) USING parquet LOCATION 'file://${folderOf("codes")}'`,
+    `INSERT INTO spark_catalog.${ns}.codes VALUES (1, 'ab', 'ab', 'ab'), (2, 'đ', 'đx', 'đ  '), (3, NULL, '', '')`,
     writeParquet(
       "gaps",
       "SELECT INTERVAL '1-2' YEAR TO MONTH AS ym, array(INTERVAL '-7:30' HOUR TO MINUTE) AS hms",
@@ -131,6 +134,24 @@ test("a metastore's view keeps its interval, which DuckDB's dialect gets as text
   await project.succeed(DAY);
   expect(project.report("twice")).toBe(await sparksCsv(sql("spark_catalog")));
   expect(project.report("text")).toBe("INTERVAL '19 00:00:22' DAY TO SECOND\n");
+});
+
+test("a char(n) column is padded for a comparison, as long as it is the bare column", async () => {
+  const tests = `a = 'ab', 'ab    ' = a, a = b, a = s, a <=> lower('Đ'), a IN ('ab', 'đ      ', NULL), a IN (b),
+    a IN ('ab', 'đ      '), a IN (b, 'ab'), 'ab' IN (a), a > 'ab',
+    b BETWEEN '' AND 'ab', CAST(a AS STRING) = 'ab', coalesce(a) = 'ab', CASE a WHEN 'ab' THEN 1 END, a LIKE 'ab', length(b)`;
+  const sql = `CREATE TEMP VIEW v AS SELECT id, a AS code, b, s FROM files.gold.codes;
+    SELECT ${tests} FROM (SELECT id, code AS a, b, s FROM v UNION ALL SELECT 4, 'ab ', 'ab   ', '') ORDER BY id`;
+  const project = await projectOn("duckdb");
+  await project.addJob("codes", sql);
+  await project.succeed(DAY);
+  expect(project.report("codes")).toBe(await sparksCsv(sql));
+  expect(project.report("codes")).toMatch(/^true\|true\|true\|false/);
+});
+
+test("a refusal inside a stored view quotes the view's line", async () => {
+  const { stderr } = await (await projectOn("duckdb")).run(["query", `SELECT * FROM ice.${ns}.odd`]);
+  expect(stderr).toMatch(/view ice.\w+.odd: .*reflect.*LINE 2: +reflect/s);
 });
 
 test("compare finds the engines identical", async () => {
