@@ -40,7 +40,7 @@ export function columnName(expression: Expression, scope: Scope): string {
   if (inner.kind === "name") {
     const found = lookUp(scope.columns, inner.parts);
     const isCurrent = !found && WITHOUT_BRACKETS.test(inner.parts.join());
-    if (!isCurrent && !(isCast && found?.fields.length)) return inner.parts.at(-1) ?? "";
+    if (!isCurrent && !(isCast && found?.fields.length)) return inner.parts.at(-1) || UNKNOWN_NAME;
   }
   if (isCall(expression, "grouping_id") && expression.isOperator) return "grouping__id";
   // DuckDB has no column with an empty name.
@@ -154,6 +154,7 @@ function rewrittenName(node: Call, site: Site): string | undefined {
   const { name, args } = node;
   const [left, right, third] = args;
   if (!left) return undefined;
+  if (name === "from_json" && typeOf(node, site).kind === "map") return "entries";
   if (name === "struct" || name === "(,)") return structName(node, site);
   // The first is what LIKE ANY and LIKE ALL become, and the second prints its condition as SQL.
   if ((/^(and|or)$/.test(name) && !node.isOperator) || (name === "assert_true" && !right))
