@@ -107,9 +107,9 @@ const PATH_STEP = /\.([^.[]+)|\['([^'?]+)'\]|\[(\d+|\*)\]/g;
 function refuseRepeatedKey(text: string, steps: string[]): string {
   const tests = steps.flatMap((step, index) => {
     const keys = `json_keys(${text}, ${sqlText(`$${steps.slice(0, index).join("")}`)})`;
-    return step.startsWith(".")
-      ? [`len(${filterList(keys, (key) => `${key} = ${sqlText(step.slice(2, -1))}`)}) > 1`]
-      : [];
+    const isRepeated = `len(${filterList(keys, (key) => `${key} = ${sqlText(step.slice(2, -1))}`)}) > 1`;
+    const mayLeadOn = index === steps.length - 1 ? "true" : String.raw`regexp_matches(${text}, ':\s*[{\[]')`;
+    return step.startsWith(".") ? [`${mayLeadOn} AND ${isRepeated}`] : [];
   });
   return cases([tests.join(" OR ") || "false", refuseValue("reading JSON with a repeated key", text)]);
 }
