@@ -102,13 +102,25 @@ function withAliases(rows: Rows, items: Item[]): Rows {
   return rows;
 }
 
+/** The items that GROUP BY names by their position or alias, which are worked out for each row. */
+const itemsAsKeys = ({ items, groupBy = [] }: Select) =>
+  items.filter(
+    ({ expression, aliases: [alias = ""] }, index) =>
+      !contains(expression, isAggregateOrWindow) &&
+      groupBy.some((key) =>
+        key.kind === "name"
+          ? isSameName(key.parts.join(), alias)
+          : key.kind === "value" && key.value.literal === String(index + 1),
+      ),
+  );
+
 export function translateRows(select: Select, orderBy: SortKey[], outside: Scope, isGrouped: boolean): Rows {
   const from = select.from && translateSource(select.from, outside);
   const scope: Scope = { ...outside, columns: from?.columns ?? [], windows: select.windows };
   const conditions = select.where ? [translateCondition(select.where, scope, "WHERE")] : [];
   const expressions = [...select.items.map(({ expression }) => expression), ...(select.groupBy ?? [])];
   const rows = withTimeWindow({ from: from?.sql, conditions, scope }, expressions);
-  if (isGrouped) return rows;
-  const draws = drawsIn([...select.items, ...orderBy].map(({ expression }) => expression));
-  return withAliases(draws.reduce(withDraw, rows), select.items);
+  const drawing = isGrouped ? itemsAsKeys(select) : [...select.items, ...orderBy];
+  const drawn = drawsIn(drawing.map(({ expression }) => expression)).reduce(withDraw, rows);
+  return isGrouped ? drawn : withAliases(drawn, select.items);
 }

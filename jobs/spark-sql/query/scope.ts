@@ -6,7 +6,7 @@ import { argumentAs, type CallSite } from "../functions/define.ts";
 import { childrenOf, type Expression, isCall, type Query, type Window } from "../syntax/tree.ts";
 import { located, refuse } from "../unsupported.ts";
 import { T } from "../values/types.ts";
-import { type Value, zonedColumn } from "../values/value.ts";
+import { zonedColumn } from "../values/value.ts";
 import { type Named, project, type Term } from "./columns.ts";
 import type { Grouping } from "./grouping.ts";
 import type { TranslationPass } from "./pass.ts";

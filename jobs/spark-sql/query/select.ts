@@ -123,6 +123,8 @@ export function translateSelect(
         );
   const ungrouped: Scope = { ...rows.scope, columns: gathered, stage, negatesColumns };
   const items = select.items.flatMap((item) => expandStar(item, ungrouped));
+  if (isGrouped && hasWindow && has(isGenerator))
+    refuse("a generator beside a window function in a grouped query", "Use LATERAL VIEW in an outer query");
   const grouping = isGrouped ? groupingOf(select, items, ungrouped) : undefined;
   const scope = { ...ungrouped, grouping };
   const outputs = translateItems(items, scope).map(({ name, value }) => {
@@ -144,11 +146,11 @@ export function translateSelect(
   const order = orderByClause(orderBy, outputs, { ...scope, negatesColumns: "plainly" });
 
   const { list, columns } = project(outputs);
-  const body = grouping
-    ? `\nFROM ${grouping.relation(source, needsRows)}${having ? `\nWHERE ${having}` : ""}`
-    : source;
-  return {
-    sql: `SELECT ${select.distinct ? "DISTINCT " : ""}${list}${stage?.around(body) ?? body}${order}`,
-    columns,
-  };
+  // Beside subtotals, Spark applies HAVING only after the window functions. DuckDB's QUALIFY must call one.
+  const isLate = having && hasWindow && grouping?.hasSubtotals;
+  const where = having && !isLate ? `\nWHERE ${having}` : "";
+  const qualify = isLate ? `\nQUALIFY ${having} AND count(*) OVER () > 0` : "";
+  const body = grouping ? `\nFROM ${grouping.relation(source, needsRows)}${where}` : source;
+  const rest = `${stage?.around(body) ?? body}${qualify}${order}`;
+  return { sql: `SELECT ${select.distinct ? "DISTINCT " : ""}${list}${rest}`, columns };
 }

@@ -7,6 +7,10 @@ SELECT id - qty a, qty - id b FROM sales WHERE id = 0 GROUP BY GROUPING SETS ((i
 SELECT shop, item, grouping(item) g, grouping_id() i, count(*) n FROM sales GROUP BY shop, item GROUPING SETS (shop, ())
 SELECT 'x' k, shop, grouping_id() g, count(*) n FROM shops GROUP BY ROLLUP(k, shop)
 SELECT 'x' k, concat('x', shop) c, 5 + 1 f, count(*) n FROM shops GROUP BY 'x', shop WITH ROLLUP
+SELECT shop, count(*) OVER () n FROM sales GROUP BY ROLLUP(shop) HAVING shop IS NOT NULL
+SELECT shop, sum(count(*) / 2) OVER (ORDER BY grouping(shop), shop) n FROM sales GROUP BY CUBE(shop) HAVING shop <> 'HN'
+SELECT shop, count(*) OVER () n FROM sales GROUP BY shop HAVING shop IS NOT NULL
+SELECT sum(n) n, count(DISTINCT b) b FROM (SELECT floor(rand() * 2) b, count(*) n FROM range(500) GROUP BY b)
 -- Time windows
 SELECT window.start s, window.end e, count(*) n FROM times GROUP BY window(t, '15 minutes')
 SELECT window(z, '1 day', '1 day', '-7 hours'), count(*) n FROM times GROUP BY 1
