@@ -70,7 +70,6 @@ def answer_query(sql):
     is_named = lambda name: re.fullmatch(r"[^\W\d]\w*", name) and name != "NULL"
     is_ordered = re.search(r"order by[^)]*$", sql, re.I)
     return {
-        "names": [name for name, _ in fields],
         "types": ",".join(f"{name} {kind}" if is_named(name) else kind for name, kind in fields),
         "rows": texts if is_ordered else sorted(texts, key=lambda text: text.encode("utf-16-be")),
     }
@@ -123,7 +122,7 @@ for line in sys.stdin:
     files = [export(spark, **report) for report in request.get("reports", [])]
     reply = {"answers": answer(request.get("cases", [])), "files": files}
     if "scriptFolders" in request:
-        scripts = Scripts(spark, answer_query, **request["scriptFolders"])
+        scripts = Scripts(spark, run, **request["scriptFolders"])
         reply["examples"] = list(function_examples(spark))
     if "script" in request:
         reply["steps"] = scripts.record(request["script"])

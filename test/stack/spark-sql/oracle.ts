@@ -23,7 +23,7 @@ export type Step =
   | { use: string }
   | { view: string }
   | { drop: string }
-  | { number: number; sql: string; answer: Answer & { names: string[] } };
+  | { number: number; sql: string; columns: [name: string, type: string][]; rows: string[] };
 
 interface Reply {
   answers: (Answer & { error?: string })[];

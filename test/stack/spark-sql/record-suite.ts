@@ -33,21 +33,28 @@ function scriptsOfJar() {
     }));
 }
 
+/** Two Sparks share the scripts, since one keeps only one core busy. */
 async function record() {
   rmSync(home, { recursive: true, force: true });
   mkdirSync(home);
-  const spark = startOracle();
-  try {
-    const { examples } = await spark.ask({
-      scriptFolders: { data: folderOfJar("test-data/postgresql"), folder: join(home, "tables") },
-    });
-    for (const { name, script } of [{ name: EXAMPLES, script: examples }, ...scriptsOfJar()]) {
-      const { steps } = await spark.ask({ script });
-      writeFileSync(join(home, `${name.replaceAll("/", ".")}.json`), JSON.stringify({ name, steps }));
+  const [data, waiting] = [folderOfJar("test-data/postgresql"), scriptsOfJar()];
+  const work = async (index: number) => {
+    const spark = startOracle();
+    try {
+      const { examples } = await spark.ask({
+        scriptFolders: { data, folder: join(home, `tables-${index}`) },
+      });
+      if (index === 0) waiting.unshift({ name: EXAMPLES, script: examples });
+      while (waiting.length > 0) {
+        const { name, script } = waiting.shift();
+        const { steps } = await spark.ask({ script });
+        writeFileSync(join(home, `${name.replaceAll("/", ".")}.json`), JSON.stringify({ name, steps }));
+      }
+    } finally {
+      await spark.stop();
     }
-  } finally {
-    await spark.stop();
-  }
+  };
+  await Promise.all([0, 1].map(work));
 }
 
 /** Takes some minutes the first time, and is kept in the cache. */

@@ -1,6 +1,6 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
-import { UnsupportedSparkSql } from "../../../jobs/spark-sql/unsupported.ts";
+import { hasUnknownName } from "../../../jobs/spark-sql/unknown-name.ts";
 import { quoteName } from "../../../jobs/sql/quote.ts";
 import { openDuckDb } from "../../spark-sql/duckdb.ts";
 import type { Recording } from "./record-suite.ts";
@@ -9,40 +9,43 @@ export interface Result {
   /** The script and the number of the statement in it, such as `group-by#12`. */
   id: string;
   sql: string;
-  outcome: "same" | "refused" | "raw error" | "different" | "in another order";
+  outcome: "same" | "open" | "refused" | "raw error" | "different";
   detail?: string;
-  /** Ours, where they are not Spark's. */
-  names?: string;
+  /** A column's name is not known, so a file that shows it would be refused. */
+  needsAlias?: boolean;
 }
 
 const REFUSAL = /Spark SQL that DuckDB cannot run with the same result: (.*)/s;
 const LONGEST_MS = 120_000;
 
+/** Spark itself gives these queries another answer at another time, or on another split of the data. */
+const OPEN = [
+  /\b(now|unix_timestamp|curdate)\(\)|\b(current_(date|timestamp)|localtimestamp)\b|'(now|today|tomorrow|yesterday)'/i,
+  /\b(rand|randn|random|uuid|shuffle|monotonically_increasing_id|spark_partition_id)\(/i,
+];
+
 function failure(error): Pick<Result, "outcome" | "detail"> {
   const [, refused] = REFUSAL.exec(error.message) ?? [];
-  return refused || error instanceof UnsupportedSparkSql
-    ? { outcome: "refused", detail: refused ?? error.message }
-    : { outcome: "raw error", detail: error.message };
+  return refused ? { outcome: "refused", detail: refused } : { outcome: "raw error", detail: error.message };
 }
 
-async function compare(duckdb, sql: string, spark): Promise<Omit<Result, "id" | "sql">> {
+/** Names, types and rows must be Spark's, and so must the order after a last ORDER BY. */
+async function compare(duckdb, { sql, columns, rows }): Promise<Omit<Result, "id" | "sql">> {
   const { names, types, read } = await duckdb.prepare(sql);
-  const rows = await read();
-  const described = types.map((type, at) =>
-    /^[\p{L}_][\p{L}\w]*$/u.test(spark.names[at]) && spark.names[at] !== "NULL"
-      ? `${spark.names[at]} ${type}`
-      : type,
-  );
-  const text = (columns, lines) => `${columns} ${JSON.stringify(lines)}`;
-  const detail = `Spark: ${text(spark.types, spark.rows).slice(0, 600)}\nours:  ${text(described, rows).slice(0, 600)}`;
-  const other =
-    names.join() === spark.names.join()
-      ? {}
-      : { names: `${names.join(" | ")}\nSpark: ${spark.names.join(" | ")}` };
-  if (text(described, rows.toSorted()) !== text(spark.types, spark.rows.toSorted()))
-    return { outcome: "different", detail, ...other };
-  const isInOrder = !/order by[^)]*$/i.test(sql) || text("", rows) === text("", spark.rows);
-  return isInOrder ? { outcome: "same", ...other } : { outcome: "in another order", detail, ...other };
+  const needsAlias = names.some((name) => hasUnknownName({ name, type: "" }));
+  const ourColumns = names.map((name, at) => [
+    hasUnknownName({ name, type: "" }) ? columns[at]?.[0] : name,
+    types[at],
+  ]);
+  const text = (heads, lines) =>
+    JSON.stringify([heads, /order by[^)]*$/i.test(sql) ? lines : lines.toSorted()]);
+  const [ours, spark] = [text(ourColumns, await read()), text(columns, rows)];
+  if (ours === spark) return { outcome: "same", needsAlias };
+  const isOpen = OPEN.some((pattern) => pattern.test(sql)) && text(ourColumns, []) === text(columns, []);
+  return {
+    outcome: isOpen ? "open" : "different",
+    detail: `Spark: ${spark.slice(0, 900)}\nours:  ${ours.slice(0, 900)}`,
+  };
 }
 
 /** Runs one script through the translator, over the tables that Spark had. */
@@ -83,9 +86,9 @@ export async function replay({ name, steps }: Recording): Promise<Result[]> {
         await run(`DROP VIEW IF EXISTS temp.main.${quoteName(view)}`);
       }
     } else {
-      const { number, sql, answer } = step;
+      const { number, sql } = step;
       const timer = setTimeout(() => duckdb.connection.interrupt(), LONGEST_MS);
-      const result = await compare(duckdb, sql, answer).catch((error) => explained(sql, error));
+      const result = await compare(duckdb, step).catch((error) => explained(sql, error));
       clearTimeout(timer);
       results.push({ id: `${name}#${number}`, sql, ...result });
     }

@@ -3,7 +3,7 @@
 import re
 
 QUERY = r"(SELECT|WITH|VALUES|FROM|TABLE|\()"
-TEMPORARY_VIEW = r"CREATE\s+(OR\s+REPLACE\s+)?TEMP(ORARY)?\s+VIEW"
+TEMPORARY_VIEW = r"CREATE\s+(OR\s+REPLACE\s+)?(GLOBAL\s+)?TEMP(ORARY)?\s+VIEW"
 CHANGES_TABLES = r"(CREATE|DROP|ALTER|INSERT|TRUNCATE|USE)\b"
 WISCONSIN = [
     *(f"{name} int" for name in "unique1 unique2 two four ten twenty hundred thousand twothousand fivethous tenthous odd even".split()),
@@ -28,8 +28,8 @@ def shared_tables(spark, data):
 
 
 class Scripts:
-    def __init__(self, spark, answer, data, folder):
-        self.spark, self.answer, self.folder, self.copies = spark, answer, folder, 0
+    def __init__(self, spark, run, data, folder):
+        self.spark, self.run, self.folder, self.copies = spark, run, folder, 0
         # Generating code would take most of the time of queries this small.
         spark.conf.set("spark.sql.codegen.wholeStage", "false")
         spark.conf.set("spark.sql.codegen.factoryMode", "NO_CODEGEN")
@@ -63,6 +63,13 @@ class Scripts:
                     continue
         yield {"use": self.spark.catalog.currentDatabase()}
 
+    def answer(self, sql):
+        try:
+            columns, rows = self.run(sql)
+        except Exception:
+            return None
+        return {"columns": columns, "rows": ["|".join(row) for row in rows]}
+
     def succeeds(self, sql):
         try:
             return bool(self.spark.sql(sql))
@@ -81,7 +88,7 @@ class Scripts:
                 changes = []
             if is_query:
                 answer = self.answer(sql)
-                steps += [] if "error" in answer else [{"number": number, "sql": sql, "answer": answer}]
+                steps += [{"number": number, "sql": sql, **answer}] if answer else []
             elif starts(TEMPORARY_VIEW):
                 steps += [{"view": sql}] if self.succeeds(sql) else []
             elif starts(CHANGES_TABLES) and self.succeeds(sql):
