@@ -8,6 +8,7 @@ import { matches } from "../values/text-to-value.ts";
 import {
   containsType,
   duckdbName,
+  innerTypes,
   isDatetime,
   isFloating,
   isIntegral,
@@ -15,7 +16,7 @@ import {
   type SparkType,
   T,
 } from "../values/types.ts";
-import { bind, cases, mapList, share, sqlCast, sqlText, type Value } from "../values/value.ts";
+import { bind, cases, filterList, mapList, share, sqlCast, sqlText, type Value } from "../values/value.ts";
 import { argumentAs, type CallSite, constantOf, type Rules, taking } from "./define.ts";
 import { type Options, optionsOf, readDatetime } from "./format-options.ts";
 import {
@@ -124,37 +125,41 @@ const withMembers = (json: string, read: (members: string) => string) =>
     ),
   ]);
 
-/** Reads each item, and is NULL if one of them does not fit. */
-const readAll = (items: string, type: SparkType, reading: Reading, finish = (values: string) => values) =>
-  bind(
-    mapList(items, (item) => read(item, type, reading)),
-    (values) => cases([`list_count(${values}) = list_count(${items})`, finish(values)]),
+/** Reads the `value` of each item, and is NULL if one of them does not fit. */
+function readAll(items: string, type: SparkType, reading: Reading, pick: (item: string) => string): string {
+  const results = mapList(
+    items,
+    (item) => `{given: ${item}, value: ${read(`${item}.value`, type, reading)}}`,
   );
+  return bind(results, (all) => {
+    const misfits = filterList(all, (each) => `${each}.given.value IS NOT NULL AND ${each}.value IS NULL`);
+    return cases([`len(${misfits}) = 0`, mapList(all, pick)]);
+  });
+}
 
+/** DuckDB's time to plan doubles with each lambda inside another's body, so a level of nesting takes only one. */
 function readValue(json: string, type: SparkType, reading: Reading): string {
   if (type.kind === "struct") {
     return withMembers(json, (members) => {
       const fields = type.fields.map(
-        ({ name, type }) =>
-          `${quoteName(name)}: ${bind(`${members}[${sqlText(name)}]`, (field) => read(field, type, reading))}`,
+        ({ name, type }) => `${quoteName(name)}: ${read(`${members}[${sqlText(name)}]`, type, reading)}`,
       );
       return `{${fields.join(", ")}}`;
     });
   }
   if (type.kind === "array") {
-    const items = `CAST(CAST(${json} AS JSON) AS JSON[])`;
-    return cases([`starts_with(${json}, '[')`, bind(items, (all) => readAll(all, type.element, reading))]);
-  }
-  if (type.kind !== "map") return readScalar(json, type, reading);
-  if (type.key.kind !== "string") refuse(`from_json of ${sparkName(type)}`);
-  return withMembers(json, (members) =>
-    readAll(
-      `map_values(${members})`,
-      type.value,
+    const list = cases([`starts_with(${json}, '[')`, `CAST(CAST(${json} AS JSON) AS JSON[])`]);
+    return readAll(
+      mapList(list, (item) => `{value: ${item}}`),
+      type.element,
       reading,
-      (values) => `map(map_keys(${members}), ${values})`,
-    ),
-  );
+      (item) => `${item}.value`,
+    );
+  }
+  if (type.kind !== "map") return share([json], (scalar) => readScalar(scalar, type, reading));
+  if (type.key.kind !== "string") refuse(`from_json of ${sparkName(type)}`);
+  const entries = withMembers(json, (members) => `map_entries(${members})`);
+  return `map_from_entries(${readAll(entries, type.value, reading, (e) => `{key: ${e}.given.key, value: ${e}.value}`)})`;
 }
 
 const failsFast = ({ mode }: Options) => mode?.toUpperCase() === "FAILFAST";
@@ -199,13 +204,8 @@ function fromJson(given: string, type: SparkType, options: Options): string {
     const json = String.raw`ltrim(${keepsDigits ? markFractions(text) : text}, e' \t\r\n')`;
     // For an array of structs, one object will do.
     const isWrapped = type.kind === "array" && type.element.kind === "struct";
-    const value = bind(json, (root) =>
-      isWrapped
-        ? bind(`if(starts_with(${root}, '{'), '[' || ${root} || ']', ${root})`, (list) =>
-            read(list, type, { options, keepsDigits }),
-          )
-        : read(root, type, { options, keepsDigits }),
-    );
+    const root = isWrapped ? String.raw`regexp_replace(${json}, '(?s)^\{.*', '[\0]')` : json;
+    const value = bind(root, (all) => read(all, type, { options, keepsDigits }));
     const nulls =
       type.kind === "struct"
         ? `{${type.fields.map(({ name }) => `${quoteName(name)}: NULL`).join(", ")}}`
@@ -230,6 +230,9 @@ export function schemaOf(schema: Value, site: CallSite): SparkType {
   return type;
 }
 
+const MOST_LEVELS = 8;
+const depthOf = (type: SparkType): number => Math.max(-1, ...innerTypes(type).map(depthOf)) + 1;
+
 export const FROM_JSON: Rules = {
   from_json: taking(2, 3, (site, text, schema, map?: Value) => {
     const type = schemaOf(schema, site);
@@ -238,7 +241,8 @@ export const FROM_JSON: Rules = {
       { mode: /^(PERMISSIVE|FAILFAST)$/i, multiline: /^(true|false)$/i, allowsinglequotes: /^true$/i },
       site,
     );
-    if (!/struct|array|map/.test(type.kind)) return undefined;
+    if (depthOf(type) === 0) return undefined;
+    if (depthOf(type) > MOST_LEVELS) refuse(`from_json with a schema of more than ${MOST_LEVELS} levels`);
     return { sql: sqlCast(fromJson(argumentAs(text, T.string, site).sql, type, options), type), type };
   }),
 };
