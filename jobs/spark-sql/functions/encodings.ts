@@ -9,8 +9,6 @@ import { fn, refuseArguments, type Rules, taking } from "./define.ts";
 const hexOfNumber = fn("bigint -> string", (n) => `hex(${n})`);
 const hexOfBytes = fn("binary -> string", (bytes) => `hex(${bytes})`);
 
-export { decodeBytes } from "./binary.ts";
-
 const DIGITS = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ";
 const MOST_UNSIGNED = 2n ** 64n - 1n;
 
