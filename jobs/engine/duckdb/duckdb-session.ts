@@ -9,7 +9,7 @@ import { withSparkTypes } from "../../spark-sql/values/column-type.ts";
 import { duckdbReferences } from "../../sql/duckdb-references.ts";
 import { rewritePartitionFilters } from "../../sql/partition-filter/rewrite.ts";
 import { type Column, SqlError, type SqlProbe, type TextRow } from "../../sql/probe.ts";
-import { foldName, quoteName, quotePath, quoteText } from "../../sql/quote.ts";
+import { foldName, quoteName, quoteText } from "../../sql/quote.ts";
 import { mayOpenFiles, type ReadContext, type Reads, readsOf } from "../../sql/reads.ts";
 import { type Script, splitScript, type Statement } from "../../sql/script.ts";
 import { classify, type StatementKind } from "../../sql/statements.ts";
@@ -216,9 +216,10 @@ export class DuckdbSession implements Session {
 
   private async translate(sparkSql: string): Promise<Translation> {
     const { translateSpark } = await import("../../spark-sql/translate.ts");
-    const columnsOfTable = async (name: string[]) =>
-      this.tables.typedForSpark(name, await this.bind(`SELECT * FROM ${quotePath(name)}`));
-    return withColumnsOnly(this.reader, () => translateSpark(sparkSql, { ...this.reader, columnsOfTable }));
+    return translateSpark(sparkSql, {
+      ...this.reader,
+      columnsOfTable: (name) => this.tables.sparkColumns(name),
+    });
   }
 
   /** Hands `use` a statement with filters that prune partitions; after a mistake, the untouched text, for its error. */

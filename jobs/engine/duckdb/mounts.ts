@@ -19,10 +19,15 @@ import type { DuckdbFiles } from "./duckdb-files.ts";
 
 const COLUMNS_ONLY = "daybook_columns_only";
 
+interface Mounted extends Translation {
+  table: Table;
+  sparkColumns?: Column[];
+}
+
 /** The catalog tables that one DuckDB database can see. It outlives a job, so the next one finds them ready. */
 export class Mounts {
   private readonly schemas = new Set<string>();
-  private readonly mounted = new Map<string, Translation & { table: Table }>();
+  private readonly mounted = new Map<string, Mounted>();
   private hasOtherTables = false;
 
   constructor(
@@ -99,7 +104,7 @@ export class Mounts {
   }
 
   /** The table or view that a full name has been mounted as, and its query. */
-  mountedAs(name: string[]): { table: Table; sql: string } | undefined {
+  mountedAs(name: string[]): Mounted | undefined {
     return this.mounted.get(name.join(".").toLowerCase());
   }
 

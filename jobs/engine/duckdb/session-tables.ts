@@ -170,7 +170,19 @@ export class SessionTables {
   }
 
   /** The columns of what a name stands for, with the types that they have in Spark. */
-  async typedForSpark(parts: string[], columns: Column[]): Promise<Column[]> {
+  async sparkColumns(parts: string[]): Promise<Column[]> {
+    const mounted = this.mountedAs(parts);
+    if (mounted?.sparkColumns) return mounted.sparkColumns;
+    const bound = await withColumnsOnly(this.reader, () =>
+      this.reader.columns(`SELECT * FROM ${quotePath(parts)}`),
+    );
+    const columns = await this.typedForSpark(parts, bound);
+    // An Iceberg table is mounted at one version, so the next job need not ask again.
+    if (mounted?.table.scan?.format === "iceberg") mounted.sparkColumns = columns;
+    return columns;
+  }
+
+  private async typedForSpark(parts: string[], columns: Column[]): Promise<Column[]> {
     const name = parts.join(".").toLowerCase();
     const ofView = this.sparkTypes.get(name);
     if (ofView) return withSparkTypes(columns, ofView);
