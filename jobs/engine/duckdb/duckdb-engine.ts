@@ -62,8 +62,9 @@ export class DuckdbEngine implements Engine {
     return leftTraces || release.status === "rejected" ? this.withNewDatabase(process) : worker;
   }
 
-  /** Loads what Iceberg will need while the run is still connecting. The first job to need it reports a failure. */
+  /** Loads what Iceberg and Spark SQL need while the run is still connecting. The first job to need it reports a failure. */
   private async warmedUp(worker: Worker): Promise<Worker> {
+    if (this.settings.compat.dialect === "spark") import("../../spark-sql/translate.ts").catch(() => {});
     if (this.settings.catalogs.some((catalog) => typeOf(catalog).tables === "iceberg"))
       await worker.process.call("rows", EXTENSIONS.map((name) => `LOAD ${name}`).join("; ")).catch(() => {});
     return worker;
