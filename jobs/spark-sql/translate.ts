@@ -16,6 +16,8 @@ export interface TranslationProbe extends Pick<SqlProbe, "rows"> {
   columnsOfTable(name: string[]): Promise<Column[]>;
   /** The table that a name means, if that is not up to DuckDB. */
   qualify?: (name: string[]) => string[];
+  /** A name with the parts that USE has added, which may qualify the table's columns too. */
+  fullName?: (name: string[]) => string[];
 }
 
 /** Translates until a pass has needed nothing more from the engine: no table's columns, no constant's value. */
@@ -23,7 +25,7 @@ async function translateWithFacts(query: Query, probe: TranslationProbe): Promis
   const facts: Facts = { tables: new Map(), constants: new Map() };
   const translate = { query: translateQuery, expression: translateExpression };
   for (;;) {
-    const pass = new TranslationPass(facts, probe.qualify);
+    const pass = new TranslationPass(facts, probe.qualify, probe.fullName);
     try {
       const translated = withinStack(() =>
         translateQuery(query, { pass, translate, ctes: new Map(), columns: [] }),

@@ -43,6 +43,7 @@ export class TranslationPass {
   constructor(
     private readonly facts: Facts,
     readonly qualify = (name: string[]) => name,
+    readonly fullName = (name: string[]) => name,
   ) {}
 
   columnsOf(table: string[]): Column[] {

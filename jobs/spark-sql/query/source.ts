@@ -26,7 +26,7 @@ function translateTable(parts: string[], alias: string, { pass, ctes }: Scope): 
     const zoned = type === "TIMESTAMP WITH TIME ZONE" ? sql : undefined;
     return {
       name,
-      qualifier: table,
+      qualifier: pass.fullName(table),
       value: { sql, type: columnType(sparkType), zoned, charLength: charLengthOf(sparkType) },
     };
   });
