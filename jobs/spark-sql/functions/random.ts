@@ -58,7 +58,9 @@ export const DRAWS = byName({
   uuid: taking<DrawSite>(0, 0, () => ({ sql: "CAST(uuid() AS VARCHAR)", type: T.string })),
   monotonically_increasing_id: taking<DrawSite>(0, 0, ({ name, rowNumber }) => ({
     // Not refused at once: a grouped query first tries its items as keys, where the rows cannot be counted.
-    sql: rowNumber ?? sqlCast(refuseValue(`${name} in this place`, "'select it in a subquery'"), T.bigint),
+    sql:
+      rowNumber ??
+      sqlCast(refuseValue(`${name} where the rows cannot be counted`, "'select it in a subquery'"), T.bigint),
     type: T.bigint,
   })),
   spark_partition_id: taking<DrawSite>(0, 0, () => ({ sql: "CAST(0 AS INTEGER)", type: T.int })),

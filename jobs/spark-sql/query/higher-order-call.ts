@@ -15,7 +15,7 @@ export function translateHigherOrder({ name, args }: Call, scope: Scope): Value 
       (...given) => {
         const bound = arg.parameters.map((parameter, index) => ({
           name: parameter,
-          value: given[index] ?? refuse(`this lambda of ${name}`),
+          value: given[index] ?? refuse(`a lambda with ${arg.parameters.length} parameters in ${name}`),
         }));
         const outer = (scope.preferred ?? []).map((other) => ({
           ...other,
