@@ -76,6 +76,14 @@ export async function openDuckDb() {
     return typings.get(`${schema}.${table}`)?.(columns) ?? columns;
   }
 
+  let inUse = [];
+  const fullName = (name: string[]) => [...inUse.slice(0, 3 - name.length), ...name];
+
+  async function use(catalog: string, schema: string) {
+    inUse = [catalog, schema];
+    await connection.run(`CREATE SCHEMA IF NOT EXISTS ${quotePath(inUse)}; USE ${quotePath(inUse)}`);
+  }
+
   /** Makes Parquet files a table, with the types that a catalog would give it. */
   async function addParquet(name: string[], files: string[]) {
     await connection.run(
@@ -86,7 +94,7 @@ export async function openDuckDb() {
   }
 
   async function translate(sparkSql: string) {
-    const { sql, sparkTypes } = await translateSpark(sparkSql, { ...probe, columnsOfTable });
+    const { sql, sparkTypes } = await translateSpark(sparkSql, { ...probe, columnsOfTable, fullName });
     const statement = classify(sql, "duckdb");
     if (statement.kind === "create")
       typings.set(`temp.${statement.name[0].toLowerCase()}`, (columns) =>
@@ -97,7 +105,7 @@ export async function openDuckDb() {
 
   /** Binds a query, and gives a way to read its rows as Spark would print them. */
   async function prepare(sparkSql: string) {
-    const { sql, sparkTypes } = await translateSpark(sparkSql, { ...probe, columnsOfTable });
+    const { sql, sparkTypes } = await translateSpark(sparkSql, { ...probe, columnsOfTable, fullName });
     const columns = withSparkTypes(await probe.columns(sql), sparkTypes);
     const held = columns.map(({ type }) => columnType(type));
     // The translator is believed only where DuckDB's own type cannot tell.
@@ -150,5 +158,5 @@ export async function openDuckDb() {
     return { types: types.join(), rows: await (mayFail ? read().catch(rowByRow) : read()) };
   }
 
-  return { connection, probe, columnsOfTable, addParquet, translate, prepare, answer };
+  return { connection, probe, columnsOfTable, addParquet, use, translate, prepare, answer };
 }

@@ -219,6 +219,7 @@ export class DuckdbSession implements Session {
     return translateSpark(sparkSql, {
       ...this.reader,
       columnsOfTable: (name) => this.tables.sparkColumns(name),
+      fullName: (name) => this.tables.fullName(name),
     });
   }
 

@@ -195,9 +195,16 @@ export class SessionTables {
     );
   }
 
+  fullName(parts: string[]): string[] {
+    return this.isShort(parts) ? parts : this.inFull(parts).filter(Boolean);
+  }
+
   private mountedAs(parts: string[]) {
-    const isShort = this.isOwn(parts) || this.dimensions.has(parts.join(".").toLowerCase());
-    return isShort ? undefined : this.mounts.mountedAs(this.inFull(parts));
+    return this.isShort(parts) ? undefined : this.mounts.mountedAs(this.inFull(parts));
+  }
+
+  private isShort(parts: string[]): boolean {
+    return this.isOwn(parts) || this.dimensions.has(parts.join(".").toLowerCase());
   }
 
   /** Parts that neither the name nor a USE gives are empty. */

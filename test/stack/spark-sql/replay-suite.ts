@@ -52,9 +52,8 @@ async function compare(duckdb, { sql, columns, rows }): Promise<Omit<Result, "id
 export async function replay({ name, steps }: Recording): Promise<Result[]> {
   const duckdb = await openDuckDb();
   const run = (sql: string) => duckdb.connection.run(sql);
-  await run(
-    `ATTACH ':memory:' AS spark_catalog; CREATE SCHEMA spark_catalog."default"; USE spark_catalog."default"`,
-  );
+  await run("ATTACH ':memory:' AS spark_catalog");
+  await duckdb.use("spark_catalog", "default");
   /** A query that reads a view which could not be made shares its fate. */
   const failedViews = new Map<string, ReturnType<typeof failure>>();
   const explained = (sql: string, error) =>
@@ -71,8 +70,7 @@ export async function replay({ name, steps }: Recording): Promise<Result[]> {
           .sort(),
       );
     } else if ("use" in step) {
-      const schema = `spark_catalog.${quoteName(step.use)}`;
-      await run(`CREATE SCHEMA IF NOT EXISTS ${schema}; USE ${schema}`);
+      await duckdb.use("spark_catalog", step.use);
     } else if ("drop" in step) {
       failedViews.delete(step.drop.toLowerCase());
       await run(`DROP VIEW IF EXISTS ${quoteName(step.drop)}`);
