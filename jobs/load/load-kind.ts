@@ -3,6 +3,7 @@ import { jobSignal } from "../job-kind/job-signal.ts";
 import { loadFlagsOf } from "../job-kind/load-flags.ts";
 import { prepareJob, readOnlyScript, withSparkFallback } from "../job-kind/prepare-job.ts";
 import { deleteRange } from "../table-writer/delete-range.ts";
+import { namedForTable } from "../table-writer/held-names.ts";
 import { writableNameOf } from "../table-writer/lake-name.ts";
 import { validateWrite } from "../table-writer/lake-table.ts";
 import { maintainAfter } from "../table-writer/maintain.ts";
@@ -42,12 +43,13 @@ async function runLoad(attempt: Attempt) {
 }
 
 async function bindLoad(attempt: Attempt) {
-  const { engine } = writableNameOf(attempt.job, attempt.run.settings);
-  const options = { ...loadOptions(attempt.job.options), engine };
+  const name = writableNameOf(attempt.job, attempt.run.settings);
+  const options = { ...loadOptions(attempt.job.options), engine: name.engine };
   const analysis = await analyzeTemplate(options, attempt);
   const script = await readOnlyScript(await renderForPeriod(attempt), options, attempt);
   const { signal } = jobSignal(attempt, options.timeout_seconds);
-  const { session, query } = await prepareJob(attempt, options, script, signal);
+  const { session, query: bound } = await prepareJob(attempt, options, script, signal);
+  const query = await atStep("EXECUTE_SQL", () => namedForTable(bound, script, name, session));
   const request = writeRequestOf({ options, analysis, flags: {}, mode: "incremental" });
   await atStep("LOAD_TABLE", () => validateWrite(query, session, request, attempt));
   return query;

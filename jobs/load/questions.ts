@@ -14,11 +14,11 @@ import { renderSlice } from "./render-load.ts";
 /** Binds a script in a session of its own, since set-up statements cannot run twice in one. `work` gets its query as a subquery. */
 export function withQuery<T>(
   script: Script,
-  { table, options }: Pick<Load, "options"> & { table: Pick<LakeTable, "read"> },
+  { table, options }: Pick<Load, "options"> & { table: Pick<LakeTable, "read" | "prepare"> },
   work: (from: string, columns: Column[], session: Session) => Promise<T>,
 ): Promise<T> {
   const run = async (session: Session) => {
-    const { sql, columns } = await session.prepare(script);
+    const { sql, columns } = await table.prepare(script, session);
     return work(`(${sql}\n)`, columns, session);
   };
   return table.read((session) => atStep("EXECUTE_SQL", () => run(session)), options.timeout_seconds);

@@ -1,7 +1,7 @@
 import type { Column } from "../sql/probe.ts";
 import { refuse } from "./unsupported.ts";
 
-/** Stands in a column's name for a part whose text in Spark is not known. It does no harm until a file shows the name. */
+/** Stands in a column's name for a part whose text in Spark is not known. It does no harm until a file or a table shows the name. */
 export const UNKNOWN_NAME = "‹?›";
 
 export const hasUnknownName = ({ name }: Column) => name.includes(UNKNOWN_NAME);

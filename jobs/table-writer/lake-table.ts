@@ -15,6 +15,7 @@ import { withRetries } from "../support/retry.ts";
 import { type Batch, readBatch, shapeOf, typesOf } from "./batch.ts";
 import { addedColumns } from "./columns.ts";
 import { everythingIn, findDifferences } from "./differences.ts";
+import { namedForTable } from "./held-names.ts";
 import { type LakeName, writableNameOf } from "./lake-name.ts";
 import { confirmLostHistory, refuseLostOrphans } from "./lost-rows.ts";
 import { columnsOf, countRows, pathOf, versionOf } from "./read-table.ts";
@@ -62,11 +63,18 @@ export class LakeTable {
     });
   }
 
+  /** Binds a script whose rows are meant for this table. */
+  prepare(script: Script, session: Session): Promise<BoundQuery> {
+    return atStep("EXECUTE_SQL", async () =>
+      namedForTable(await session.prepare(script), script, this.name, session),
+    );
+  }
+
   /** Runs a script, checks its rows and writes them in one commit. Creates the table if need be. */
   write(script: Script, request: WriteRequest): Promise<Written> {
     const { name, attempt } = this;
     return this.read(async (session) => {
-      const query = await atStep("EXECUTE_SQL", () => session.prepare(script));
+      const query = await this.prepare(script, session);
       const before = await columnsOf(name, session);
       const kept = request.strategy === "rebuild" ? undefined : before;
       const given = kept ? await typesOf(query, kept, session) : query.columns;

@@ -20,9 +20,8 @@ export function offendingRows(
     const column = columns.find((each) => each.name.toLowerCase() === name.toLowerCase());
     if (column) return column;
     const names = columns.map((each) => each.name);
-    throw new Error(
-      `the ${check.type} check names "${name}", which the query does not give${didYouMean(name, names)}`,
-    );
+    const hint = didYouMean(name, names) || `; its columns are ${names.join(", ")}`;
+    throw new Error(`the ${check.type} check names "${name}", which the query does not give${hint}`);
   };
   const quoted = (name: string) => quoteName(find(name).name, dialect);
 
