@@ -49,3 +49,16 @@ export function refusalIn(text: string): UnsupportedSparkSql | undefined {
   if (!text.startsWith(before) || !text.endsWith(after)) return undefined;
   return new UnsupportedSparkSql(text.slice(before.length, -after.length));
 }
+
+/** What DuckDB says where a number, date or time leaves its type. A value that fits no column of a table is not among these. */
+const OUT_OF_RANGE =
+  /^(Overflow (in|on) |(Date|Timestamp)[\w ]* (out of|not in timestamp) range|Type INT\d+ with value \S+ can't be cast)/;
+
+/** Spark wraps such a value around or makes it NULL. Testing for it beforehand would slow every row down. */
+export function refusalOfRange(finding: string): UnsupportedSparkSql | undefined {
+  if (!OUT_OF_RANGE.test(finding)) return undefined;
+  const remedy = /DECIMAL|HUGEINT|INT128/.test(finding)
+    ? "Cast its operands to fewer digits"
+    : "Filter such rows out";
+  return new UnsupportedSparkSql(`a value beyond the range of its type (${finding})`, remedy);
+}

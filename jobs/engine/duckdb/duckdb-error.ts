@@ -1,5 +1,6 @@
 import { FatalError } from "../../../config/errors.ts";
-import { refusalIn } from "../../spark-sql/unsupported.ts";
+import type { Dialect } from "../../../config/compat.ts";
+import { refusalIn, refusalOfRange } from "../../spark-sql/unsupported.ts";
 import { SqlError } from "../../sql/probe.ts";
 import { quoteFailingLine, type Statement } from "../../sql/script.ts";
 
@@ -37,12 +38,13 @@ const HTTP_REMEDIES: Record<string, string> = {
 /** The parser's own stack ends at 10,000 entries, which it calls a lack of memory. */
 const TOO_DEEP = /^(memory exhausted at|Max expression depth limit of (\d+))/;
 
-/** Builds a readable error. `sent` is the SQL that failed; `origin` is the user's statement within it. */
-export function duckdbError(message: string, sent: string, origin?: Statement): Error {
+/** Builds a readable error. `sent` is the SQL that failed; `origin` is the user's statement within it, first written in `dialect`. */
+export function duckdbError(message: string, sent: string, origin?: Statement, dialect?: Dialect): Error {
   const report = parseReport(message);
   const { exception_type: type, exception_message: finding } = report;
   if (type === "FATAL") return new FatalError(`DuckDB stopped: ${finding}`);
-  const refusal = type === "Invalid Input" && refusalIn(finding);
+  const refusal =
+    type === "Invalid Input" ? refusalIn(finding) : dialect === "spark" && refusalOfRange(finding);
   if (refusal) return refusal;
   const [isTooDeep, , limit = "1000"] = TOO_DEEP.exec(finding) ?? [];
   if (isTooDeep) {

@@ -47,6 +47,8 @@ export class DuckdbSession implements Session {
   private mayNarrow = true;
   /** Whether any statement so far may have named a file, which can change between two reads. */
   private namesFiles = false;
+  /** Of the script that was prepared last. */
+  private dialect?: Dialect;
   /** For SQL that Daybook writes itself, on tables that are visible already. */
   readonly reader: CatalogReader;
   private readonly tables: SessionTables;
@@ -77,6 +79,7 @@ export class DuckdbSession implements Session {
 
   async prepare(script: Script): Promise<BoundQuery> {
     const { dialect } = script;
+    this.dialect = dialect;
     const { setUp, query } = splitScript(script.sql, dialect);
     const trace = new SourceTrace(this.tables, (sql, views) => this.reads({ sql, dialect: "duckdb" }, views));
     const checkZone = (sql: string) =>
@@ -326,7 +329,7 @@ export class DuckdbSession implements Session {
     return call.catch((error: unknown) => {
       this.leftTraces = true;
       if (error instanceof FatalError || error === this.signal.reason) throw error;
-      throw duckdbError(messageOf(error), sql, origin);
+      throw duckdbError(messageOf(error), sql, origin, this.dialect);
     });
   }
 }

@@ -90,6 +90,29 @@ it.each([[["--mode", "full", "--force"]], [[]]])(
   },
 );
 
+it("lets Spark fill a table as an earlier release made it, with timestamps without a zone and simple names", async () => {
+  const lake = await createLake({
+    ...ICEBERG_FROM_DUCKDB,
+    env: { ...ICEBERG_FROM_DUCKDB.env, ...sparkEnv, ...FALLBACK },
+  });
+  const first = `SELECT TIMESTAMP '2025-01-11 05:00:00' AS ts, 1::DOUBLE AS "round(x)", DATE '2025-01-11' AS due`;
+  await lake.add("t", first, { time_column: "ts" });
+  await lake.load();
+  expect(await sparkSql(`SELECT typeof(ts) FROM ${lake.path("t")}`)).toEqual([["timestamp_ntz"]]);
+
+  const due = "date_add(date(ts), if(id = 2, 2147483647, 0))";
+  const rows = `(SELECT *, double(id) AS x FROM ${values([[2, "12 05:00:00"]])})`;
+  lake.edit("t", `SELECT ts, round(x), ${due} + 2147483647 + 2 AS due FROM ${rows} WHERE ${IN_RANGE}`);
+  const { stderr } = await lake.succeed(["load"], { SQL_DIALECT: "spark" });
+  expect(stderr).toMatch(/sent to Spark.*beyond the range of its type/);
+  expect(
+    await sparkSql(`SELECT string(ts), \`round(x)\`, string(due) FROM ${lake.path("t")} ORDER BY ts`),
+  ).toEqual([
+    ["2025-01-11 05:00:00", "1.0", "2025-01-11"],
+    ["2025-01-12 05:00:00", "2.0", "2025-01-12"],
+  ]);
+});
+
 it("does not send Spark a load into a DuckDB file", async () => {
   const project = await oldDeployment();
   await project.addJob("t", `SELECT ${refusedIf("id = 1")} AS x FROM range(2)`, {
