@@ -24,3 +24,12 @@ describe("functions of JSON, text and arrays", () => {
     await expect(run(expression)).rejects.toThrow(cause);
   });
 });
+
+it.each([
+  "to_json(struct(percentile_approx(price, 0.5)))",
+  "string(array(percentile_approx(price, 0.5), 1))",
+])("refuses %s, whose zeros in Spark are not its type's", async (call) => {
+  await expect(duckdb.translate(`select ${call} from sales`)).rejects.toThrow(
+    "Cast the percentile to a double",
+  );
+});

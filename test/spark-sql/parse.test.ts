@@ -14,7 +14,7 @@ function errorOf(work) {
 }
 
 it.each([
-  ["select a, ▸from t", '"from" where an expression should be'],
+  ["select a + ▸from t", '"from" where an expression should be'],
   ["select a b ▸c from t", '"c" where the next clause or the end of the query should be'],
   ["select sum(a ▸from t", '"from" where "," or ")" should be'],
   ["select a from t where ▸group by a", '"group" where an expression should be'],

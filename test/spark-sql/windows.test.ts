@@ -38,10 +38,9 @@ describe("what Spark rejects", () => {
   it.each([
     ["row_number() over (partition by shop)", "row_number over a window without ORDER BY"],
     ["lag(qty) over ()", "lag over a window without ORDER BY"],
-    ["rank() over (order by id rows 1 preceding)", "rank over this frame"],
-    ["median(qty) over (order by id)", "median over a window with ORDER BY"],
     ["count(distinct qty) over ()", "count with DISTINCT and OVER"],
-    ["sum(qty) over (order by id rows between 1 preceding and 2 preceding)", "starts after its end"],
+    ["first(qty) filter (where paid) over (order by id)", "first with FILTER and OVER"],
+    ["sum(qty) over (order by id rows 1.5 preceding)", "not a whole number"],
     ["sum(qty) over (order by id, qty range 1 preceding)", "not exactly one sort key"],
     ["sum(qty) over (order by id rows qty preceding)", "not a constant"],
     ["sum(rank() over (order by id))", "inside an aggregate"],

@@ -2,7 +2,7 @@ import { codeTokens } from "../../sql/tokens.ts";
 import { AGGREGATES, LIST_AGGREGATES } from "../functions/aggregates.ts";
 import type { AggregateSite } from "../functions/define.ts";
 import { WINDOW_FUNCTIONS } from "../functions/windows.ts";
-import type { Call, Expression, Window } from "../syntax/tree.ts";
+import { call, type Call, type Expression, type Window } from "../syntax/tree.ts";
 import { refuse } from "../unsupported.ts";
 import { requireComparable } from "../values/ordering.ts";
 import { intOf, type Value } from "../values/value.ts";
@@ -15,7 +15,6 @@ export { direction } from "./window.ts";
 
 const TAKES_IGNORE_NULLS = /^(first|last|first_value|last_value|any_value|nth_value|lag|lead)$/;
 const TAKES_WITHIN_GROUP = /^percentile_(cont|disc)$/;
-const TAKES_NO_FRAME = /^(median|percentile_(cont|disc))$/;
 /** Window functions that tell rows apart even if they tie. */
 const COUNTS_ROWS = /^(row_number|ntile|lag|lead)$/;
 
@@ -76,30 +75,28 @@ function translateGroupAggregate(node: Call, scope: Scope): Value {
     );
   };
   const { sql, type } = rule(args, { ...modifiersOf(node, scope), aggregate });
-  return { sql, type };
+  const hasOwnScale =
+    /^(percentile_approx|approx_percentile)$/.test(name) && args[0]?.type.kind === "decimal";
+  return { sql, type, ownScale: hasOwnScale ? "throughout" : undefined };
 }
 
-/** Refuses the uses of OVER that Spark rejects. */
-function requireValidWindow({ name, distinct, filter }: Call, { orderBy, frame }: Window): void {
-  if (distinct || filter)
+/** Spark rejects FILTER with OVER, a frame for a ranking, and an ordered median too. Those have one meaning, so they run. */
+function requireValidWindow({ name, distinct, filter }: Call, { orderBy }: Window): void {
+  if (distinct || (filter && (WINDOW_FUNCTIONS.has(name) || TAKES_IGNORE_NULLS.test(name))))
     refuse(`${name} with ${distinct ? "DISTINCT" : "FILTER"} and OVER, which Spark rejects too`);
-  if (
-    TAKES_NO_FRAME.test(name) &&
-    (orderBy.length > 0 || frame?.bounds.some(({ words }) => !words.startsWith("UNBOUNDED")))
-  )
-    refuse(`${name} over a window with ORDER BY or a frame, which Spark rejects too`, "Use percentile");
-  if (!WINDOW_FUNCTIONS.has(name)) return;
-  if (orderBy.length === 0)
+  if (WINDOW_FUNCTIONS.has(name) && orderBy.length === 0)
     refuse(
       `${name} over a window without ORDER BY, which Spark rejects too`,
       "Add an ORDER BY to the window",
     );
-  const isImplied =
-    frame?.unit === (name === "cume_dist" ? "RANGE" : "ROWS") &&
-    !/^(lag|lead)$/.test(name) &&
-    frame.bounds.map(({ words }) => words).join() === "UNBOUNDED PRECEDING,CURRENT ROW";
-  if (frame && !isImplied && name !== "nth_value")
-    refuse(`${name} over this frame, which Spark rejects too`, "Leave the frame out");
+}
+
+/** An aggregate skips a row whose first argument is NULL; `min_by` and `max_by`, whose second is. */
+function filteredArguments(node: Call): Expression[] {
+  const { name, filter } = node;
+  return argumentsOf(node).map((arg, at) =>
+    filter && at === Number(name.endsWith("_by")) ? call("case", filter, arg) : arg,
+  );
 }
 
 /** A window function sees the grouped rows. */
@@ -121,7 +118,7 @@ function translateWindowCall(node: Call, over: Window, scope: Scope): Value {
     );
     return isUnsettled ? { sql: stage.column(value.sql), type: value.type } : value;
   };
-  const args = argumentsOf(node).map(translate);
+  const args = filteredArguments(node).map(translate);
   const window = translateWindow(over, scope, translate);
   const modifiers = modifiersOf(node, scope);
   if (LIST_AGGREGATES.has(name) && isWholePartition(window))

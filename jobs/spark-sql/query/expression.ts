@@ -8,6 +8,7 @@ import { isSparkFunction } from "../spark-functions.ts";
 import { call, type Call, contains, type Expression, isCall } from "../syntax/tree.ts";
 import { located, refuse } from "../unsupported.ts";
 import { cast, tryCast } from "../values/cast.ts";
+import { ownScaleOf } from "../values/own-scale.ts";
 import { T } from "../values/types.ts";
 import { literalOf, sqlCast } from "../values/value.ts";
 import { isAggregate, isAggregateOrWindow, translateAggregate } from "./aggregate-call.ts";
@@ -26,6 +27,7 @@ const ROUNDS = new Set(["round", "bround", "format_number"]);
 const MOST_PLACES = 10;
 /** Functions whose first argument can be a bare word, such as the `YEAR` of `extract(YEAR FROM d)`. */
 const TAKES_UNIT = /^(extract\/2|(timestampadd|timestampdiff|date_?add|date_?diff)\/3)$/;
+const COMPARES = /^[<=>!]+$/;
 const WITHOUT_BRACKETS = /^current_(date|timestamp)$/i;
 
 function translateCast({ name, args: [operand, target] }: Call, scope: Scope): Term {
@@ -54,7 +56,9 @@ function translateStruct({ args }: Call, scope: Scope): Term {
     name: fieldNameOf(label) ?? `col${index + 1}`,
     value: translateExpression(arg, scope),
   }));
-  return { ...structOf(fields), isConstant: fields.every(({ value }) => value.isConstant) };
+  const values = fields.map(({ value }) => value);
+  const isConstant = values.every((value) => value.isConstant);
+  return { ...structOf(fields), isConstant, ownScale: ownScaleOf("struct", values) };
 }
 
 function refuseFunction(name: string): never {
@@ -90,7 +94,10 @@ function translateCall(node: Call, scope: Scope, isFilter = false): Term {
       ? literalOf(arg.parts.join("."), T.string)
       : translateExpression(arg, inner, isFilter && (name === "and" || name === "or")),
   );
-  const result = rule(name === "in" ? values.map(byPosition) : values, {
+  // Spark compares `(a, b)` with `(c, d)` only in IN, but it can mean nothing else.
+  const comparesRows = name === "in" || (COMPARES.test(name) && args.some((arg) => isCall(arg, "(,)")));
+  const ownScale = ownScaleOf(name, values);
+  const result = rule(comparesRows ? values.map(byPosition) : values, {
     ...siteOf(name, scope),
     isFilter,
   });
@@ -99,7 +106,12 @@ function translateCall(node: Call, scope: Scope, isFilter = false): Term {
   const needsType = isConstant && result.literal === undefined && result.type.kind !== "void";
   const sql = needsType ? sqlCast(result.sql, result.type) : result.sql;
   const form = formOf(name, values, result);
-  return withNegation(name, values, { ...result, sql, isConstant, form, negation: undefined }, scope);
+  return withNegation(
+    name,
+    values,
+    { ...result, sql, isConstant, form, ownScale, negation: undefined },
+    scope,
+  );
 }
 
 /** In a grouped query, an expression stands for a key of GROUP BY if both translate alike. */

@@ -12,7 +12,6 @@ import {
   isIntegral,
   isInterval,
   isNumeric,
-  isTimestamp,
   sparkName,
 } from "../values/types.ts";
 import { cases, share, sqlCast, type Value } from "../values/value.ts";
@@ -52,7 +51,7 @@ const boundAt = (distance: number, size = String(Math.abs(distance))): Bound =>
 function rangeOffset(offset: Value, { type }: Value): [offset: Value, span: string] {
   const { kind } = offset.type;
   if (isDatetime(type) && kind === "months") return [offset, "to_months"];
-  if (isTimestamp(type) && kind === "micros") return [offset, "to_microseconds"];
+  if (isDatetime(type) && kind === "micros") return [offset, "to_microseconds"];
   if (type.kind === "date" && kind === "int") return [offset, "to_days"];
   const fits = isInterval(type)
     ? type.kind === kind
@@ -66,10 +65,11 @@ function rangeOffset(offset: Value, { type }: Value): [offset: Value, span: stri
 
 function offsetBound(offset: Value, words: string, rangeKey: Value | undefined, scope: Scope): Bound {
   if (!offset.isConstant) refuse("a frame's distance that is not a constant");
-  if (!rangeKey && offset.type.kind !== "int") refuse("a ROWS frame whose distance is not an int");
+  if (!rangeKey && !isNumeric(offset.type)) refuse("a ROWS frame whose distance is not a number");
   const [typed, span] = rangeKey ? rangeOffset(offset, rangeKey) : [offset];
   const size = constantNumber(typed, siteOf("a frame", scope)) ?? NaN;
   if (!Number.isFinite(size)) refuse("a frame's distance that is NULL or not finite");
+  if (!rangeKey && !Number.isSafeInteger(size)) refuse("a ROWS frame whose distance is not a whole number");
   return boundAt(signOf(words) * size, rangeKey && `${span}(abs(${typed.sql}))`);
 }
 
@@ -110,21 +110,18 @@ export function translateWindow(
   const rangeKey = unit === "RANGE" && bounds.some(({ offset }) => offset) ? keys[0] : undefined;
   if (unit === "RANGE" && bounds.some(({ offset }) => offset) && keys.length !== 1)
     refuse("a RANGE frame with a distance and not exactly one sort key");
+  // Without a sort key all rows tie, so a RANGE frame holds them all.
   const [
     start = namedBound("UNBOUNDED PRECEDING"),
     end = namedBound(keys.length > 0 ? "CURRENT ROW" : "UNBOUNDED FOLLOWING"),
-  ] = bounds.map(({ offset, words }) =>
+  ] = (unit === "RANGE" && keys.length === 0 ? [] : bounds).map(({ offset, words }) =>
     offset ? offsetBound(translate(offset), words, rangeKey?.value, scope) : namedBound(words),
   );
-  if (unit === "RANGE" && keys.length === 0 && [start, end].some(({ distance }) => Number.isFinite(distance)))
-    refuse("a RANGE frame without ORDER BY");
-  const isEmpty = start.distance > end.distance;
-  if (
-    start.distance === Infinity ||
-    end.distance === -Infinity ||
-    (isEmpty && bounds.every(({ offset }) => offset))
-  )
-    refuse("a frame that starts after its end");
+  if (start.distance === Infinity || end.distance === -Infinity) refuse("a frame that starts after its end");
+  // One time span may count months and the other days, so only their sides can be compared.
+  const place = ({ distance }: Bound) =>
+    rangeKey && isDatetime(rangeKey.value.type) ? Math.sign(distance) : distance;
+  const isEmpty = place(start) > place(end);
   if (rangeKey) {
     const distances = [start, end].map(({ distance }) => (rangeKey.descending ? -distance : distance));
     rangeKey.value = withRoomFor(rangeKey.value, distances.filter(Number.isFinite));

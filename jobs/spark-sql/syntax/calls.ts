@@ -109,10 +109,9 @@ function readNamedArguments(cursor: Cursor, { name, args }: Call, read: Read): v
 function readTrim(cursor: Cursor, node: Call, read: Read): void {
   const isColumn = cursor.isUsedAsName() && cursor.key(1) !== "FROM";
   const side = isColumn ? undefined : cursor.takeOne("BOTH", "LEADING", "TRAILING");
-  if (cursor.key() !== "FROM") node.args = side ? [read(cursor)] : cursor.list(read);
+  if (cursor.key() !== "FROM") node.args = cursor.list(read);
   if (!side && cursor.key() !== "FROM") return;
-  cursor.expect("FROM");
-  node.args.push(read(cursor));
+  if (cursor.take("FROM")) node.args.push(read(cursor));
   node.name = TRIMS[side ?? "BOTH"];
   node.isOperator = true;
 }

@@ -73,10 +73,15 @@ export class Cursor {
     return refuseAt(this.at, `${found} where ${expected} should be`, remedy);
   }
 
+  /** Passes a comma, and tells whether an item follows. A template's loop may leave one before the next clause. */
+  takeComma(): boolean {
+    return this.take(",") && !!this.peek() && (!this.startsClause() || this.isUsedAsName());
+  }
+
   /** One or more, with commas between them. */
   list<T>(read: (cursor: Cursor) => T): T[] {
     const items = [read(this)];
-    while (this.take(",")) items.push(read(this));
+    while (this.takeComma()) items.push(read(this));
     return items;
   }
 

@@ -21,7 +21,7 @@ const BINARY: Record<string, string> = {
   DIV: "div",
 };
 const UNARY: Record<string, string> = { "-": "negative", "+": "positive", "~": "~" };
-const TESTS = ["BETWEEN", "IN", "LIKE", "ILIKE", "RLIKE", "REGEXP"];
+const TESTS = ["BETWEEN", "IN", "LIKE", "ILIKE", "RLIKE", "REGEXP", "~"];
 
 export function readExpression(cursor: Cursor, joiner: "OR" | "AND" = "OR"): Expression {
   const read = () => (joiner === "OR" ? readExpression(cursor, "AND") : readTest(cursor));
@@ -36,7 +36,15 @@ export function readExpression(cursor: Cursor, joiner: "OR" | "AND" = "OR"): Exp
 function readTest(cursor: Cursor): Expression {
   const start = cursor.at;
   if (cursor.take("NOT")) return operator(start, "not", readTest(cursor));
-  const value = readValue(cursor);
+  let test = readWordTest(cursor, readValue(cursor));
+  // Spark wants brackets in `x IS NULL = false` and `x IN (1) IS TRUE`. Without them they are read from the left.
+  while (cursor.key() === "IS" || LEVEL_OF.get(cursor.key()) === 0)
+    test = readWordTest(cursor, readValue(cursor, 0, test));
+  return test;
+}
+
+/** The test of a value that is spelled as a word, if one follows. */
+function readWordTest(cursor: Cursor, value: Expression): Expression {
   const { at } = cursor;
   if (cursor.take("IS")) return readIs(cursor, value, at);
   const isNegated = cursor.key() === "NOT";
@@ -49,7 +57,8 @@ function readTest(cursor: Cursor): Expression {
     cursor.expect("AND");
     test = operator(at, "between", value, low, readValue(cursor));
   } else if (word === "IN") test = readIn(cursor, value, at);
-  else if (word === "RLIKE" || word === "REGEXP") test = operator(at, "rlike", value, readValue(cursor));
+  else if (word === "RLIKE" || word === "REGEXP" || word === "~")
+    test = operator(at, "rlike", value, readValue(cursor));
   else
     test = readLike(cursor, (...pattern) => operator(at, word.toLowerCase(), value, ...pattern), isNegated);
   return isNegated ? operator(at, "not", test) : test;
@@ -91,8 +100,7 @@ function readLike(
 }
 
 /** Arithmetic and comparisons, without the tests that are spelled as words. */
-export function readValue(cursor: Cursor, lowest = 0): Expression {
-  let value = readUnary(cursor);
+export function readValue(cursor: Cursor, lowest = 0, value = readUnary(cursor)): Expression {
   for (;;) {
     const [sign, { at }] = [cursor.key(), cursor];
     const level = LEVEL_OF.get(sign) ?? -1;

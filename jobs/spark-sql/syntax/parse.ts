@@ -1,5 +1,5 @@
 // A recursive-descent parser for Spark 3.5's queries. What is only another spelling, such as `TABLE t`, becomes
-// the nodes of the usual one.
+// the nodes of the usual one. A few habits that Spark rejects are let through, where they have one meaning.
 
 import { refuseAt } from "../unsupported.ts";
 import { readOrder, readWindow, takeAll } from "./calls.ts";
@@ -10,6 +10,8 @@ import { readFrom, readLateralViews, readValues } from "./sources.ts";
 import { call, type Expression, type Query, queryOf, type Select, selectAll, type SortKey } from "./tree.ts";
 
 type Body = Query["body"];
+
+const SET_OPERATORS = ["UNION", "INTERSECT", "EXCEPT", "MINUS"];
 
 /** A query is parsed to find its tables, and straight afterwards to translate it. */
 let last: { statement: string; from: number; query: Query } | undefined;
@@ -26,13 +28,34 @@ export function parseSparkQuery(statement: string, from = 0): Query {
 
 function readQuery(cursor: Cursor): Query {
   const { at } = cursor;
-  const ctes = cursor.take("WITH") ? cursor.list(readCte) : [];
-  const body = readSetOperations(cursor);
-  const query: Query = { kind: "query", at, ctes, body, orderBy: readSorting(cursor) };
+  const ctes = readCtes(cursor);
+  let query = readEnding(cursor, readSetOperations(cursor));
+  // Before a UNION, an ORDER BY or LIMIT without brackets belongs to the first operand.
+  if (query.body.kind !== "set" && SET_OPERATORS.includes(cursor.key()))
+    query = readEnding(cursor, readSetOperations(cursor, false, query));
+  return { ...query, at, ctes };
+}
+
+function readEnding(cursor: Cursor, body: Body): Query {
+  const query: Query = { kind: "query", ctes: [], body, orderBy: readSorting(cursor) };
   if (body.kind === "select") readWindows(cursor, body);
+  const readOffset = () => (cursor.take("OFFSET") ? readExpression(cursor) : undefined);
+  query.offset = readOffset();
   if (cursor.take("LIMIT") && !cursor.take("ALL")) query.limit = readExpression(cursor);
-  if (cursor.take("OFFSET")) query.offset = readExpression(cursor);
+  // MySQL's `LIMIT offset, count`.
+  if (query.limit && !query.offset && cursor.take(","))
+    [query.offset, query.limit] = [query.limit, readExpression(cursor)];
+  query.offset ??= readOffset();
   return query;
+}
+
+/** Templates that are joined together may each bring their own WITH. */
+function readCtes(cursor: Cursor): Query["ctes"] {
+  const ctes = [];
+  if (cursor.take("WITH"))
+    do ctes.push(readCte(cursor));
+    while (cursor.take(",", "WITH") || cursor.takeOne(",", "WITH"));
+  return ctes;
 }
 
 function readCte(cursor: Cursor): Query["ctes"][number] {
@@ -55,10 +78,11 @@ function readSorting(cursor: Cursor): SortKey[] {
 }
 
 /** INTERSECT binds tighter than UNION and EXCEPT. */
-function readSetOperations(cursor: Cursor, isTight = false): Body {
-  const read = () => (isTight ? readTerm(cursor) : readSetOperations(cursor, true));
+function readSetOperations(cursor: Cursor, isTight = false, first?: Body): Body {
+  const read = (given?: Body) =>
+    isTight ? (given ?? readTerm(cursor)) : readSetOperations(cursor, true, given);
   const asOperand = (body: Body) => (body.kind === "query" ? body : queryOf(body));
-  let left = read();
+  let left = read(first);
   for (;;) {
     const { at } = cursor;
     const word = isTight ? cursor.takeOne("INTERSECT") : cursor.takeOne("UNION", "EXCEPT", "MINUS");
@@ -78,6 +102,10 @@ function readTerm(cursor: Cursor): Body {
     const query = cursor.subquery();
     const isPlain = query.ctes.length + query.orderBy.length === 0 && !query.limit && !query.offset;
     return isPlain ? query.body : query;
+  }
+  if (cursor.key() === "WITH") {
+    const ctes = readCtes(cursor);
+    return { ...queryOf(readTerm(cursor)), ctes };
   }
   if (cursor.key() === "VALUES") {
     const source = readValues(cursor);

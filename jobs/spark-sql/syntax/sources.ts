@@ -44,7 +44,7 @@ export function readFrom(cursor: Cursor): FromItem {
     const { at } = cursor;
     if (cursor.take("PIVOT", "(")) left = withAlias(cursor, readPivot(cursor, left, at));
     else if (cursor.take("UNPIVOT")) left = withAlias(cursor, readUnpivot(cursor, left, at));
-    else if (cursor.take(","))
+    else if (cursor.takeComma())
       left = joined({ kind: "join", at, type: "INNER", left, right: readSource(cursor), using: [] });
     else {
       const join = readJoin(cursor, left);
@@ -152,7 +152,8 @@ export function readLateralViews(cursor: Cursor, source: FromItem | undefined): 
     const isOuter = cursor.take("OUTER");
     const generator = readGenerator(cursor);
     const alias = cursor.key() !== "AS" && cursor.isBareAlias() ? cursor.name() : undefined;
-    const columns = hasAlias(cursor) ? cursor.list(() => cursor.name()) : [];
+    const names = () => (cursor.key() === "(" ? cursor.names() : cursor.list(() => cursor.name()));
+    const columns = hasAlias(cursor) ? names() : [];
     source = { kind: "generated", at: generator.at, source, generator, isOuter, alias, columns };
   }
   return source;

@@ -10,6 +10,7 @@ import {
   orFail,
   toInterval,
 } from "./interval-casts.ts";
+import { textInOwnScale } from "./own-scale.ts";
 import { matches, NAMED_TIMES, numberTextToDecimal, textToValue } from "./text-to-value.ts";
 import {
   bitsOf,
@@ -211,6 +212,7 @@ export function cast(value: Value, to: SparkType): Value {
   const { type: from, literal, isConstant } = value;
   if (isSameType(from, to)) return value;
   if (literal === null) return nullOf(to);
+  if (value.ownScale && to.kind === "string") return { sql: textInOwnScale(value), type: to };
   if (literal !== undefined && from.kind === "string") {
     if (to.kind === "interval") return { sql: literalToCalendarInterval(literal), type: to, isConstant };
     const [word = "", zone = "UTC"] = literal.trim().split(/\s+(.*)/s);

@@ -16,6 +16,8 @@ export interface Value {
   zoned?: string;
   /** For a bare `char(n)` column, its n. Spark pads such a column and what it is compared with. */
   charLength?: number;
+  /** Set if all its decimals, or a part of them, are as `percentile_approx` gave them. See own-scale.ts. */
+  ownScale?: "throughout" | "in part";
   /** For an array: SQL for its length that does without the array. */
   length?: string;
 }
