@@ -33,3 +33,13 @@ it.each([
     "Cast the percentile to a double",
   );
 });
+
+// The recorded cases cannot show this, since they turn every column into text. These are the lines of Spark's CSV.
+it.each([
+  ["P, string(P)", "10.50|10.50"],
+  ["string(P), P", "10.5|10.50"],
+  ["P + 1, string(P)", "11.50|10.5"],
+])("gives a decimal percentile_approx its type's scale once it is a column: %s", async (items, row) => {
+  const query = await duckdb.prepare(`select ${items.replaceAll("P", "percentile_approx(10.50, 0.5)")}`);
+  expect(await query.read()).toEqual([row]);
+});

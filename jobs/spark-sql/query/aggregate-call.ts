@@ -77,7 +77,7 @@ function translateGroupAggregate(node: Call, scope: Scope): Value {
   const { sql, type } = rule(args, { ...modifiersOf(node, scope), aggregate });
   const hasOwnScale =
     /^(percentile_approx|approx_percentile)$/.test(name) && args[0]?.type.kind === "decimal";
-  return { sql, type, ownScale: hasOwnScale ? "throughout" : undefined };
+  return { sql, type, ownScale: hasOwnScale && !scope.stored?.has(sql) ? "throughout" : undefined };
 }
 
 /** Spark rejects FILTER with OVER, a frame for a ranking, and an ordered median too. Those have one meaning, so they run. */

@@ -49,8 +49,10 @@ export function translateItems(items: Item[], scope: Scope): Named[] {
   if (second)
     located(second.expression, () => refuse("two generators in one select list", "Use LATERAL VIEW"));
   const earlier: Named[] = [];
+  const stored = new Set<string>();
   return items.flatMap((item) => {
-    const columns = translateItem(item, { ...scope, fallback: earlier });
+    const columns = translateItem(item, { ...scope, fallback: earlier, stored });
+    for (const { value } of columns) stored.add(value.sql);
     if (item.aliases.length > 0) earlier.push(...columns.map(asColumn));
     return columns;
   });

@@ -37,6 +37,8 @@ export interface Scope {
   preferred?: Named[];
   /** Names that count where no column does: the aliases of the select list. */
   fallback?: Named[];
+  /** The SQL of the select list's earlier columns, which Spark has put into the row by now. */
+  stored?: Set<string>;
   /** The scope of the enclosing query, for a correlated subquery. */
   outer?: Scope;
   /** For a subquery: how often it has used a name of `outer` so far. */
@@ -122,7 +124,7 @@ export function unknownColumn(scope: Scope, parts: string[]): never {
 /** An alias as other expressions see it. To Spark, an alias of a literal is a column like any other. */
 export const asColumn = (column: Named): Named => ({
   ...column,
-  value: { ...column.value, literal: undefined, negation: undefined },
+  value: { ...column.value, literal: undefined, negation: undefined, ownScale: undefined },
 });
 
 function referenceTo(alias: string, { sql, type, zoned, charLength, negation }: Term): Term {
