@@ -3,7 +3,7 @@ import { cpus, totalmem } from "node:os";
 import { openArena } from "./arena.ts";
 import { csvIngest } from "./workloads/csv-ingest.ts";
 import { folder, huge, large, spill } from "./workloads/large.ts";
-import { lookBack, night } from "./workloads/night.ts";
+import { compat, lookBack, night } from "./workloads/night.ts";
 import { rules } from "./workloads/rules.ts";
 import { backfill, many, one } from "./workloads/small.ts";
 import { toll, tollScale } from "./workloads/toll.ts";
@@ -16,6 +16,7 @@ const WORKLOADS = {
   one,
   folder,
   night,
+  compat,
   lookback: lookBack,
   year,
   large,

@@ -41,16 +41,26 @@ export async function night(arena) {
       name: "Daybook --parallel 2",
       args: [...run.args, "--parallel", "2"],
     }),
-    await daybook(arena, templates, {
-      ...run,
-      name: "Daybook, COMPAT=spark",
-      env: { ...env, COMPAT: "spark" },
-    }),
     floor(arena, tuned, { toS3: true, setUp }),
     dbt(arena, tuned, { extensions: ["httpfs", "avro", "iceberg"] }),
     await pyspark(arena, templates, { variables: { day_ranges: dayRanges(periodOf(1, DATE, "UTC+7")) } }),
   ];
   await race("night: 20 daily reports with joins over Iceberg on S3", contestants, 3);
+}
+
+/** What translating Spark SQL adds to the night. The difference is small, so it takes many rounds. */
+export async function compat(arena) {
+  const { env } = await icebergFlights(arena);
+  const [templates, run] = [reports(DAY_RANGES), { toS3: true, args: ["1", DATE] }];
+  const contestants = [
+    await daybook(arena, templates, { ...run, env }),
+    await daybook(arena, templates, {
+      ...run,
+      name: "Daybook, COMPAT=spark",
+      env: { ...env, COMPAT: "spark" },
+    }),
+  ];
+  await race("compat: the night in each dialect (goal: a ratio of at most 1.1)", contestants, 11);
 }
 
 /** What looking for late data adds to a night, with a week of published days behind it and a new commit each night. */
