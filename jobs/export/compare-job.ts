@@ -1,19 +1,17 @@
 import { createReadStream, createWriteStream } from "node:fs";
-import { mkdir, readdir, rm, writeFile } from "node:fs/promises";
+import { mkdir, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
-import { COMPAT } from "../../config/compat.ts";
-import { ignoring } from "../../config/errors.ts";
-import { calendarDay } from "../calendar/dates.ts";
 import type { EngineName } from "../engine/engines.ts";
 import type { Attempt } from "../job-kind/job-kind.ts";
 import { jobSignal } from "../job-kind/job-signal.ts";
 import { renderJob } from "../job-kind/render-job.ts";
 import { openAnswers } from "../spark-sql/open-answers.ts";
 import { compareFiles, type FileComparison, type Surplus } from "./compare-files.ts";
-import { type ExportJobOptions, exportOptions } from "./export-options.ts";
+import { exportOptions } from "./export-options.ts";
 import { fileNameOf } from "./file-name.ts";
 import type { CsvStyle } from "./formats/csv-style.ts";
+import { findOldFiles, type OldFiles } from "./old-files.ts";
 import { firstRecords, guessLayout, guessNullTexts, type StyleChange } from "./old-style.ts";
 import { prepareReport } from "./report-query.ts";
 
@@ -23,6 +21,8 @@ export type JobComparison = FileComparison & {
   change: StyleChange;
   /** What the template uses that could explain a difference. */
   open: string[];
+  /** Absent in a comparison with Spark. */
+  old?: OldFiles;
 };
 
 /** Runs an export on DuckDB, publishing nothing, and compares it with Spark's result or with the files in `against`. */
@@ -34,7 +34,7 @@ export async function compareJob(attempt: Attempt, against: string | undefined):
   await mkdir(folder);
   resources.defer(() => rm(folder, { recursive: true, force: true }));
 
-  const old = against === undefined ? undefined : await oldFiles(against, options, attempt);
+  const old = against === undefined ? undefined : await findOldFiles(against, options, attempt);
   // Rows are compared as CSV, whatever the job publishes, and are split only if the old ones are.
   const splitBy = old?.areSplit ? options.split_by : undefined;
   const nameOf = ({ key }: { key: string }) => fileNameOf(options, job.tableName, period, key);
@@ -58,11 +58,10 @@ export async function compareJob(attempt: Attempt, against: string | undefined):
   const compareAs = async (change: StyleChange): Promise<JobComparison> => {
     const style = { ...options.csv, ...change };
     const { rows, paths } = await duckdb.write(style);
-    const known = { rows, change, open: [] };
+    const known = { rows, change, open: [], old };
     if (old?.paths.length === 0) {
       if (rows === 0) return { ...known, verdict: "identical" }; // Neither runner publishes an empty report.
-      const folders = dateFolders(against ?? "", attempt).join(" or ");
-      throw new Error(`DuckDB gave ${rows} row(s), but there is no CSV file in ${folders}`);
+      throw new Error(`DuckDB gave ${rows} row(s), but there is no CSV file in ${old.folders.join(" or ")}`);
     }
     let theirs = old?.paths ?? (await (await open("spark")).write(style)).paths;
     if (style.header && !splitBy) theirs = await withOneHeader(theirs, style, join(folder, "merged"));
@@ -90,11 +89,14 @@ async function inOldStyle(
   const layout = records.length > 0 ? guessLayout(records, names, style) : {};
   const result = Object.keys(layout).length > 0 ? await compareAs(layout) : asItIs;
   if (result.verdict !== "different") return result;
-  for (const nullText of guessNullTexts(result.ours, result.theirs, { ...style, ...layout })) {
+  // Rows may differ as well, so the right text is the one that leaves the fewest.
+  let best = result;
+  for (const nullText of guessNullTexts(records, result.theirs, { ...style, ...layout })) {
     const tried = await compareAs({ ...layout, nullText });
     if (tried.verdict !== "different") return tried;
+    if (tried.ours.count + tried.theirs.count < best.ours.count + best.theirs.count) best = tried;
   }
-  return result;
+  return best;
 }
 
 /** Spark starts each of its parts with the header. This joins them at `path`, with the first one only. */
@@ -108,31 +110,4 @@ async function withOneHeader(parts: string[], style: CsvStyle, path: string): Pr
     await pipeline(createReadStream(part, { start }), createWriteStream(path, { flags: "a" }));
   }
   return [path];
-}
-
-function dateFolders(root: string, { job, period }: Attempt): string[] {
-  const day = calendarDay(period.date);
-  return [COMPAT.spark, COMPAT.none].map(({ dateFolder }) =>
-    join(root, job.tableName, day.toFormat(dateFolder)),
-  );
-}
-
-/** The CSV files of the job's own names, the runner's merged file, or Spark's parts in their order. */
-async function oldFiles(root: string, options: ExportJobOptions, attempt: Attempt) {
-  const { job, period } = attempt;
-  const own = fileNameOf({ ...options, extension: "csv" }, job.tableName, period);
-  const around = own.split("{key}");
-  const isOwn = (name: string) =>
-    options.split_by ? name.startsWith(around[0] ?? "") && name.endsWith(around.at(-1) ?? "") : name === own;
-  const isMerged = (name: string) => name === `${job.tableName}.csv`;
-  const isPart = (name: string) => /^part-.*\.csv$/.test(name);
-  for (const folder of dateFolders(root, attempt)) {
-    const names = ((await readdir(folder).catch(ignoring("ENOENT"))) ?? []).sort();
-    const kind = (options.split_by ? [isMerged, isPart, isOwn] : [isOwn, isMerged, isPart]).find((each) =>
-      names.some(each),
-    );
-    if (kind)
-      return { paths: names.filter(kind).map((name) => join(folder, name)), areSplit: kind === isOwn };
-  }
-  return { paths: [], areSplit: false };
 }

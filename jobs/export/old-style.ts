@@ -7,6 +7,8 @@ import type { CsvStyle } from "./formats/csv-style.ts";
 export type StyleChange = Partial<Pick<CsvStyle, "delimiter" | "header" | "lineEnd" | "nullText">>;
 
 const SAMPLE_RECORDS = 100;
+/** Each costs a run of the query. */
+const MOST_NULL_TEXTS = 3;
 const USUAL_DELIMITERS = [",", "|", ";", "\t"];
 /** Any other text where ours has NULL, such as 0, is more likely a difference in the data. */
 const LOOKS_LIKE_NULL = /^[^\p{L}\p{N}"\r\n]*(null|nil|none|missing|n\/?a|nan|\\N)?[^\p{L}\p{N}"\r\n]*$/iu;
@@ -40,18 +42,15 @@ export function guessLayout(records: string[], names: string[], style: CsvStyle)
   };
 }
 
-/** The texts that could stand for NULL. If nothing else differs, every row that only the old file has holds it. */
-export function guessNullTexts(ours: Surplus, theirs: Surplus, style: CsvStyle): string[] {
-  const [our = [], their = []] = [ours, theirs].map(({ first }) =>
-    first.map(({ text }) => fieldsOf(text, style)),
-  );
-  if (!our.every((fields) => fields.includes(style.nullText))) return [];
+/** The texts that could stand for NULL, from the rows that only the old file has and then from its first `records`. */
+export function guessNullTexts(records: string[], theirs: Surplus, style: CsvStyle): string[] {
+  const rows = [...theirs.first.map(({ text }) => text), ...records];
   // Spark's CSV has no line for a row whose only value is NULL.
-  return [...new Set(their[0] ?? [""])]
+  return [...new Set([...rows.flatMap((row) => fieldsOf(row, style)), ""])]
     .filter(
       (text) => LOOKS_LIKE_NULL.test(text) && text !== style.nullText && !text.includes(style.delimiter),
     )
-    .filter((text) => their.every((fields) => fields.includes(text)));
+    .slice(0, MOST_NULL_TEXTS);
 }
 
 function fieldsOf(record: string, { delimiter, preset }: CsvStyle): string[] {

@@ -27,7 +27,7 @@ it("tells identical, reordered and different reports apart, and publishes nothin
     "swapped: DIFFERENT",
     "short: DIFFERENT",
     "absent: NOT COMPARED",
-    "empty: identical",
+    "empty: no rows, and no old file",
   ]);
   expect(stdout).toContain('  1 row(s) only from DuckDB:\n    row 4: "3|c\\n"\nabsent');
   expect([await project.stored(), project.files("mirror"), await project.log()]).toEqual([[], [], []]);
@@ -119,4 +119,43 @@ it("names what Spark leaves open in a template whose rows differ", async () => {
   expect(found.limited).toContain("LIMIT without ORDER BY");
   for (const name of ["sorted", "money", "top"])
     expect(found[name]).toMatch(/DIFFERENT(?!.*What can differ)/s);
+});
+
+it("says when the file is Daybook's own, is one of several, or is not there, and still exits 0", async () => {
+  const project = await createProject({
+    env: { ETL_DATA_EXPORT_PATH: "old", COMPAT: "spark" },
+    inProcess: true,
+  });
+  for (const name of ["own", "replaced"]) await project.addJob(name, "SELECT id FROM range(2) ORDER BY id");
+  await project.addJob("split", "SELECT id FROM range(2)", { options: { split_by: "id" } });
+  await project.succeed(["1", "2025-01-15"]);
+  project.write("old/replaced/20250115/replaced.csv", "1\n0\n");
+  await project.addJob("both", "SELECT 1 AS n");
+  project.write("old/both/20250115/both.csv", "1\n");
+  for (const part of [0, 1]) project.write(`old/both/20250115/part-0000${part}.csv`, "2\n");
+  await project.addJob("none", "SELECT 1 AS n WHERE false");
+
+  const found = await compared(project);
+  expect(found.code).toBe(0);
+  expect(found.own).toMatch(/identical.*\n {2}NOT THE OLD RUNNER'S FILE: Daybook itself wrote \S+own.csv,/);
+  expect(found.split).toMatch(/Daybook itself wrote \S+split_0.csv and 1 more,/);
+  expect(found.replaced).toBe("replaced: same rows in another order (2 row(s) on DuckDB)\n");
+  expect(found.both).toMatch(/compared with \S+both.csv, not with \S+part-00000.csv and 1 more\n/);
+  expect(found.none).toMatch(/^none: no rows, and no old file .*\n.*no CSV file in \S+none\/20250115 or /);
+});
+
+it("finds the NULL text though rows differ too, and lists only those", async () => {
+  const project = await createProject({ env: { CSV_PRESET: "spark" }, inProcess: true });
+  const rows = "SELECT id, if(id < 6, 'a', NULL) AS name FROM range(8) t(id) ORDER BY id";
+  const old = { one: "aaaaab", six: "bbbbbb", dash: "a-aaaa" };
+  for (const [name, values] of Object.entries(old)) {
+    const lines = [...values, "NULL", "NULL"].map((value, id) => `${id},${value}\n`);
+    project.write(`old/${name}/20250115/${name}.csv`, `id,name\n${lines.join("")}`);
+    await project.addJob(name, rows);
+  }
+  const found = await compared(project);
+  for (const [name, count] of Object.entries({ one: 1, six: 6, dash: 1 })) {
+    expect(found[name]).toMatch(/and the NULL text, and in the rows below.*null_text = "NULL"/s);
+    expect(found[name]).toContain(`  ${count} row(s) only in the old file`);
+  }
 });

@@ -4,6 +4,7 @@ import { causesOf, FatalError, messageOf, UsageError } from "../../../config/err
 import { periodOf } from "../../calendar/period.ts";
 import type { Surplus } from "../../export/compare-files.ts";
 import { compareJob } from "../../export/compare-job.ts";
+import type { OldFiles } from "../../export/old-files.ts";
 import type { StyleChange } from "../../export/old-style.ts";
 import { isExport, type Job } from "../../job-db/jobs.ts";
 import type { Attempt } from "../../job-kind/job-kind.ts";
@@ -59,7 +60,9 @@ async function report(attempt: Attempt, against: string | undefined): Promise<bo
     const words = { identical: "identical", reordered: "same rows in another order", different: "DIFFERENT" };
     const changes = describeChange(result.change, job);
     const verdict = changes.length > 0 ? "different" : result.verdict;
-    print(`${job.tableName}: ${words[verdict]} (${result.rows} row(s) on DuckDB)`);
+    const finding = result.old?.paths.length === 0 ? "no rows, and no old file" : words[verdict];
+    print(`${job.tableName}: ${finding} (${result.rows} row(s) on DuckDB)`);
+    if (result.old) printOldFiles(result.old);
     if (verdict !== "different") return true;
     if (changes.length > 0) {
       const subjects = new Intl.ListFormat("en-GB").format(changes.map(({ subject }) => subject));
@@ -84,6 +87,19 @@ async function report(attempt: Attempt, against: string | undefined): Promise<bo
     print(`${job.tableName}: NOT COMPARED: ${run.settings.redact(messageOf(error))}`);
   }
   return false;
+}
+
+/** Says which files were compared, wherever the verdict alone would mislead. */
+function printOldFiles({ folders, paths, areDaybooks, passedOver }: OldFiles): void {
+  const named = ([first, ...more]: string[]) =>
+    `${first}${more.length > 0 ? ` and ${more.length} more` : ""}`;
+  if (paths.length === 0) print(`  nothing was compared: there is no CSV file in ${folders.join(" or ")}`);
+  if (passedOver.length > 0) print(`  compared with ${named(paths)}, not with ${named(passedOver)}`);
+  if (areDaybooks)
+    print(
+      `  NOT THE OLD RUNNER'S FILE: Daybook itself wrote ${named(paths)}, as its _SUCCESS shows\n` +
+        "    to compare with the old runner, take a date that Daybook has not run, or a copy of the folder from before",
+    );
 }
 
 /** Each way in which the old files are spelled otherwise, with what to set. A job's own option wins over a setting. */
