@@ -21,7 +21,7 @@ import { watchSources } from "./freshness/watch.ts";
 import { filesOf, markerText } from "./marker.ts";
 import { mayReadExports } from "./may-read-exports.ts";
 import { lockName, type OutputPath, outputPathOf, placesOf } from "./output-path.ts";
-import { describeForeign, prune, retentionOf } from "./prune.ts";
+import { describeForeign, describeLeftMarkers, prune, retentionOf } from "./prune.ts";
 import { Publication } from "./publish.ts";
 import { prepareReport } from "./report-query.ts";
 import { type Report, type Totals, writeReport } from "./write-report.ts";
@@ -74,7 +74,8 @@ async function exportOnce(attempt: Attempt, options: ExportJobOptions): Promise<
   if (!stays) {
     const marker = markerOf(published, files, prepared, options, attempt);
     await atStep("MERGE_FILES", () => markPending(run.database, blankPublication(attempt)));
-    for (const publication of publications) await publication.commit(marker, lock);
+    for (const publication of publications)
+      attempt.notes.warnings.push(...(await publication.commit(marker, lock)));
   }
   await atStep("SYNC_LOCAL", () => savePublication(run.database, published));
   run.published.add(output.folder);
@@ -159,11 +160,16 @@ function markerOf(
 async function pruneOldDates(options: ExportJobOptions, attempt: Attempt): Promise<void> {
   const { job, run, notes } = attempt;
   for (const place of placesOf(run)) {
-    const { pruned, foreign } = await prune(place, retentionOf(place, options, attempt), run.database);
+    const { pruned, foreign, leftMarkers } = await prune(
+      place,
+      retentionOf(place, options, attempt),
+      run.database,
+    );
     if (pruned.length === 0) continue;
     notes.details[`pruned_from_${place.name}`] = pruned;
     run.logger.info(`${job.tableName}: pruned ${pruned.join(", ")} from the ${place.name}`);
     if (foreign.length > 0) notes.warnings.push(`pruned ${describeForeign(foreign, place)}`);
+    if (leftMarkers.length > 0) notes.warnings.push(describeLeftMarkers(leftMarkers, place));
   }
 }
 

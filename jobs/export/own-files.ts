@@ -18,6 +18,8 @@ export interface FolderListing {
   own: string[];
   /** Those of `all` that are a `MIRROR_MARKER`: today's, or the one that the folder was published with. */
   emptyMarkers: string[];
+  /** Those with such a name that are not empty. They may be people's files, so they are never replaced or removed. */
+  markersWithText: string[];
   pending: string[] | undefined;
 }
 
@@ -40,12 +42,23 @@ export async function listFolder(
   const pending = all.includes(PENDING) ? await readPending(place, folder) : undefined;
   const marker = ownMarker(markerText);
   const named = marker ? filesOf(marker).map(({ file }) => file) : (pending ?? presumedReports(job));
-  const emptyMarkers = all.filter((name) =>
-    [place.emptyMarker, emptyMarkerOf(place, markerText)].includes(name),
-  );
+  const [emptyMarkers, markersWithText]: [string[], string[]] = [[], []];
+  for (const name of all)
+    if ([place.emptyMarker, emptyMarkerOf(place, markerText)].includes(name))
+      ((await isEmpty(place, folder + name)) ? emptyMarkers : markersWithText).push(name);
   const isMarker = (name: string) => name === MARKER || emptyMarkers.includes(name);
   const own = all.filter((name) => !isMarker(name) && (named.includes(name) || SPARKS.test(name)));
-  return { all, own, emptyMarkers, pending };
+  return { all, own, emptyMarkers, markersWithText, pending };
+}
+
+/** False for a file that cannot be read, since it may hold anything. */
+export async function isEmpty({ store, prefix }: Place, path: string): Promise<boolean> {
+  try {
+    for await (const chunk of store.read(prefix + path)) if (chunk.length > 0) return false;
+    return true;
+  } catch {
+    return false;
+  }
 }
 
 export async function readPending({ store, prefix }: Place, folder: string): Promise<string[] | undefined> {

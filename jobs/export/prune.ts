@@ -1,3 +1,4 @@
+import { basename } from "node:path";
 import type { Settings } from "../../config/settings.ts";
 import { addDays, dateOfFolder, type IsoDate, todayIn } from "../calendar/dates.ts";
 import { type JobType, periodOf, progressOf } from "../calendar/period.ts";
@@ -7,7 +8,10 @@ import type { Attempt } from "../job-kind/job-kind.ts";
 import type { ExportJobOptions } from "./export-options.ts";
 import { otherOwner, ownMarker, parseMarker, readMarkerText } from "./marker.ts";
 import { lockName, MARKER, type Place } from "./output-path.ts";
-import { listFolder, PENDING, presumedReports, writePending } from "./own-files.ts";
+import { isEmpty, listFolder, PENDING, presumedReports, writePending } from "./own-files.ts";
+
+/** `_DONE`, `READY`, `sales.ok`: what other runners call the file that says that a folder is whole. */
+const LOOKS_LIKE_MARKER = /^_|^(.*\.)?(done|ready|ok|success|completed?|finished|flag)(\.txt)?$/i;
 
 export interface Retention {
   table: string;
@@ -84,10 +88,13 @@ async function lastFinished(dated: { name: string; date: IsoDate }[], place: Pla
   return kept;
 }
 
-/** Deletes the folders that are due. `foreign` are those of them that Daybook had not written. */
+/**
+ * Deletes the folders that are due. `foreign` are those of them that Daybook had not written, and `leftMarkers` are
+ * the paths of files that stay there and may be another runner's markers.
+ */
 export async function prune(place: Place, retention: Retention, database: Database) {
   const { table, jobType } = retention;
-  const [pruned, foreign]: [string[], string[]] = [[], []];
+  const [pruned, foreign, leftMarkers]: [string[], string[], string[]] = [[], [], []];
   for (const name of await expiredFolders(place, retention)) {
     // A folder that another run is publishing is left for the next prune.
     const lock = await tryLock(database, lockName(table, dateOfFolder(name) ?? ""));
@@ -97,11 +104,33 @@ export async function prune(place: Place, retention: Retention, database: Databa
       if (otherOwner(marker, jobType) || !(await removeFolder(place, retention, name, marker))) continue;
       pruned.push(name);
       if (!ownMarker(marker)) foreign.push(name);
+      if (place.name === "mirror") leftMarkers.push(...(await likelyMarkers(place, `${table}/${name}/`)));
     } finally {
       await lock.close();
     }
   }
-  return { pruned, foreign };
+  return { pruned, foreign, leftMarkers };
+}
+
+async function likelyMarkers(place: Place, folder: string): Promise<string[]> {
+  const paths: string[] = [];
+  for (const key of await place.store.listKeys(place.prefix + folder)) {
+    const name = key.slice((place.prefix + folder).length);
+    if (name.includes("/")) continue;
+    if (name === place.emptyMarker || LOOKS_LIKE_MARKER.test(name) || (await isEmpty(place, folder + name)))
+      paths.push(folder + name);
+  }
+  return paths;
+}
+
+export function describeLeftMarkers(paths: string[], { store, prefix, emptyMarker }: Place): string {
+  const names = [...new Set(paths.map((path) => basename(path)))];
+  const others = paths.length > 1 ? ` and ${paths.length - 1} more (${names.slice(0, 3).join(", ")})` : "";
+  const unknown = names.find((name) => name !== emptyMarker);
+  const advice = unknown
+    ? `set MIRROR_MARKER=${unknown} to have it pruned with its data`
+    : "MIRROR_MARKER is pruned only if it is empty";
+  return `pruning left ${store.locate(prefix + (paths[0] ?? ""))}${others} with no data beside it; if that is a marker, delete it; ${advice}`;
 }
 
 /** The folders that a prune would delete, and that Daybook did not write. */

@@ -103,7 +103,8 @@ export class Publication {
     });
   }
 
-  commit(marker: string, lock: Lock): Promise<void> {
+  /** Gives its warnings. */
+  commit(marker: string, lock: Lock): Promise<string[]> {
     const { store, steps, emptyMarker } = this.place;
     return atStep(steps.commit, async () => {
       const present = await this.list();
@@ -115,7 +116,9 @@ export class Publication {
       const versions = await this.swapFiles(present, namesakes, lock);
       await this.remove(present.own.filter((name) => !this.staged.has(name) && !namesakes.includes(name)));
       if (this.staged.size > 1) await lock.assertHeld();
-      const emptyMarkers = emptyMarker ? [emptyMarker] : [];
+      // The empty ones are gone by now, so a file of that name is somebody else's.
+      const isTaken = emptyMarker && (await store.version(this.keyOf(emptyMarker))) !== undefined;
+      const emptyMarkers = emptyMarker && !isTaken ? [emptyMarker] : [];
       await this.putMarkers(marker, emptyMarkers);
 
       // Detect a concurrent writer: one that ignores the lock, or took it just after this run lost it.
@@ -127,6 +130,11 @@ export class Publication {
       if (inherited) await this.discardUnfinished(inherited);
       if (present.pending) await this.remove([PENDING]);
       this.pending = "none";
+      if (!isTaken) return [];
+      return [
+        `${this.locate(emptyMarker)} is not empty, so it was left as it is and does not show when the files are whole; ` +
+          "delete it if it is an earlier runner's marker, or else move it or change MIRROR_MARKER",
+      ];
     });
   }
 

@@ -95,12 +95,12 @@ async function inspect(
   const folder = `${job.table}/${name}/`;
   const text = await readMarkerText(place, folder);
   const marker = parseMarker(text);
-  const { own: files, emptyMarkers } = await listFolder(place, folder, job, text);
+  const { all, own: files, emptyMarkers, markersWithText } = await listFolder(place, folder, job, text);
   if (text === undefined && files.length + emptyMarkers.length === 0) return undefined;
   // An earlier runner's folder may have only its own marker.
-  const isMarked = text !== undefined || (emptyMarkers.length > 0 && !isLogged);
+  const isMarked = text !== undefined || (emptyMarkers.length + markersWithText.length > 0 && !isLogged);
   const promised = emptyMarkerOf(place, text);
-  const lacking = promised && !emptyMarkers.includes(promised) ? [`no ${promised}`] : [];
+  const lacking = promised && !all.includes(promised) ? [`no ${promised}`] : [];
   const checksum = async (file: string) =>
     (await digestOf(place.store.read(place.prefix + folder + file))).sha256;
   if (marker.files) {

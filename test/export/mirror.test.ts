@@ -65,6 +65,35 @@ it("verifies, compares and prunes an earlier runner's folder that has only that 
   ]);
 });
 
+it("neither empties nor prunes a file with text that has the marker's name", async () => {
+  const project = await projectWith({}, { env: { MIRROR_MARKER: "notes" } });
+  project.write("mirror/r/2025-01-15/notes", "mine");
+  for (const args of [DAY, DAY])
+    expect((await project.succeed(args)).stderr).toMatch(/15\/notes is not empty.*MIRROR_MARKER/);
+  await project.succeed(["verify"]);
+  await project.succeed(DAY, DONE);
+  const { stderr } = await project.succeed(["1", "2025-01-20"], { LOCAL_RETENTION_DAYS: "3" });
+  expect(stderr).toMatch(/left \S+15\/notes with no data.*MIRROR_MARKER is pruned only if it is empty/);
+  expect(project.files("mirror/r/2025-01-15")).toEqual(["notes"]);
+  expect(project.read("mirror/r/2025-01-15/notes")).toBe("mine");
+});
+
+it.each([[{}], [{ MIRROR_MARKER: "_OK" }]])(
+  "warns of another runner's markers that outlive their data %j",
+  async (env) => {
+    const project = await projectWith({}, { env });
+    const left = { "10/_DONE": "", "11/READY": "12 rows", "12/go": "", "13/notes.txt": "mine" };
+    for (const [path, text] of Object.entries(left)) {
+      project.write(`mirror/r/2025-01-${path}`, text);
+      project.write(`mirror/r/2025-01-${path.slice(0, 2)}/r.csv`, "n\n1\n");
+    }
+    const { stderr } = await project.succeed(["1", "2025-01-20"], { LOCAL_RETENTION_DAYS: "3" });
+    expect(stderr).toMatch(
+      /left \S+10\/_DONE and 2 more \(_DONE, READY, go\) with no data.*set MIRROR_MARKER=_DONE/,
+    );
+  },
+);
+
 it.each([false, true])("gives the mirror's files their mode whatever the umask, with S3: %s", async (s3) => {
   const project = await projectWith({}, { s3, inProcess: false });
   const umask = process.umask(0o077);
