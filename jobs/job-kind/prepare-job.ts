@@ -46,6 +46,8 @@ export async function withSparkFallback<T, Options extends TemplateOptions>(
 ): Promise<T> {
   const { job, run, notes } = attempt;
   const { sparkFallback, engine } = run.settings;
+  if (options.engine === "duckdb")
+    return withoutFallback(attempt, 'options.engine is "duckdb"', () => work(attempt, options));
   if (!sparkFallback || options.engine || engine === "spark" || dialectOf(options, run.settings) !== "spark")
     return work(attempt, options);
 
@@ -69,6 +71,22 @@ export async function withSparkFallback<T, Options extends TemplateOptions>(
     throw error;
   } finally {
     notes.warnings = [...new Set(notes.warnings)];
+  }
+}
+
+/** For a job that `SPARK_FALLBACK` does not send to Spark. A refusal then gives the `reason`. */
+export async function withoutFallback<T>(
+  { run }: Attempt,
+  reason: string,
+  work: () => Promise<T>,
+): Promise<T> {
+  try {
+    return await work();
+  } catch (error) {
+    const isRefusal = causesOf(error).some((cause) => cause instanceof UnsupportedSparkSql);
+    if (run.settings.sparkFallback && isRefusal && error instanceof Error)
+      error.message += `\nSPARK_FALLBACK does not apply, since ${reason}.`;
+    throw error;
   }
 }
 

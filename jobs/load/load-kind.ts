@@ -1,7 +1,7 @@
 import { atStep, type Attempt, type JobKind } from "../job-kind/job-kind.ts";
 import { jobSignal } from "../job-kind/job-signal.ts";
 import { loadFlagsOf } from "../job-kind/load-flags.ts";
-import { prepareJob, readOnlyScript, withSparkFallback } from "../job-kind/prepare-job.ts";
+import { prepareJob, readOnlyScript, withoutFallback, withSparkFallback } from "../job-kind/prepare-job.ts";
 import { deleteRange } from "../table-writer/delete-range.ts";
 import { namedForTable } from "../table-writer/held-names.ts";
 import { writableNameOf } from "../table-writer/lake-name.ts";
@@ -29,8 +29,18 @@ export default {
 /** Spark fills the table itself, so it cannot take over one in a DuckDB file. Chunks that are committed stay. */
 export function withLoadFallback<T>(attempt: Attempt, work: (attempt: Attempt) => Promise<T>): Promise<T> {
   const { job, run } = attempt;
-  if (writableNameOf(job, run.settings).file) return work(attempt);
-  return withSparkFallback(attempt, loadOptions(job.options), work);
+  const { file, catalog } = writableNameOf(job, run.settings);
+  if (!file) return withSparkFallback(attempt, loadOptions(job.options), work);
+  const reason = `the catalog "${catalog}" is a DuckDB file, which Spark cannot write`;
+  return withoutFallback(attempt, reason, () => work(attempt)).catch((error: unknown) => {
+    // `options.engine` alone would be refused.
+    if (error instanceof Error)
+      error.message = error.message.replace(
+        /(set) (options\.engine = "spark") to run this job on Spark/i,
+        "$1 both options.catalog to one of Spark's Iceberg catalogs and $2, which builds the table there instead of in the DuckDB file",
+      );
+    throw error;
+  });
 }
 
 async function runLoad(attempt: Attempt) {

@@ -6,7 +6,7 @@ import { atStep, type Attempt, type JobKind, type Outcome } from "../job-kind/jo
 import { jobSignal } from "../job-kind/job-signal.ts";
 import { loadFlagsOf } from "../job-kind/load-flags.ts";
 import { readsOfJob } from "../job-kind/open-session.ts";
-import { prepareJob } from "../job-kind/prepare-job.ts";
+import { prepareJob, withoutFallback } from "../job-kind/prepare-job.ts";
 import { renderJob } from "../job-kind/render-job.ts";
 import { refuseRepeatedNames } from "../sql/probe.ts";
 import { quotePath } from "../sql/quote.ts";
@@ -74,7 +74,9 @@ async function bindView(attempt: Attempt) {
     throw new Error(`the view ${name.id} would read itself; give it another name than its source`);
 
   const { signal } = jobSignal(attempt, options.timeout_seconds);
-  const prepared = await prepareJob(attempt, options, { sql, dialect, source }, signal);
+  const prepared = await withoutFallback(attempt, "the job is a view", () =>
+    prepareJob(attempt, options, { sql, dialect, source }, signal),
+  );
   refuseRepeatedNames(prepared.query.columns);
   if (!views.has(name.id) && (await columnsOf(name, prepared.session))) {
     throw new Error(
