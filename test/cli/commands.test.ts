@@ -68,6 +68,15 @@ describe("the command line", () => {
       /daybook backfill 1 --from 2025-01-01 --to 2025-01-31\n/,
     ],
     [["2", "--from", "2025-01-01", "--to", "today"], /daybook backfill 2 --from 2025-01-01 --to today\n/],
+    [["--job_type=3", "--from_date=20250101"], /run 3 2025-01-01\n.*--from 2025-01-01 --to <date>\n$/],
+    [
+      ["--job_type", "1", "--dry-run", "2025/01/15", "--table_name", "a,b", "--only", "c"],
+      /run 1 2025-01-15 --only a --only b --only c --dry-run\n.* --only c --dry-run\n$/,
+    ],
+    [
+      ["--job_type", "daily-ish", "--date", "01/02/2025", "--env=prod", "-x"],
+      /run <job_type> \[date\]\n.*\nBoth leave out --job_type daily-ish, --date '?01\/02\/2025'?, --env prod, -x;/,
+    ],
     [["1", "--parallel", "0"], /--parallel must be a whole number/],
     [["backfil"], /did you mean "backfill"/],
     [["backfill", "1", "--from", "2025-02-01", "--to", "2025-01-01"], /swap them/],
