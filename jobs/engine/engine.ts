@@ -1,7 +1,7 @@
 import type { Dialect } from "../../config/compat.ts";
 import type { CatalogReader } from "../sources/catalog-reader.ts";
 import type { Table, TableName } from "../sources/catalog.ts";
-import { withSparkTypes } from "../spark-sql/values/column-type.ts";
+import { withSparksZones, withSparkTypes } from "../spark-sql/values/column-type.ts";
 import type { Condition } from "../sql/conditions.ts";
 import type { Column, SqlProbe } from "../sql/probe.ts";
 import { quoteName } from "../sql/quote.ts";
@@ -63,6 +63,8 @@ export interface QuerySources {
 export interface FileFormat {
   compression: "none" | "gzip" | "snappy";
   copy(query: string, columns: Column[]): { select: string; options: string[] };
+  /** Whether it writes an instant the same whether or not DuckDB's type has a zone. */
+  ignoresZones?: boolean;
   /** Values that can be written, but that a reader of the file is likely to get wrong. */
   alarms?(columns: Column[]): Alarm[];
 }
@@ -77,7 +79,30 @@ export interface Alarm {
 /** A format for rows that have been copied from a query with these columns, and have lost their `sparkType` on the way. */
 export function keepingSparkTypes<Format extends FileFormat>(format: Format, original: Column[]): Format {
   const sparkTypes = original.map(({ sparkType }) => sparkType);
-  return { ...format, copy: (query, columns) => format.copy(query, withSparkTypes(columns, sparkTypes)) };
+  return { ...format, copy: (query, columns) => copyIn(format, query, withSparkTypes(columns, sparkTypes)) };
+}
+
+/** A format's COPY. Translated Spark SQL holds an instant without its zone, which the file must show as Spark's does. */
+export function copyIn(format: FileFormat, query: string, columns: Column[]) {
+  if (format.ignoresZones || !columns.some(lacksZone)) return format.copy(query, columns);
+  return format.copy(
+    convertColumns(query, columns, (value, _, column) => withZone(value, column)),
+    columns.map((column) => ({ ...column, type: zonedType(column) })),
+  );
+}
+
+const zonedType = ({ type, sparkType }: Column) => (sparkType ? withSparksZones(type, sparkType) : type);
+
+const lacksZone = (column: Column) => zonedType(column) !== column.type;
+
+/** SQL for a column's value, with a zone on each of Spark's instants. Spark SQL's session is in UTC. */
+export function withZone(value: string, column: Column): string {
+  if (!lacksZone(column)) return value;
+  const cast = `CAST(${value} AS ${zonedType(column)})`;
+  // The cast asks the calendar about each value, which is slow.
+  return column.type === "TIMESTAMP"
+    ? `if(isinf(${value}), ${cast}, make_timestamptz(epoch_us(${value})))`
+    : cast;
 }
 
 /** A query with each column converted, under its own name. */

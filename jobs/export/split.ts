@@ -1,5 +1,6 @@
 // `options.split_by`: the query runs once, its rows are sorted by key, and each key's stretch is written as a file.
 import { didYouMean } from "../../config/suggest.ts";
+import { withZone } from "../engine/engine.ts";
 import type { Column, SqlProbe } from "../sql/probe.ts";
 import { quoteName, sameName } from "../sql/quote.ts";
 import { foldFileName } from "./file-name.ts";
@@ -33,8 +34,9 @@ export async function sliceByKey(
 ): Promise<Slice[]> {
   const places = columns.map((_, at) => `c${at}`).join(", ");
   const source = `temp.${table} AS kept(${places})`;
+  const values = columns.map((column, at) => withZone(`c${at}`, column));
   // As bytes, since a collation could make two keys equal.
-  const key = `encode(CAST(c${splitColumnIn(columns, splitBy)} AS VARCHAR))`;
+  const key = `encode(CAST(${values[splitColumnIn(columns, splitBy)]} AS VARCHAR))`;
   await duckdb.rows(`
     CREATE OR REPLACE TEMP TABLE daybook_keys AS
     SELECT bytes, row_number() OVER (ORDER BY bytes ASC NULLS LAST) AS slice

@@ -14,7 +14,7 @@ import { mayOpenFiles, type ReadContext, type Reads, readsOf } from "../../sql/r
 import { type Script, splitScript, type Statement } from "../../sql/script.ts";
 import { classify, type StatementKind } from "../../sql/statements.ts";
 import { codeTokens } from "../../sql/tokens.ts";
-import type { BoundQuery, Session } from "../engine.ts";
+import { type BoundQuery, copyIn, type Session } from "../engine.ts";
 import { withPeriodHint } from "../hints.ts";
 import { parseSpark } from "../parse-spark.ts";
 import { refuseShiftedPeriod } from "../zone-shift.ts";
@@ -270,7 +270,7 @@ export class DuckdbSession implements Session {
         // A set-up statement may have turned this off.
         if (this.leftTraces) await this.run("SET preserve_insertion_order = true");
         const watched = await withAlarms(source, columns, format.alarms?.(columns) ?? [], this.reader);
-        const { select, options } = format.copy(watched.query, columns);
+        const { select, options } = copyIn(format, watched.query, columns);
         // One COPY writes one file, since per-thread parts lose ORDER BY. With no temporary file, the upload can follow it.
         options.push(`COMPRESSION ${quoteText(format.compression)}`, "USE_TMP_FILE false");
         const copy = `COPY (${select}) TO ${quoteText(path)} (${options.join(", ")})`;

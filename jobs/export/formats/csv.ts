@@ -18,6 +18,7 @@ const PRESETS: Record<CsvPreset, typeof sparkCsvCopy> = {
 
 export const csvFormat = (style: CsvStyle): FileFormat => ({
   compression: "none",
+  ignoresZones: style.preset === "spark",
   copy(query, columns) {
     const texts = columns.map((column) => asText("", column, style) !== undefined);
     if (!texts.includes(true)) return PRESETS[style.preset](query, columns, style);

@@ -24,7 +24,11 @@ interface LocalTime {
 }
 
 /** SQL for a local time's text. `undefined` leaves it a timestamp without a zone, for the format to write. */
-export type Spelling = (time: LocalTime, column: Column) => string | undefined;
+export interface Spelling {
+  (time: LocalTime, column: Column): string | undefined;
+  /** SQL for a `timestamp_ntz`'s text, where the format would give it an offset. */
+  ofNtz?: (value: string) => string;
+}
 
 export const asClock: Spelling = () => undefined;
 
@@ -42,13 +46,17 @@ export function byPattern(pattern: string, zone: string): Spelling {
     throw new Error(
       "options.csv.timestamp_format would mark a time of options.time_zone as UTC; write %z for the offset",
     );
-  return (time) => {
+  const spell: Spelling = (time) => {
     const pieces = (pattern.match(/%[zZ]|(?:%[^zZ]|[^%]|%$)+/g) ?? []).map((piece) => {
       if (piece === "%z") return offsetText(time, "hours");
       return piece === "%Z" ? quoteText(zone) : `strftime(${time.clock}, ${quoteText(piece)})`;
     });
     return `if(isinf(${time.clock}), CAST(${time.clock} AS VARCHAR), ${pieces.join(" || ")})`;
   };
+  const zoneless = pattern.replace(/(%%)| ?%[zZ]/g, "$1");
+  if (zoneless !== pattern)
+    spell.ofNtz = (value) => (zoneless ? `strftime(${value}, ${quoteText(zoneless)})` : "''");
+  return spell;
 }
 
 /** `+07` or `+07:00`, with as many more parts as it needs. Infinity has none. */
@@ -72,11 +80,13 @@ export function inZone(format: ReportFormat, zone: string, spell: Spelling): Rep
       isInstant(column) ? `{'utc': ${utcOf(value, type)}, 'seconds': ${offsetAt(value, zone)}}` : value,
     );
     const local = convertColumns(withOffsets, columns, (value, type, column) => {
+      if (isNtz(column) && spell.ofNtz) return spell.ofNtz(value);
       if (!isInstant(column)) return value;
       const time = localTime(value, type);
       return spell(time, column) ?? time.clock;
     });
     const retyped = columns.map((column) => {
+      if (isNtz(column) && spell.ofNtz) return { ...column, type: "VARCHAR" };
       if (!isInstant(column)) return column;
       const isText = spell(localTime("", column.type), column) !== undefined;
       return { ...column, type: isText ? "VARCHAR" : clockType(column.type) };

@@ -122,6 +122,16 @@ export function leavesOf(type: SparkType, path = ""): [path: string, leaf: Spark
   return leaves;
 }
 
+/** DuckDB's name for a type, with a zone in just those places where Spark has a `timestamp`. */
+export function withSparksZones(type: string, sparkType: string): string {
+  const times = leavesOf(columnType(sparkType)).filter(([, leaf]) => isTimestamp(leaf));
+  return type.replace(
+    /("[^"]*")|\bTIMESTAMP(?:_\w+| WITH TIME ZONE)?(?=$|[,)[])/g,
+    (_, quoted?: string) =>
+      quoted ?? (times.shift()?.[1].kind === "timestamp" ? "TIMESTAMP WITH TIME ZONE" : "TIMESTAMP"),
+  );
+}
+
 /** For a source in which each timestamp without a zone is a `timestamp_ntz`. */
 export function withUnzonedAsNtz(column: Column): Column {
   return { ...column, sparkType: sparkTypeName(columnType(column.type, T.timestamp_ntz)) };

@@ -1,5 +1,4 @@
-import { columnType, leavesOf } from "../../spark-sql/values/column-type.ts";
-import { isTimestamp } from "../../spark-sql/values/types.ts";
+import { withSparksZones } from "../../spark-sql/values/column-type.ts";
 import { type Column, SqlError } from "../../sql/probe.ts";
 import { quoteName, quotePath } from "../../sql/quote.ts";
 import type { LakeName } from "../lake-name.ts";
@@ -19,6 +18,7 @@ const STORED_TYPES: [RegExp, string][] = [
 /** Iceberg through a REST catalog. DuckDB sends a transaction to it as one commit. */
 export function duckdbIcebergTarget({ catalog, namespace, table }: LakeName): Target {
   return {
+    // Spark reads Iceberg's plain timestamp as `timestamp_ntz`.
     storedType: (type, sparkType) =>
       sparkType
         ? withSparksZones(type, sparkType)
@@ -32,16 +32,6 @@ export function duckdbIcebergTarget({ catalog, namespace, table }: LakeName): Ta
     // DuckDB has the catalog's status only in the text of its message.
     isConflict: (error) => error instanceof SqlError && /Conflict_409|\b409\b.*Conflict/.test(error.message),
   };
-}
-
-/** Spark reads Iceberg's plain timestamp as `timestamp_ntz`, so each of Spark's own timestamps is stored with a zone. */
-function withSparksZones(type: string, sparkType: string): string {
-  const times = leavesOf(columnType(sparkType)).filter(([, leaf]) => isTimestamp(leaf));
-  return type.replace(
-    /("[^"]*")|\bTIMESTAMP(?:_\w+| WITH TIME ZONE)?/g,
-    (_, quoted?: string) =>
-      quoted ?? (times.shift()?.[1].kind === "timestamp" ? "TIMESTAMP WITH TIME ZONE" : "TIMESTAMP"),
-  );
 }
 
 function statements(commit: Commit, table: string): string[] {
