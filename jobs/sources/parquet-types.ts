@@ -5,9 +5,11 @@ import {
   columnType,
   leavesOf,
   pathTo,
+  type TypedColumn,
   withDeclaredTypes,
+  withoutZones,
 } from "../spark-sql/values/column-type.ts";
-import { type SparkType, T } from "../spark-sql/values/types.ts";
+import { isTimestamp, type SparkType, T } from "../spark-sql/values/types.ts";
 import type { Column, SqlProbe } from "../sql/probe.ts";
 import { sameName } from "../sql/quote.ts";
 import { listOfFiles } from "./footers.ts";
@@ -33,21 +35,37 @@ interface SchemaField {
 const CHAR_TYPE = "__CHAR_VARCHAR_TYPE_STRING";
 const SPARK_SCHEMA = "org.apache.spark.sql.parquet.row.metadata";
 
-/** `paths` are one file of each shape. As in Spark, the first file that has a column decides. */
-export async function readSparkTypes(paths: string[], duckdb: SqlProbe): Promise<(column: Column) => Column> {
+/** `paths` are one file of each shape. The first file that has a column decides, but for the kind of a timestamp. */
+export async function readSparkTypes(
+  paths: string[],
+  duckdb: SqlProbe,
+): Promise<(column: Column) => TypedColumn> {
   const leaves: Leaves = [];
   const fields: SchemaField[] = [];
+  const times = new Map<string, { timestamp?: string; timestamp_ntz?: string }>();
   for (const path of paths) {
     const file = listOfFiles([path]);
     const schema = await sparksSchema(file, duckdb);
-    leaves.push(...(schema ? leavesIn({ fields: schema }, "") : await byLogicalTypes(file, duckdb)));
+    const own = schema ? leavesIn({ fields: schema }, "") : await byLogicalTypes(file, duckdb);
+    for (const [at, leaf] of own)
+      if (isTimestamp(leaf)) times.set(at, { [leaf.kind]: path, ...times.get(at) });
+    leaves.push(...own);
     fields.push(...(schema ?? []));
   }
-  const declared = new Map(leaves.reverse());
+  const mixed = [...times].filter(([, files]) => files.timestamp && files.timestamp_ntz);
+  const declaring = (kind: SparkType) =>
+    new Map([...leaves.toReversed(), ...mixed.map(([at]) => [at, kind] as const)]);
+  const [asInstants, asNtz] = [declaring(T.timestamp), declaring(T.timestamp_ntz)];
   return (column) => {
     const sparkType = fields.find(({ name }) => sameName(name, column.name))?.metadata?.[CHAR_TYPE];
-    const isChar = column.type === "VARCHAR" && charLengthOf(sparkType);
-    return isChar ? { ...column, sparkType } : withDeclaredTypes(column, declared);
+    if (column.type === "VARCHAR" && charLengthOf(sparkType)) return { ...column, sparkType };
+    const typed = withDeclaredTypes(column, asInstants);
+    const [, files] = mixed.find(([at]) => `${at}.`.startsWith(`${pathTo("", column.name)}.`)) ?? [];
+    if (!files) return typed;
+    const problem =
+      `the column "${column.name}" holds instants in ${files.timestamp}, but times without a zone in ${files.timestamp_ntz}; ` +
+      "rewrite the files with one kind, or CAST it in the query: to TIMESTAMP if all are UTC, else to TIMESTAMP_NTZ";
+    return { ...typed, mixed: { problem, asNtz: withDeclaredTypes(withoutZones(column), asNtz).sparkType } };
   };
 }
 

@@ -3,7 +3,13 @@ import { quoteName } from "../sql/quote.ts";
 import type { Named } from "./query/columns.ts";
 import { renamed, type Translated } from "./query/scope.ts";
 import { cast } from "./values/cast.ts";
-import { isAnyInterval, mapLeaves, sparkTypeName, type SparkTypes } from "./values/column-type.ts";
+import {
+  isAnyInterval,
+  mapLeaves,
+  type Mixed,
+  sparkTypeName,
+  type SparkTypes,
+} from "./values/column-type.ts";
 import { type SparkType, T } from "./values/types.ts";
 import type { Value } from "./values/value.ts";
 
@@ -12,6 +18,8 @@ export interface Translation {
   sql: string;
   /** Of the query's columns, or of the view that the statement creates. */
   sparkTypes?: SparkTypes;
+  /** For each column of such a view, whether it passes on a mixed timestamp. */
+  mixed?: (Mixed | undefined)[];
 }
 
 /** For a file, a table or a reader in DuckDB's dialect. An interval becomes Spark's text for it, and a bare NULL an int. */

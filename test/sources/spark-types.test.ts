@@ -62,3 +62,33 @@ test("Spark's CSV takes no calendar interval", async () => {
   const { stderr } = await lake.run(["query", "SELECT make_interval(0, 1, 0, 2) AS gap", "--format", "csv"]);
   expect(stderr).toContain(`cannot write the column "gap": Spark's CSV has no calendar interval`);
 });
+
+const INSTANTS = {
+  "adjusted to UTC": `${TIME}::TIMESTAMPTZ`,
+  // Like INT96, these are instants that DuckDB shows without a zone.
+  "in nanoseconds": `${TIME}::TIMESTAMP_NS`,
+};
+
+test.each(Object.keys(INSTANTS).flatMap((kind) => ["a", "z"].map((name) => [kind, name])))(
+  "a column with times %s in %s.parquet, and no zone in another file, is read only where its kind does not matter",
+  async (kind, name) => {
+    const { rows, writeParquet } = openEngine();
+    const row = (time) => `SELECT 1 AS n, ${time} AS ts, {since: ts} AS nested`;
+    await writeParquet(`gold/t/${name}.parquet`, row(INSTANTS[kind]));
+    await writeParquet("gold/t/m.parquet", row(TIME));
+    const view = "CREATE TEMP VIEW u AS SELECT * FROM files.gold.t; CREATE TEMP VIEW v AS SELECT * FROM u;";
+    const select = (list, from) =>
+      rows(`${view} SELECT ${list} FROM ${from} WHERE ts >= '2025-01-15 00:00:00'`, "spark");
+    const problem = (column) =>
+      RegExp(`"${column}" holds instants in .*/${name}.parquet, .*/m.parquet; rewrite`);
+
+    for (const from of ["files.gold.t", "v"]) {
+      await expect(select("ts", from)).rejects.toThrow(problem("ts"));
+      await expect(select("to_json(nested)", from)).rejects.toThrow(problem("nested"));
+      const read = ["1", "2025-01-15", "2025-01-15 03:04:05", "2025-01-15 03:04:05"];
+      const casts = "CAST(CAST(ts AS TIMESTAMP) AS STRING), CAST(ts AS TIMESTAMP_NTZ)";
+      expect(await select(`n, to_date(ts), ${casts}`, from)).toEqual([read, read]);
+    }
+    expect(await rows("SELECT count(ts) FROM files.gold.t")).toEqual([["2"]]);
+  },
+);

@@ -91,7 +91,8 @@ export class DuckdbSession implements Session {
     for (const [at, statement] of setUp.entries()) {
       const found = classify(statement.sql, dialect);
       if (found.kind === "use" && (await this.tables.use(found.name))) continue;
-      await this.withTables(statement, dialect, async ({ sql: plain, sparkTypes }) => {
+      await this.withTables(statement, dialect, async (translation) => {
+        const plain = translation.sql;
         // What Spark's statements are translated to is always temporary.
         this.leftTraces ||= dialect === "duckdb" && !endsWithConnection(found);
         this.mayNarrow &&= dialect === "spark" || keepsMeanings(found);
@@ -105,7 +106,7 @@ export class DuckdbSession implements Session {
           !(found.kind === "create" && found.object === "VIEW")
         )
           await this.beginSnapshot([...setUp.slice(at + 1), query], dialect);
-        await this.withPrunedScans(plain, (sent) => this.define(sent, statement, { sql: plain, sparkTypes }));
+        await this.withPrunedScans(plain, (sent) => this.define(sent, statement, translation));
       });
     }
     return this.withTables(query, dialect, async ({ sql: plain, sparkTypes }) => {
@@ -218,8 +219,8 @@ export class DuckdbSession implements Session {
   }
 
   private async translate(sparkSql: string): Promise<Translation> {
-    const { translateSpark } = await import("../../spark-sql/translate.ts");
-    return translateSpark(sparkSql, {
+    const { translateUnmixed } = await import("./mixed-times.ts");
+    return translateUnmixed(sparkSql, {
       ...this.reader,
       columnsOfTable: (name) => this.tables.sparkColumns(name),
       fullName: (name) => this.tables.fullName(name),
@@ -308,7 +309,7 @@ export class DuckdbSession implements Session {
     const rows = await (found.kind === "create" && found.object === "VIEW"
       ? withColumnsOnly(this.reader, run)
       : run());
-    this.tables.noteEffect(plain.sql, plain.sparkTypes);
+    this.tables.noteEffect(plain.sql, plain);
     return rows;
   }
 

@@ -1,7 +1,8 @@
 import type { Dialect } from "../../../config/compat.ts";
 import type { CatalogReader } from "../../sources/catalog-reader.ts";
 import type { Snapshots, Table, TableName } from "../../sources/catalog.ts";
-import { type SparkTypes, withSparkTypes } from "../../spark-sql/values/column-type.ts";
+import type { Translation } from "../../spark-sql/result.ts";
+import { withSparkTypes } from "../../spark-sql/values/column-type.ts";
 import type { Condition } from "../../sql/conditions.ts";
 import { type Narrowing, rewritePartitionFilters } from "../../sql/partition-filter/rewrite.ts";
 import type { Column } from "../../sql/probe.ts";
@@ -28,7 +29,7 @@ export class SessionTables {
   /** The query of each view that the job has created, in DuckDB's dialect. */
   private readonly views = new Map<string, string>();
   /** For each view that was written in Spark SQL. */
-  private readonly sparkTypes = new Map<string, SparkTypes | undefined>();
+  private readonly translations = new Map<string, Translation | undefined>();
   private scanCount = 0;
 
   constructor(
@@ -114,12 +115,12 @@ export class SessionTables {
   }
 
   /** Call once a statement has run, with its text in DuckDB's dialect. */
-  noteEffect(sql: string, sparkTypes?: SparkTypes): void {
+  noteEffect(sql: string, translation?: Translation): void {
     const statement = classify(sql, "duckdb");
     if (statement.kind !== "drop" && !createsTable(statement)) return;
     const name = statement.name.at(-1)?.toLowerCase() ?? "";
     this.views.delete(name);
-    this.sparkTypes.set(name, sparkTypes);
+    this.translations.set(name, translation);
     if (statement.kind === "drop" || statement.name.length > 1) return;
     if (this.keepsView(statement)) this.views.set(name, sql.slice(statement.body));
     this.own.add(name);
@@ -184,8 +185,8 @@ export class SessionTables {
 
   private async typedForSpark(parts: string[], columns: Column[]): Promise<Column[]> {
     const name = parts.join(".").toLowerCase();
-    const ofView = this.sparkTypes.get(name);
-    if (ofView) return withSparkTypes(columns, ofView);
+    const ofView = this.translations.get(name);
+    if (ofView?.sparkTypes) return withSparkTypes(columns, ofView.sparkTypes, ofView.mixed);
     const [catalog, namespace, table] = this.inFull(parts);
     const dimension = this.mounts.catalogs.dimensions.tables.find(({ shortName }) => shortName === name);
     return this.mounts.typedForSpark(

@@ -3,7 +3,6 @@ import type { StoredView, TableName } from "../../sources/catalog.ts";
 import type { Catalogs } from "../../sources/catalogs.ts";
 import { sparkReferences } from "../../spark-sql/references.ts";
 import type { Translation } from "../../spark-sql/result.ts";
-import { translateSpark } from "../../spark-sql/translate.ts";
 import { sparkTypeOf } from "../../spark-sql/values/column-type.ts";
 import { containsType } from "../../spark-sql/values/types.ts";
 import { UnsupportedSparkSql } from "../../spark-sql/unsupported.ts";
@@ -12,6 +11,7 @@ import { quoteName, sameName } from "../../sql/quote.ts";
 import { quoteFailingLine } from "../../sql/script.ts";
 import { codeTokens } from "../../sql/tokens.ts";
 import { isUtc } from "../zone-shift.ts";
+import { translateUnmixed } from "./mixed-times.ts";
 
 type ColumnsOf = (table: TableName) => Promise<Column[]>;
 
@@ -54,7 +54,7 @@ async function translateView(
   columnsOf: ColumnsOf,
 ): Promise<Translation> {
   const sources: Column[] = [];
-  const { sql, sparkTypes = [] } = await translateSpark(view.sql, {
+  const { sql, sparkTypes = [] } = await translateUnmixed(view.sql, {
     rows: (statement) => duckdb.rows(statement),
     qualify(parts) {
       const { catalog, namespace, table } = nameOf(parts);

@@ -132,6 +132,12 @@ export function withSparksZones(type: string, sparkType: string): string {
   );
 }
 
+/** The column as DuckDB would have it if no file gave it a zone. */
+export const withoutZones = (column: Column): Column => ({
+  ...column,
+  type: column.type.replace(/("[^"]*")|(?<=TIMESTAMP) WITH TIME ZONE/g, "$1"),
+});
+
 /** For a source in which each timestamp without a zone is a `timestamp_ntz`. */
 export function withUnzonedAsNtz(column: Column): Column {
   return { ...column, sparkType: sparkTypeName(columnType(column.type, T.timestamp_ntz)) };
@@ -148,9 +154,27 @@ export function withDeclaredTypes(column: Column, declared: Map<string, SparkTyp
   return { ...column, sparkType: sparkTypeName(type) };
 }
 
+/** Of a column that is a `timestamp` in some files and a `timestamp_ntz` in others. Its `sparkType` has the first. */
+export interface Mixed {
+  /** The `sparkType` that has the second. */
+  asNtz?: string;
+  /** The error for a query whose result depends on which it is. */
+  problem: string;
+}
+
+export type TypedColumn = Column & { mixed?: Mixed };
+
 /** Each column's `sparkType`, in order. */
 export type SparkTypes = (string | undefined)[];
 
-export function withSparkTypes(columns: Column[], sparkTypes: SparkTypes = []): Column[] {
-  return columns.map((column, at) => (sparkTypes[at] ? { ...column, sparkType: sparkTypes[at] } : column));
+export function withSparkTypes(
+  columns: Column[],
+  sparkTypes: SparkTypes = [],
+  mixed: (Mixed | undefined)[] = [],
+): TypedColumn[] {
+  return columns.map((column, at) =>
+    sparkTypes[at]
+      ? { ...column, sparkType: sparkTypes[at], ...(mixed[at] && { mixed: mixed[at] }) }
+      : column,
+  );
 }

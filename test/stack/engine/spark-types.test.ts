@@ -160,6 +160,31 @@ test("compare finds the engines identical", async () => {
   expect((await project.succeed(["compare", ...DAY])).stdout.match(/: identical/g)).toHaveLength(2);
 });
 
+test("both engines show the same zones in the other formats", async () => {
+  const sql = `SELECT at, date_trunc('day', at) AS cut, clock, nested FROM files.gold.int96 ORDER BY id`;
+  const variants = {
+    standard: { csv: { preset: "standard" } },
+    lines: { format: "jsonl" },
+    columns: { format: "parquet" },
+  };
+  const written = {};
+  for (const engine of ENGINES) {
+    const project = await projectOn(engine);
+    for (const [name, options] of Object.entries(variants))
+      await project.addJob(name, engine === "spark" ? forSpark(sql) : sql, { options });
+    await project.succeed(DAY);
+    const pathOf = (ending) => `mirror/${project.files("mirror").find((path) => path.endsWith(ending))}`;
+    const table = `SELECT typeof(t), t::VARCHAR FROM '${project.home}/${pathOf(".parquet")}' t`;
+    written[engine] = [
+      project.read(pathOf(".csv")),
+      project.read(pathOf(".jsonl")),
+      await plainDuckdb(table),
+    ];
+  }
+  expect(written.duckdb).toEqual(written.spark);
+  expect(written.duckdb[0]).toContain("2024-12-20 00:00:22+00|2024-12-20 00:00:00+00|2024-12-20 00:00:22|");
+});
+
 test("PostgreSQL's timestamp is an instant, as it is for Spark's JDBC reader", async () => {
   const project = await projectOn("duckdb");
   await project.query("CREATE TABLE t AS SELECT timestamp '2025-01-15 03:04:05' AS ts");
