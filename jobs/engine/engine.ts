@@ -63,7 +63,7 @@ export interface QuerySources {
 export interface FileFormat {
   compression: "none" | "gzip" | "snappy";
   copy(query: string, columns: Column[]): { select: string; options: string[] };
-  /** Whether it writes an instant the same whether or not DuckDB's type has a zone. */
+  /** Whether Spark's instants are handed to it as DuckDB holds them, with or without a zone. */
   ignoresZones?: boolean;
   /** Values that can be written, but that a reader of the file is likely to get wrong. */
   alarms?(columns: Column[]): Alarm[];

@@ -25,6 +25,7 @@ test("an instant that Spark SQL works out has its zone in a file, and a timestam
     moved: { csv, time_zone: "UTC+7" },
     split: { csv, time_zone: "UTC+7", split_by: "z" },
     spark: { csv: { preset: "spark" } },
+    excel: { csv: { preset: "excel", header: false } },
     lines: { format: "jsonl" },
     nested: { format: "jsonl", sql: NESTED },
     columns: { format: "parquet", sql: `SELECT z, n, array(z) AS list FROM (${TIMES})` },
@@ -35,6 +36,7 @@ test("an instant that Spark SQL works out has its zone in a file, and a timestam
   expect(text("split")).toBe(text("moved"));
   expect(path("split")).toMatch(/00\+00\.csv$/);
   expect(text("spark")).toBe("2025-01-15T03:00:00.000Z|2025-01-15T00:00:00.000Z|2025-01-15T03:00:00.000\n");
+  expect(text("excel")).toBe(`\uFEFF${n}|2025-01-15 00:00:00|${n}\r\n`);
   expect(JSON.parse(text("lines"))).toEqual({ z, cut, n });
   expect(JSON.parse(text("nested"))).toEqual({ list: [{ z, n }], keyed: { [z]: n } });
   expect(await plainDuckdb(`SELECT typeof(COLUMNS(*)) FROM '${path("columns")}'`)).toEqual([

@@ -18,7 +18,8 @@ const PRESETS: Record<CsvPreset, typeof sparkCsvCopy> = {
 
 export const csvFormat = (style: CsvStyle): FileFormat => ({
   compression: "none",
-  ignoresZones: style.preset === "spark",
+  // Spark's preset writes its own Z, and a spreadsheet takes a time with an offset for text.
+  ignoresZones: style.preset !== "standard",
   copy(query, columns) {
     const texts = columns.map((column) => asText("", column, style) !== undefined);
     if (!texts.includes(true)) return PRESETS[style.preset](query, columns, style);
