@@ -1,5 +1,6 @@
 // Puts the template's file and line in front of a SQL error. Nothing here does any work until there is an error.
 import type { BoundQuery, Session } from "../engine/engine.ts";
+import { digestOf } from "../spark-sql/refusal-marks.ts";
 import { UnsupportedSparkSql } from "../spark-sql/unsupported.ts";
 import { SqlError } from "../sql/probe.ts";
 import { quotedLineIn, wordAt } from "../sql/quoted-line.ts";
@@ -17,9 +18,9 @@ export function namingTemplates(session: Session): Session {
   function named<T>(work: Promise<T>, sent: Script): Promise<T> {
     return work.catch((error: unknown) => {
       if (!(error instanceof SqlError || error instanceof UnsupportedSparkSql)) throw error;
-      quoteRefusedLine(error, sent);
-      const place = sent.source
-        ? placeOf(error, sent, sent.source)
+      const script = [sent, last?.script].find((each) => each && quoteRefusedLine(error, each)) ?? sent;
+      const place = script.source
+        ? placeOf(error, script, script.source)
         : last && placeWithin(error, sent.sql, last.script, last.query);
       // The error itself goes on, since callers act on its class and code.
       if (place) error.message = `${place}: ${error.message}`;
@@ -47,11 +48,11 @@ export function namingTemplates(session: Session): Session {
 }
 
 function placeOf(error: SqlError | UnsupportedSparkSql, script: Script, source: SqlSource): string {
-  if (mayBeInView(error, script)) return source.file;
   const { message, cause } = error;
   const quoted = quotedLineIn(message);
   if (quoted && error.offset !== undefined)
     return source.placeOf({ ...quoted, isUntranslated: true }) ?? source.file;
+  if (mayBeInView(error, script)) return source.file;
   // Where Daybook rewords an error, its caret is under the first mention of a name. The engine's is under the right one.
   const quotes =
     cause instanceof SqlError
@@ -84,10 +85,13 @@ function mayBeInView(error: Error, { sql, dialect }: Script): boolean {
   );
 }
 
-/** The translator knows an offset in one statement. This quotes the line as the engines do, numbered as in the script. */
-function quoteRefusedLine(error: SqlError | UnsupportedSparkSql, { sql }: Script): void {
-  if (error.offset === undefined) return;
+/** The translator knows an offset in one statement. This quotes the line as the engines do, numbered as in the script, if it is there. */
+function quoteRefusedLine(error: SqlError | UnsupportedSparkSql, { sql }: Script): boolean {
+  if (error.offset === undefined) return false;
   const { setUp, query } = splitScript(sql, "spark");
-  const statement = [...setUp, query].find((each) => each.sql === error.statement);
+  const statement = [...setUp, query].find((each) =>
+    [each.sql, digestOf(each.sql)].includes(error.statement ?? ""),
+  );
   if (statement) error.message += `\n${quoteFailingLine(statement, error.offset)}`;
+  return !!statement;
 }

@@ -4,6 +4,7 @@ import { translateExpression } from "./query/expression.ts";
 import { type Facts, tableKey, TranslationPass, UnknownTable } from "./query/pass.ts";
 import { translateQuery } from "./query/query.ts";
 import type { Translated } from "./query/scope.ts";
+import { refusalMarker } from "./refusal-marks.ts";
 import { asResult, asView, type Translation } from "./result.ts";
 import { supportedStatement } from "./statements.ts";
 import { withinStack } from "./syntax/depth.ts";
@@ -21,11 +22,15 @@ export interface TranslationProbe extends Pick<SqlProbe, "rows"> {
 }
 
 /** Translates until a pass has needed nothing more from the engine: no table's columns, no constant's value. */
-async function translateWithFacts(query: Query, probe: TranslationProbe): Promise<Translated> {
+async function translateWithFacts(
+  sparkSql: string,
+  query: Query,
+  probe: TranslationProbe,
+): Promise<Translated> {
   const facts: Facts = { tables: new Map(), constants: new Map() };
   const translate = { query: translateQuery, expression: translateExpression };
   for (;;) {
-    const pass = new TranslationPass(facts, probe.qualify, probe.fullName);
+    const pass = new TranslationPass(facts, refusalMarker(sparkSql), probe.qualify, probe.fullName);
     try {
       const translated = withinStack(() =>
         translateQuery(query, { pass, translate, ctes: new Map(), columns: [] }),
@@ -66,6 +71,6 @@ async function translateStatement(sparkSql: string, probe: TranslationProbe): Pr
       sql: `DROP VIEW ${statement.ifExists ? "IF EXISTS " : ""}temp.main.${quoteName(statement.name)}`,
     };
   const tree = parseSparkQuery(sparkSql, statement.body);
-  const query = await translateWithFacts(tree, probe);
+  const query = await translateWithFacts(sparkSql, tree, probe);
   return located(tree, () => (statement.kind === "query" ? asResult(query) : asView(query, statement)));
 }

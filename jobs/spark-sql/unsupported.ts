@@ -1,12 +1,14 @@
 import { SqlError } from "../sql/probe.ts";
 import { quoteText } from "../sql/quote.ts";
+import { readMark } from "./refusal-marks.ts";
 
 const WAY_OUT = 'set options.engine = "spark" to run this job on Spark';
+const REJECTED = "Spark SQL that Spark rejects too: ";
 
 /** Spark SQL whose meaning Daybook cannot keep on DuckDB. */
 export class UnsupportedSparkSql extends Error {
   override name = "UnsupportedSparkSql";
-  /** The statement at fault, once it is known. */
+  /** The statement at fault, once it is known. For a refused value, its digest. */
   statement?: string;
 
   constructor(
@@ -27,6 +29,14 @@ export function refuseAt(offset: number, construct: string, remedy?: string): ne
   throw new UnsupportedSparkSql(construct, remedy, offset);
 }
 
+const rejection = (construct: string, remedy: string) =>
+  new SqlError(`${REJECTED}${construct}. ${remedy}.`, "Invalid Input");
+
+/** For what would fail on Spark as well, so that no job is sent there for it. */
+export function reject(construct: string, remedy: string): never {
+  throw rejection(construct, remedy);
+}
+
 /** Gives a refusal or an SQL error that `work` throws the position of `node`, unless an inner node has given its own. */
 export function located<T>(node: { at?: number }, work: () => T): T {
   try {
@@ -37,17 +47,29 @@ export function located<T>(node: { at?: number }, work: () => T): T {
   }
 }
 
-/** SQL that fails the query, for a difference that only certain values bring out. */
-export function refuseValue(construct: string, valueSql: string): string {
-  const [before = "", after = ""] = new UnsupportedSparkSql(`${construct} (\0)`).message.split("\0");
+/** SQL that raises `message`, with a value in the place of its NUL. */
+function raise({ message }: Error, valueSql: string): string {
+  const [before = "", after = ""] = message.split("\0");
   return `error(concat(${quoteText(before)}, ${valueSql}, ${quoteText(after)}))`;
 }
 
-/** The refusal whose text `refuseValue` had DuckDB raise. `undefined` for any other text. */
-export function refusalIn(text: string): UnsupportedSparkSql | undefined {
+/** SQL that fails the query, for a difference that only certain values bring out. */
+export const refuseValue = (construct: string, valueSql: string) =>
+  raise(new UnsupportedSparkSql(`${construct} (\0)`), valueSql);
+
+/** SQL that fails the query at a value that Spark fails on too. */
+export const rejectValue = (construct: string, valueSql: string, remedy: string) =>
+  raise(rejection(`${construct} (\0)`, remedy), valueSql);
+
+/** The error whose text `refuseValue` or `rejectValue` had DuckDB raise. `undefined` for any other text. */
+export function refusalIn(raised: string): UnsupportedSparkSql | SqlError | undefined {
+  const { text, name, ...place } = readMark(raised);
+  if (text.startsWith(REJECTED)) return Object.assign(new SqlError(text, "Invalid Input"), place);
   const [before = "", after = ""] = new UnsupportedSparkSql("\0").message.split("\0");
   if (!text.startsWith(before) || !text.endsWith(after)) return undefined;
-  return new UnsupportedSparkSql(text.slice(before.length, -after.length));
+  const construct = text.slice(before.length, -after.length);
+  const where = name && !construct.includes(name) ? ` in ${name}` : "";
+  return Object.assign(new UnsupportedSparkSql(construct + where), place);
 }
 
 /** What DuckDB says where a number, date or time leaves its type. A value that fits no column of a table is not among these. */

@@ -8,6 +8,22 @@ describe("A query that Spark may answer otherwise", () => {
   it.each([
     [`SELECT * FROM (SELECT DISTINCT * FROM ${FLAGS}) WHERE NOT vip`, "NOT on a column that holds"],
     [`SELECT 1 FROM ${FLAGS} JOIN sales s USING (id) WHERE NOT vip OR qty > 99`, "a NULL was compared"],
+    ...["LEFT", "FULL", "ANTI"].map((type) => [
+      `SELECT * FROM VALUES (1), (2) t(k) ${type} JOIN range(3) ON k = id AND k NOT IN (SELECT * FROM VALUES (1), (NULL))`,
+      "where the subquery gives a NULL",
+    ]),
+    ...[
+      "count_if(k IN (SELECT 1))",
+      "count_if(k NOT IN (SELECT 1) AND true)",
+      "nullif(k IN (SELECT 1), false)",
+    ].map((call) => [
+      `SELECT ${call} FROM VALUES (1), (2), (NULL) t(k)`,
+      "count_if or nullif of IN (subquery)",
+    ]),
+    [
+      "SELECT to_timestamp('20250115100102', '[yyyyMMdd][yyyyMMddHHmmss]')",
+      "more digits than an optional part",
+    ],
     ["SELECT 1 FROM shops LEFT JOIN LATERAL (SELECT col + 1 FROM explode(array(id)))", "Add ON true"],
     ["SELECT window(t, '1 month') FROM times", "a window of '1 month'"],
     ["SELECT window(t, '1 hour', '2 hours') FROM times", "a window whose slide"],

@@ -48,7 +48,6 @@ describe("refusals", () => {
     ["lower(concat(shop, 'Σ'))", "special case rules (HNΣ)"],
     ["concat(shop, '\\n') rlike 'N$'", "last line break"],
     ["sin(id)", "unless round()"],
-    ["to_date(concat('2025-1-', id + 1), 'yyyy-MM-dd')", "only loosely"],
   ])("fails the query at a value for which %s could differ", async (expression, finding) => {
     const error = await rowsOf(`select ${expression} from sales`).catch((caught) => caught);
     expect(error.message).toContain(finding);

@@ -26,6 +26,8 @@ const READ_ONCE =
 const FEWER_DIGITS =
   "A decimal has 38 digits, and a product has those after the point of all its factors. Cast each factor to the digits " +
   "that it needs, as in price::DECIMAL(38,2), which rounds. For a postgres or mysql catalog, you can lower CATALOG_<NAME>_DECIMAL_SCALE instead.";
+const MANY_ROWS =
+  "A subquery that stands for one value gave more than one row. Narrow its WHERE, use an aggregate such as max, or test with IN.";
 const HTTP_REMEDIES: Record<string, string> = {
   400: "Check MINIO_REGION, and that MINIO_SESSION_TOKEN, if it is set, has not expired.",
   403: "Check MINIO_ACCESS_KEY and MINIO_SECRET_KEY, with MINIO_SESSION_TOKEN for temporary keys, and that they may read this bucket.",
@@ -46,6 +48,8 @@ export function duckdbError(message: string, sent: string, origin?: Statement, d
   const refusal =
     type === "Invalid Input" ? refusalIn(finding) : dialect === "spark" && refusalOfRange(finding);
   if (refusal) return refusal;
+  if (finding.startsWith("More than one row returned by a subquery"))
+    return new SqlError([MANY_ROWS, locate(report, sent, origin)].filter(Boolean).join("\n"), type);
   const [isTooDeep, , limit = "1000"] = TOO_DEEP.exec(finding) ?? [];
   if (isTooDeep) {
     const deep = `${type} Error: the SQL nests deeper than DuckDB's limit of ${limit} levels (max_expression_depth)`;

@@ -1,6 +1,6 @@
 // The number formats of to_char and to_number, such as 'S$999,990.00'.
 
-import { refuse, refuseValue } from "../unsupported.ts";
+import { refuse, refuseValue, reject } from "../unsupported.ts";
 import { cast } from "../values/cast.ts";
 import { exactDecimal } from "../values/decimal-arithmetic.ts";
 import { matches } from "../values/text-to-value.ts";
@@ -30,7 +30,7 @@ function formatOf(value: Value, site: CallSite): NumberFormat | undefined {
   const found = /^(S|MI)?(\$)?([09]+(?:,[09]+)*)?(\.[09]*)?(S|MI|PR)?$/.exec(plain) ?? [];
   const [, before = "", dollar = "", whole = "", fraction = "", after = ""] = found;
   if (!/\d/.test(whole + fraction) || (before && before === after))
-    refuse(`the number format '${text}', which Spark rejects too`, "Write it like 'S$999,990.00'");
+    reject(`the number format '${text}'`, "Write it like 'S$999,990.00'");
   const groups = whole.split(",").filter(Boolean);
   const [wholeDigits, scale] = [groups.join("").length, fraction.slice(1).length];
   return { text, before, after, dollar, groups, wholeDigits, hasPoint: !!fraction, scale };
@@ -93,7 +93,9 @@ function patternOf({ before, after, dollar, groups, hasPoint, scale }: NumberFor
   const number = whole ? whole + fraction : `(${fraction}| ?(0 ?){0,${scale}})`;
   const sign = (token: string) => ({ S: "[+-]?", MI: "-?" })[token] ?? "";
   const signed = `${sign(before)}${dollar && "[$]"}${number}${sign(after)}`;
-  return after === "PR" ? `<${signed}>|${signed}` : signed;
+  // Spark does not miss the dollar sign once the text has ended.
+  const bare = dollar && new RegExp(`^(${number})$`).test("") ? `|${sign(before)}` : "";
+  return (after === "PR" ? `<${signed}>|${signed}` : signed) + bare;
 }
 
 const toNumber = (isStrict: boolean) =>

@@ -3,9 +3,10 @@ import { AGGREGATES, LIST_AGGREGATES } from "../functions/aggregates.ts";
 import type { AggregateSite } from "../functions/define.ts";
 import { WINDOW_FUNCTIONS } from "../functions/windows.ts";
 import { call, type Call, type Expression, type Window } from "../syntax/tree.ts";
-import { refuse } from "../unsupported.ts";
+import { refuse, reject } from "../unsupported.ts";
 import { requireComparable } from "../values/ordering.ts";
 import { intOf, type Value } from "../values/value.ts";
+import { withoutUnknown } from "./negation.ts";
 import { type Scope, siteOf, translateCondition } from "./scope.ts";
 import { aggregateOver, frameOf, oncePerPartition } from "./window-frame.ts";
 import { isWindowCall } from "./window-stage.ts";
@@ -61,6 +62,8 @@ function translateGroupAggregate(node: Call, scope: Scope): Value {
     preferred: undefined,
     fallback: undefined,
     outer: undefined,
+    // To Spark, count_if reads its argument twice, so a column in it stays a column.
+    negatesColumns: name === "count_if" ? "plainly" : scope.negatesColumns,
   };
   const args = argumentsOf(node).map((arg) => scope.translate.expression(arg, inner));
   const rule = AGGREGATES.get(name);
@@ -74,7 +77,10 @@ function translateGroupAggregate(node: Call, scope: Scope): Value {
       `${duckdbName}(${prefix}${sql})${conditions && ` FILTER (WHERE ${conditions})`}`,
     );
   };
-  const { sql, type } = rule(args, { ...modifiersOf(node, scope), aggregate });
+  const { sql, type } = rule(name === "count_if" ? args.map(withoutUnknown) : args, {
+    ...modifiersOf(node, scope),
+    aggregate,
+  });
   const hasOwnScale =
     /^(percentile_approx|approx_percentile)$/.test(name) && args[0]?.type.kind === "decimal";
   return { sql, type, ownScale: hasOwnScale && !scope.stored?.has(sql) ? "throughout" : undefined };
@@ -83,12 +89,9 @@ function translateGroupAggregate(node: Call, scope: Scope): Value {
 /** Spark rejects FILTER with OVER, a frame for a ranking, and an ordered median too. Those have one meaning, so they run. */
 function requireValidWindow({ name, distinct, filter }: Call, { orderBy }: Window): void {
   if (distinct || (filter && (WINDOW_FUNCTIONS.has(name) || TAKES_IGNORE_NULLS.test(name))))
-    refuse(`${name} with ${distinct ? "DISTINCT" : "FILTER"} and OVER, which Spark rejects too`);
+    reject(`${name} with ${distinct ? "DISTINCT" : "FILTER"} and OVER`, "Pick the rows in a subquery");
   if (WINDOW_FUNCTIONS.has(name) && orderBy.length === 0)
-    refuse(
-      `${name} over a window without ORDER BY, which Spark rejects too`,
-      "Add an ORDER BY to the window",
-    );
+    reject(`${name} over a window without ORDER BY`, "Add an ORDER BY to the window");
 }
 
 /** An aggregate skips a row whose first argument is NULL; `min_by` and `max_by`, whose second is. */

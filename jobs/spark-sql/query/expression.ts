@@ -16,7 +16,7 @@ import type { Term } from "./columns.ts";
 import { isDraw, translateDraw } from "./draws.ts";
 import { formOf } from "./form.ts";
 import { translateHigherOrder } from "./higher-order-call.ts";
-import { withNegation } from "./negation.ts";
+import { isFalse, withNegation, withoutUnknown } from "./negation.ts";
 import { resolve, type Scope, siteOf, unknownColumn } from "./scope.ts";
 import { withStarsExpanded } from "./star.ts";
 import { byPosition, translateSubquery } from "./subquery.ts";
@@ -97,7 +97,8 @@ function translateCall(node: Call, scope: Scope, isFilter = false): Term {
   // Spark compares `(a, b)` with `(c, d)` only in IN, but it can mean nothing else.
   const comparesRows = name === "in" || (COMPARES.test(name) && args.some((arg) => isCall(arg, "(,)")));
   const ownScale = ownScaleOf(name, values);
-  const result = rule(comparesRows ? values.map(byPosition) : values, {
+  const operands = name === "nullif" && values.some(isFalse) ? values.map(withoutUnknown) : values;
+  const result = rule(comparesRows ? values.map(byPosition) : operands, {
     ...siteOf(name, scope),
     isFilter,
   });
@@ -130,10 +131,12 @@ function asGroupKey(expression: Expression, scope: Scope): Term | undefined {
 export function translateExpression(expression: Expression, scope: Scope, isFilter = false): Term {
   return located(expression, () => {
     const column = scope.computed?.get(expression);
-    const term =
+    const found =
       (column && resolve(scope, column)) ??
       asGroupKey(expression, scope) ??
       translateByKind(expression, scope, isFilter);
+    const sql = scope.pass.markRefusals(found.sql, expression);
+    const term = sql === found.sql ? found : { ...found, sql };
     scope.pass.types.set(expression, term.type);
     // A call or cast may hand its argument back, but is no longer the bare column.
     const isBare = expression.kind === "name" || expression.kind === "value";

@@ -26,6 +26,14 @@ function negated({ sql, negation }: Term, { negatesColumns }: Scope): string {
   );
 }
 
+/** Spark's `nullif(x, false)`, and so its `count_if`, tests NOT x. Where both are false, it keeps or counts the row. */
+export function withoutUnknown(test: Term): Term {
+  const { sql, negation } = test;
+  if (!negation?.sql || negation.isColumn) return test;
+  const refusal = refuseValue("count_if or nullif of IN (subquery)", "'a NULL was compared'");
+  return { ...test, sql: cases([sql, "true"], [negation.sql, "false"], [`${sql} IS NOT NULL`, refusal]) };
+}
+
 export const asJoined = ({ sql, columns }: Relation): Relation => ({
   sql,
   columns: columns.map(({ value, ...column }) => ({
@@ -48,6 +56,8 @@ export function negationInList(expressions: Expression[], columns: Named[]): Sco
   return columns.some(isRepeated) ? undefined : "at the source, unless joined";
 }
 
+export const isFalse = ({ literal }: Term) => TRUTHS[literal ?? ""] === false;
+
 /** The result of a call, mended if it negates or passes on an `IN (subquery)`. */
 export function withNegation(name: string, args: Term[], result: Term, scope: Scope): Term {
   const test = args.find(({ negation }) => negation);
@@ -59,8 +69,9 @@ export function withNegation(name: string, args: Term[], result: Term, scope: Sc
     return { ...result, negation: { sql, isCostly } };
   }
   const truth = TRUTHS[args.find((arg) => arg !== test)?.literal ?? ""];
-  const isCompared = (name === "=" || name === "<>") && truth !== undefined;
-  if (isCompared && truth === (name === "=")) return test;
+  const isEquality = name === "=" || (name === "in" && args.length === 2);
+  const isCompared = (isEquality || name === "<>") && truth !== undefined;
+  if (isCompared && truth === isEquality) return test;
   if (!isCompared && name !== "not") return result;
   return { ...result, sql: negated(test, scope), negation: { sql: test.sql } };
 }

@@ -42,6 +42,7 @@ export class TranslationPass {
 
   constructor(
     private readonly facts: Facts,
+    readonly markRefusals: (sql: string, expression: Expression) => string,
     readonly qualify = (name: string[]) => name,
     readonly fullName = (name: string[]) => name,
   ) {}

@@ -1,6 +1,6 @@
 import { truth } from "../functions/comparison.ts";
 import type { Expression } from "../syntax/tree.ts";
-import { refuse } from "../unsupported.ts";
+import { refuse, refuseValue } from "../unsupported.ts";
 import { cast } from "../values/cast.ts";
 import { commonType } from "../values/coercion.ts";
 import { requireComparable } from "../values/ordering.ts";
@@ -24,7 +24,16 @@ export function byPosition(value: Term): Term {
 /** `x IN (subquery)`. See negation.ts for why it is not NULL. */
 function isIn({ tested, found }: Pair, from: string, { isInJoin }: Scope, isFilter: boolean): Term {
   const standard = `${tested.sql} IN (SELECT ${found.sql} FROM ${from})`;
-  if (isInJoin) return truth(cases([`${tested.sql} IS NOT NULL`, standard]));
+  if (isInJoin) {
+    // With a NULL and no match, Spark gives false if it knows that the operand is never NULL, and otherwise NULL.
+    const refusal = refuseValue(
+      "NOT IN (subquery) in ON, or IN as a value there, where the subquery gives a NULL",
+      `concat('tested: ', ${tested.sql})`,
+    );
+    return truth(
+      cases([`${tested.sql} IS NOT NULL`, isFilter ? standard : `coalesce(${standard}, ${refusal})`]),
+    );
+  }
   // Spark knows the answer for a constant NULL beforehand, and does not look whether the subquery is empty.
   const write = (test: string) =>
     tested.isConstant
@@ -35,10 +44,12 @@ function isIn({ tested, found }: Pair, from: string, { isInJoin }: Scope, isFilt
   return { ...truth(write(standard)), negation: { sql: write(`NOT (${standard})`) } };
 }
 
-/** `(x, y) IN (subquery)`. DuckDB's own would take two NULLs for equal. */
-function isRowIn(pairs: Pair[], from: string): Term {
-  const isEqual = `(${pairs.map(({ tested, found }) => `${tested.sql} = ${found.sql}`).join(" AND ")})`;
+/** `(x, y) IN (subquery)`. DuckDB's own would take two NULLs for equal, which Spark does only in a join. */
+function isRowIn(pairs: Pair[], from: string, { isInJoin }: Scope): Term {
+  const equals = isInJoin ? "IS NOT DISTINCT FROM" : "=";
+  const isEqual = `(${pairs.map(({ tested, found }) => `(${tested.sql} ${equals} ${found.sql})`).join(" AND ")})`;
   const exists = (condition: string) => `EXISTS (SELECT 1 FROM ${from} WHERE ${condition})`;
+  if (isInJoin) return truth(exists(isEqual));
   // Only rows with a NULL have to be compared with every row of the other side.
   const mayMatch = (side: keyof Pair) =>
     exists(`(${pairs.map((pair) => `${pair[side].sql} IS NULL`).join(" OR ")}) AND ${isEqual} IS NULL`);
@@ -81,5 +92,5 @@ export function translateSubquery(
     return { tested: { ...cast(tested, type), isConstant: tested.isConstant }, found: cast(found, type) };
   });
   const [only] = pairs;
-  return formed(only && pairs.length === 1 ? isIn(only, from, scope, isFilter) : isRowIn(pairs, from));
+  return formed(only && pairs.length === 1 ? isIn(only, from, scope, isFilter) : isRowIn(pairs, from, scope));
 }

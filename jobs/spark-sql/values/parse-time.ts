@@ -1,10 +1,10 @@
 // Reads text by one of Java's date patterns, as `to_timestamp` does.
 
-import { refuseValue } from "../unsupported.ts";
+import { refuseValue, rejectValue } from "../unsupported.ts";
 import { ANY_DIGITS, type Field, type FieldName, FIELDS } from "./parsed-fields.ts";
 import { type Piece, piecesOf, refuseLetters } from "./pattern-pieces.ts";
 import { escapeCharacter } from "./java-regex.ts";
-import { dateOf, withGroups } from "./text-to-value.ts";
+import { dateOf, matches, withGroups } from "./text-to-value.ts";
 import { shiftZone } from "./time-zones.ts";
 import { cases, share } from "./value.ts";
 
@@ -19,14 +19,20 @@ const LIMITS: Partial<Record<FieldName, number>> = {
 /** The time that the groups `p$.g0`, `p$.g1`, … stand for; NULL if one is out of range or two disagree. */
 function timeOf(fields: Field[], { isLoose = false, isLocal = false }): string {
   const checks: string[] = [];
+  const misfits: [string, string][] = [];
   const agree = (a?: string, b?: string) => a && b && checks.push(`(${a} = ${b}) IS NOT FALSE`);
   const found: Partial<Record<FieldName, string>> = {};
-  fields.forEach(({ name, read }, index) => {
+  fields.forEach(({ name, read, refusesMisfit }, index) => {
     const [text, earlier] = [`p$.g${index}`, found[name]];
     const value = `(${read(text, isLoose)})`;
     checks.push(
       `(${text} = '' OR ${value} ${LIMITS[name] ? `BETWEEN 0 AND ${LIMITS[name]}` : "IS NOT NULL"})`,
     );
+    if (refusesMisfit)
+      misfits.push([
+        `${text} <> '' AND ${value} IS NULL`,
+        refuseValue("more digits than an optional part of a date pattern takes", text),
+      ]);
     agree(earlier, value);
     found[name] = earlier ? `coalesce(${earlier}, ${value})` : value;
   });
@@ -46,7 +52,10 @@ function timeOf(fields: Field[], { isLoose = false, isLocal = false }): string {
   const hour = or("hour", `(${or("clock")} + 12 * ${or("half")})`);
   const seconds = `${hour} * 3600 + ${or("minute")} * 60 + ${or("second")} - ${isLocal ? 0 : or("offset")}`;
   const micros = `(${seconds}) * 1000000::BIGINT + ${or("micros")}`;
-  const time = cases([checks.join(" AND "), `TRY(CAST(${date} AS TIMESTAMP)) + to_microseconds(${micros})`]);
+  const time = cases(...misfits, [
+    checks.join(" AND "),
+    `TRY(CAST(${date} AS TIMESTAMP)) + to_microseconds(${micros})`,
+  ]);
   if (!found.zone || isLoose) return time;
   return share([time, found.zone], (local, zone) => {
     // Java's abbreviations depend on its version, and differ from those that it takes elsewhere.
@@ -62,6 +71,17 @@ function timeOf(fields: Field[], { isLoose = false, isLocal = false }): string {
     );
   });
 }
+
+/**
+ * Java's year takes all the digits that it finds, less those of the fields that must follow it. So it takes those
+ * of an optional part too, and is then too long. Inside brackets, Java would go on with the next part.
+ */
+const greedyYear = (field: Field, width: number, isOptional: boolean): Field => ({
+  ...field,
+  exact: `\\d{${width},}|${field.exact}`,
+  read: (text, isLoose) => cases([matches(text, field.exact), field.read(text, isLoose)]),
+  refusesMisfit: isOptional,
+});
 
 /** Marks the end of the text, so that a group can tell that all of it was read. */
 const END = "chr(1)";
@@ -104,8 +124,13 @@ export function parseTime(text: string, pattern: string, isLocal = false): strin
       const isOpen = /(\+|,\}|2,3\})$/.test(field.exact) && !field.exact.includes("|");
       if (isOpen && abutting.some((next) => /[+,]/.test(next?.exact ?? "")))
         refuseLetters(piece.letters, pattern);
-      fields.push(field);
-      exact += `(${field.exact})`;
+      const isBeforeBracket = "bracket" in (pieces[index + abutting.length + 1] ?? {});
+      const taken =
+        isBeforeBracket && piece.letters.startsWith("yyyy")
+          ? greedyYear(field, piece.letters.length, depth > 0)
+          : field;
+      fields.push(taken);
+      exact += `(${taken.exact})`;
       loose += `[ \\t]*(${field.loose ?? (abutting.length > 0 ? `\\d{${piece.letters.length}}` : ANY_DIGITS)})`;
       if (field.name === "micros" || (field.exact === ANY_DIGITS && abutting.length === 0)) keepWhatIsTaken();
     }
@@ -127,9 +152,19 @@ export function parseTime(text: string, pattern: string, isLocal = false): strin
     names,
     cases(["p$.g0 <> ''", timeOf(fields, { isLoose: true })]),
   );
-  const refusal = refuseValue(
-    `text that fits the date pattern ${pattern} only loosely, which Spark 3 rejects too`,
-    text,
+  const failure = cases(
+    [
+      `${loosely} IS NOT NULL`,
+      rejectValue(
+        `text that fits the date pattern ${pattern} only loosely`,
+        text,
+        "Correct the text or the pattern: M and d take one digit or two, and nothing may be left over",
+      ),
+    ],
+    [
+      String.raw`regexp_matches(${text}, '^[ \t]+\d')`,
+      refuseValue(`blanks before a date of the pattern ${pattern}`, text),
+    ],
   );
-  return `coalesce(${time}, ${cases([String.raw`${loosely} IS NOT NULL OR regexp_matches(${text}, '^[ \t]+\d')`, refusal])})`;
+  return `coalesce(${time}, ${failure})`;
 }

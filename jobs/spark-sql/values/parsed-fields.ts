@@ -26,6 +26,8 @@ export interface Field {
   loose?: string;
   /** Its value, from its text, which is empty in an optional part that was left out. */
   read: (text: string, isLoose: boolean) => string;
+  /** Text that it matches but cannot read is refused, where otherwise the time is NULL. */
+  refusesMisfit?: boolean;
 }
 
 const integer = (text: string) => `TRY_CAST(${text} AS INTEGER)`;

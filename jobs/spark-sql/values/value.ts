@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import { quoteText } from "../../sql/quote.ts";
 import { tokenize } from "../../sql/tokens.ts";
+import { withoutMarks } from "../refusal-marks.ts";
 import { duckdbName, type SparkType, T } from "./types.ts";
 
 /** A translated expression. */
@@ -64,7 +65,8 @@ export const zonedColumn = (column: string): Value => ({
  * A lambda parameter name derived from `text`, so that equal expressions translate to equal SQL. In DuckDB a
  * column or table of the same name hides a parameter, which is why fixed names elsewhere end in `$`.
  */
-const variableFor = (text: string) => `v${createHash("sha1").update(text).digest("hex").slice(0, 8)}`;
+const variableFor = (text: string) =>
+  `v${createHash("sha1").update(withoutMarks(text)).digest("hex").slice(0, 8)}`;
 
 /** A column, a literal, or a literal with its type: `CAST('1.5' AS DOUBLE)`. */
 function isCheapToRepeat(sql: string): boolean {

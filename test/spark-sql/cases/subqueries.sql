@@ -55,10 +55,10 @@ SELECT qty NOT IN (SELECT code FROM shops WHERE id < 2) v, count(*) n FROM sales
 SELECT (SELECT max(code) FROM shops h WHERE h.shop = s.shop) m, count(*) n FROM sales s GROUP BY ALL
 SELECT if(qty IN (SELECT code FROM shops), 'a', 'b') v, count(*) n FROM sales GROUP BY if(qty IN (SELECT code FROM shops), 'a', 'b')
 SELECT upper(shop) s FROM sales GROUP BY upper(shop) HAVING EXISTS (SELECT 1 FROM shops h WHERE h.code = max(sales.qty))
-SELECT a.id, b.id j FROM shops a LEFT JOIN shops b ON a.id = b.id AND (a.code IN (SELECT code FROM shops WHERE id IN (1, 2))) IS NULL
+SELECT a.id, b.id j FROM shops a LEFT JOIN shops b ON a.id = b.id AND (a.code IN (SELECT code FROM shops WHERE id = 1)) IS NULL
 SELECT a.id, b.id j FROM shops a LEFT JOIN shops b ON a.id = b.id AND (b.code IN (SELECT code FROM shops WHERE id IN (1, 2))) IS NULL
 SELECT a.id, b.id j FROM shops a LEFT JOIN shops b ON a.id = b.id AND a.code NOT IN (SELECT code FROM shops WHERE id > 9)
-SELECT a.id, b.id j FROM shops a JOIN shops b ON a.id = b.id AND (a.code + b.code IN (SELECT code FROM shops WHERE id IN (1, 2))) IS NULL
+SELECT a.id, b.id j FROM shops a JOIN shops b ON a.id = b.id AND (a.code + b.code IN (SELECT code FROM shops WHERE id = 1)) IS NULL
 SELECT h.id, n FROM shops h, LATERAL (SELECT count(*) n FROM (SELECT * FROM sales WHERE sales.id > h.id) s SEMI JOIN shops USING (shop))
 SELECT id FROM shops WHERE EXISTS (SELECT 1 FROM sales s ANTI JOIN numbers n ON n.j = s.qty WHERE s.shop = shops.shop)
 SELECT id, CASE WHEN NOT vip THEN 1 ELSE 0 END x FROM (SELECT id, code IN (SELECT code FROM shops WHERE id = 1) vip FROM shops) f

@@ -1,0 +1,38 @@
+// DuckDB gives no position for error(). So the text of a refused value starts with a mark, which says what raised it:
+// the digest of the statement, the offset in that, and the function.
+import { createHash } from "node:crypto";
+import type { Expression } from "./syntax/tree.ts";
+
+/** Neither can occur in a user's string, whose quotes are doubled. */
+const UNMARKED = /(?<=error\(concat\()(?='Spark SQL that )/g;
+const MARKS = /(?<=error\(concat\()'@\w+:\d+:\w* ', /g;
+
+/** Calls that are written as words of the syntax. */
+const NO_FUNCTION = /^(and|or|not|case|in|between)$|\W/;
+
+export const digestOf = (statement: string) => createHash("sha1").update(statement).digest("hex").slice(0, 8);
+
+export const withoutMarks = (sql: string) => sql.replace(MARKS, "");
+
+/**
+ * Marks the refusals in an expression's SQL that no inner expression has marked. Keys of GROUP BY are known by
+ * their SQL, so equal expressions all get the marks of the first.
+ */
+export function refusalMarker(statement: string): (sql: string, expression: Expression) => string {
+  const digest = digestOf(statement);
+  const marked = new Map<string, string>();
+  return (sql, expression) => {
+    const { kind, at } = expression;
+    if ((kind !== "call" && kind !== "subquery") || at === undefined || !sql.includes("error(")) return sql;
+    const name = kind === "call" && !NO_FUNCTION.test(expression.name) ? expression.name : "";
+    const plain = withoutMarks(sql);
+    const first = marked.get(plain) ?? sql.replace(UNMARKED, `'@${digest}:${at}:${name} ', `);
+    marked.set(plain, first);
+    return first;
+  };
+}
+
+export function readMark(raised: string) {
+  const [mark = "", statement, offset, name] = /^@(\w+):(\d+):(\w*) /.exec(raised) ?? [];
+  return { text: raised.slice(mark.length), statement, offset: mark ? Number(offset) : undefined, name };
+}
