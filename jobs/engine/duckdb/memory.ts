@@ -5,7 +5,7 @@ import { ignoring } from "../../../config/errors.ts";
 import type { TextRow } from "../../sql/probe.ts";
 
 const MIB = 2 ** 20;
-/** Daybook's own process with Spark's parser loaded, and what each DuckDB process takes beyond its limit. */
+/** Daybook's own process, and what each DuckDB process takes beyond its limit. */
 const [OWN_BYTES, CHILD_BYTES] = [400 * MIB, 150 * MIB];
 const LEAST_LIMIT = 128 * MIB;
 
