@@ -1,9 +1,10 @@
 import { type Column, SqlError, type SqlProbe } from "../sql/probe.ts";
 import { quoteName } from "../sql/quote.ts";
 import { translateExpression } from "./query/expression.ts";
+import { withNegationColumns } from "./query/negation.ts";
 import { type Facts, tableKey, TranslationPass, UnknownTable } from "./query/pass.ts";
 import { translateQuery } from "./query/query.ts";
-import type { Translated } from "./query/scope.ts";
+import { renamed, type Translated } from "./query/scope.ts";
 import { refusalMarker } from "./refusal-marks.ts";
 import { asResult, asView, type Translation } from "./result.ts";
 import { supportedStatement } from "./statements.ts";
@@ -26,6 +27,7 @@ async function translateWithFacts(
   sparkSql: string,
   query: Query,
   probe: TranslationProbe,
+  isView: boolean,
 ): Promise<Translated> {
   const facts: Facts = { tables: new Map(), constants: new Map() };
   const translate = { query: translateQuery, expression: translateExpression };
@@ -33,7 +35,7 @@ async function translateWithFacts(
     const pass = new TranslationPass(facts, refusalMarker(sparkSql), probe.qualify, probe.fullName);
     try {
       const translated = withinStack(() =>
-        translateQuery(query, { pass, translate, ctes: new Map(), columns: [] }),
+        translateQuery(query, { pass, translate, ctes: new Map(), columns: [] }, isView),
       );
       if (pass.wantedConstants.size === 0) return translated;
     } catch (error) {
@@ -71,6 +73,10 @@ async function translateStatement(sparkSql: string, probe: TranslationProbe): Pr
       sql: `DROP VIEW ${statement.ifExists ? "IF EXISTS " : ""}temp.main.${quoteName(statement.name)}`,
     };
   const tree = parseSparkQuery(sparkSql, statement.body);
-  const query = await translateWithFacts(sparkSql, tree, probe);
-  return located(tree, () => (statement.kind === "query" ? asResult(query) : asView(query, statement)));
+  const query = await translateWithFacts(sparkSql, tree, probe, statement.kind === "view");
+  return located(tree, () => {
+    if (statement.kind === "query") return asResult(query);
+    const columns = withNegationColumns(renamed(query.columns, statement.columns));
+    return asView({ ...query, columns }, { ...statement, columns: [] });
+  });
 }

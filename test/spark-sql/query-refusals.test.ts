@@ -37,3 +37,13 @@ describe("A query that Spark may answer otherwise", () => {
     await expect(duckdb.answer({ sql })).rejects.toThrow(message);
   });
 });
+
+it("refuses NOT on a view's IN (subquery) only where a NULL was compared", async () => {
+  const view = "CREATE TEMP VIEW flags (k, f) AS SELECT k, k IN (SELECT 1) FROM VALUES (1), (2), (NULL) t(k)";
+  await duckdb.connection.run(await duckdb.translate(view));
+  const rowsOf = async (sql) => (await duckdb.answer({ sql })).rows;
+  expect(await rowsOf("SELECT * FROM flags")).toEqual(["1|true", "2|false", "∅|false"]);
+  expect(await rowsOf("SELECT k FROM flags WHERE k > 0 AND NOT f")).toEqual(["2"]);
+  for (const sql of ["SELECT k FROM flags WHERE NOT f", "SELECT NOT f FROM (SELECT * FROM flags)"])
+    await expect(rowsOf(sql)).rejects.toThrow("a NULL was compared");
+});

@@ -19,6 +19,8 @@ interface Negation {
   isColumn?: boolean;
   /** That subquery has since been joined to something. */
   isJoined?: boolean;
+  /** It comes from a temporary view, which Spark may have cached: NOT then does not reach the IN. */
+  isFromView?: boolean;
 }
 
 /** A value, with what the query around it may need to know of how it was made. */
@@ -61,7 +63,7 @@ export function project(columns: Named[]): { list: string; columns: Named[] } {
         type,
         zoned: zoned && sql,
         charLength,
-        negation: negation && { sql: negated, isJoined: negation.isJoined },
+        negation: negation && { sql: negated, isJoined: negation.isJoined, isFromView: negation.isFromView },
       },
     };
   });

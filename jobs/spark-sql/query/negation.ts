@@ -2,8 +2,10 @@
 // are false. So the one is not the opposite of the other, and the answer depends on whether Spark's optimizer
 // brings a NOT right up to the IN. It does so through AND, OR, `= false`, and the columns of a subquery.
 
+import { quoteName } from "../../sql/quote.ts";
 import { type Expression, partsOf } from "../syntax/tree.ts";
 import { refuse, refuseValue } from "../unsupported.ts";
+import { T } from "../values/types.ts";
 import { cases } from "../values/value.ts";
 import type { Named, Term } from "./columns.ts";
 import { isSameName, type Relation, type Scope } from "./scope.ts";
@@ -14,10 +16,10 @@ const NEGATED_COLUMN = "NOT on a column that holds the result of IN (subquery)";
 function negated({ sql, negation }: Term, { negatesColumns }: Scope): string {
   const opposite = `(NOT ${sql})`;
   if (!negation?.isColumn) return negation?.sql ?? opposite;
-  if (
+  const reachesSource =
     negatesColumns === "at the source" ||
-    (negatesColumns === "at the source, unless joined" && !negation.isJoined)
-  )
+    (negatesColumns === "at the source, unless joined" && !negation.isJoined);
+  if (reachesSource && !(negation.isFromView && negation.sql))
     return negation.sql ?? refuse(NEGATED_COLUMN, "Write NOT IN (subquery) where the column is made");
   if (negatesColumns === "plainly" || !negation.sql) return opposite;
   return cases(
@@ -32,6 +34,28 @@ export function withoutUnknown(test: Term): Term {
   if (!negation?.sql || negation.isColumn) return test;
   const refusal = refuseValue("count_if or nullif of IN (subquery)", "'a NULL was compared'");
   return { ...test, sql: cases([sql, "true"], [negation.sql, "false"], [`${sql} IS NOT NULL`, refusal]) };
+}
+
+const negationName = (index: number) => `daybook$not ${index}`;
+
+/** A view's columns, and after them the negations of those that have one. */
+export const withNegationColumns = (columns: Named[]): Named[] => [
+  ...columns,
+  ...columns.flatMap(({ value: { negation } }, index) =>
+    negation?.sql ? { name: negationName(index), value: { sql: negation.sql, type: T.boolean } } : [],
+  ),
+];
+
+/** Undoes `withNegationColumns`, for the view's reader. */
+export function withoutNegationColumns(columns: Named[]): Named[] {
+  const names = new Set(columns.map(({ name }) => name));
+  const added = new Set(columns.map((_, index) => negationName(index)));
+  return columns
+    .filter(({ name }) => !added.has(name))
+    .map((column, index) => {
+      const negation = { sql: quoteName(negationName(index)), isFromView: true };
+      return names.has(negationName(index)) ? { ...column, value: { ...column.value, negation } } : column;
+    });
 }
 
 export const asJoined = ({ sql, columns }: Relation): Relation => ({

@@ -10,6 +10,7 @@ import type { Named } from "./columns.ts";
 import { translateExpression } from "./expression.ts";
 import { generate } from "./items.ts";
 import { translateJoin } from "./join.ts";
+import { withoutNegationColumns } from "./negation.ts";
 import { translatePivot, translateUnpivot } from "./pivot.ts";
 import { asRelation, type Relation, renamed, type Scope, selectFrom, siteOf } from "./scope.ts";
 
@@ -30,7 +31,12 @@ function translateTable(parts: string[], alias: string, { pass, ctes }: Scope): 
       value: { sql, type: columnType(sparkType), zoned, charLength: charLengthOf(sparkType) },
     };
   });
-  const relation = asRelation({ sql: quotePath(table), columns }, pass, alias, true);
+  const relation = asRelation(
+    { sql: quotePath(table), columns: withoutNegationColumns(columns) },
+    pass,
+    alias,
+    true,
+  );
   const exact = (value: Value, stored = "") => {
     const isReady =
       value.zoned ??
