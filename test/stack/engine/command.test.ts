@@ -43,7 +43,8 @@ describe("a job on Spark", () => {
       excel: { csv: { preset: "excel" } },
       lines: { format: "jsonl.gz" },
     };
-    for (const [name, options] of Object.entries(variants)) await project.addJob(name, sql, { options });
+    for (const [name, options] of Object.entries(variants))
+      await project.addJob(name, sql, { options: { ...options, dialect: "spark" } });
 
     async function outcome(ENGINE) {
       const { stderr } = await project.succeed(DAY, { ENGINE, LOG_LEVEL: "debug" });
