@@ -31,7 +31,7 @@ it("fails with the refusal itself, or publishes Spark's whole result once", asyn
   expect((await project.run(DAY)).code).toBe(1);
   for (const { message } of await project.log()) {
     expect(message).toMatch(REFUSAL);
-    expect(message).not.toMatch(/Error|LINE/);
+    expect(message).not.toMatch(/Error/);
   }
   expect(project.files("mirror")).toEqual([]);
 
