@@ -1,7 +1,7 @@
-import { createHash } from "node:crypto";
 import { posix } from "node:path";
 import { unescape } from "node:querystring";
 import { messageOf } from "../../../config/errors.ts";
+import { hashJson } from "../../support/hash-json.ts";
 import { fillPlaceholders, keyInName, usesKey } from "../placeholders.ts";
 import { type DestinationType, forKey, type Parcel, SendError, valuesOf } from "./destination.ts";
 import { fingerprintsIn, logIn, type Session } from "./ssh-session.ts";
@@ -132,8 +132,8 @@ const folderOf = ({ pathname }: URL) => unescape(pathname).replace(/^\/~(\/|$)|^
 
 /** The same on each try, so that the next one clears what a killed one left, without listing the folder. */
 function partialOf({ table, period }: Parcel, path: string): string {
-  const digest = createHash("sha256").update(JSON.stringify([table, period.jobType, period.startDate, path]));
-  return posix.join(posix.dirname(path), `.daybook-${digest.digest("hex").slice(0, 16)}.part`);
+  const digest = hashJson([table, period.jobType, period.startDate, path]);
+  return posix.join(posix.dirname(path), `.daybook-${digest.slice(0, 16)}.part`);
 }
 
 const statusOf = (error: unknown) =>

@@ -1,6 +1,7 @@
 // Arithmetic on dates, timestamps and intervals, and the functions that make intervals or take them apart.
 
 import { cast } from "../values/cast.ts";
+import { isAnyInterval } from "../values/column-type.ts";
 import { toNumeric, widerType } from "../values/coercion.ts";
 import { fromDigits, quotientAs } from "../values/decimal-arithmetic.ts";
 import { orFail, timesDecimal } from "../values/interval-casts.ts";
@@ -24,7 +25,6 @@ import {
 import { narrowed, share, sqlCast, type Value } from "../values/value.ts";
 import { argumentAs, type CallSite, type Rules, taking } from "./define.ts";
 
-const isAnyInterval = (type: SparkType) => isInterval(type) || type.kind === "interval";
 const wide = (sql: string) => `CAST(${sql} AS HUGEINT)`;
 
 /** An interval's count, worked out in a wider type. If it does not fit, `try_add` and its like give NULL. */
